@@ -1,10 +1,21 @@
 //! SQL's types and values, and all that is computed on single values: casts, functions, aggregate states and
 //! result formats. Generated programs, the importer and the compiler share it, so they agree on what a value means.
 
+pub mod cast;
+pub mod format;
+pub mod functions;
+pub mod parse;
+
+mod arena;
+mod calendar;
 mod column;
+mod key;
 mod types;
+mod unit;
 mod value;
 
+pub use arena::{keep, keep_list, keep_value, keep_with};
 pub use column::{Column, Texts, Values};
+pub use key::Key;
 pub use types::Type;
-pub use value::{Fault, Interval, List, Value};
+pub use value::{Fault, FromValue, Interval, List, Value};

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::cast::POWERS_OF_TEN;
+
 /// A SQL type. The comments give the Rust type that holds a value of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -53,11 +55,24 @@ impl Type {
     }
 
     /// The digits after the point of a DECIMAL, and 0 for any other type.
+    #[inline]
     pub fn scale(self) -> u8 {
         if let Type::Decimal { scale, .. } = self { scale } else { 0 }
     }
 
+    /// The type of a list's items, and NULL for any other type.
+    pub fn element(self) -> Type {
+        if let Type::List(element) = self { *element } else { Type::Null }
+    }
+
+    /// Whether `number` is within [`Type::limits`].
+    #[inline]
+    pub fn holds(self, number: i128) -> bool {
+        self.limits().is_some_and(|(least, greatest)| (least..=greatest).contains(&number))
+    }
+
     /// The least and the greatest whole number that stands for a value, for the types that are held as one.
+    #[inline]
     pub fn limits(self) -> Option<(i128, i128)> {
         Some(match self {
             Type::Boolean => (0, 1),
@@ -67,7 +82,7 @@ impl Type {
             Type::BigInt | Type::Timestamp => (i64::MIN.into(), i64::MAX.into()),
             Type::HugeInt => (i128::MIN, i128::MAX),
             Type::Decimal { precision, .. } => {
-                let greatest = 10i128.pow(precision.into()) - 1;
+                let greatest = POWERS_OF_TEN[usize::from(precision)] - 1;
                 (-greatest, greatest)
             }
             Type::Null | Type::Double | Type::Text | Type::Interval | Type::List(_) => return None,
