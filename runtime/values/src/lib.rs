@@ -1,9 +1,11 @@
 //! SQL's types and values, and all that is computed on single values: casts, functions, aggregate states and
 //! result formats. Generated programs, the importer and the compiler share it, so they agree on what a value means.
 
+pub mod aggregate;
 pub mod cast;
 pub mod format;
 pub mod functions;
+pub mod output;
 pub mod parse;
 
 mod arena;

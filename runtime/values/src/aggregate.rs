@@ -1,0 +1,14 @@
+//! The states of the aggregates that are more than a number or two.
+//!
+//! `add` takes a row whose arguments are not NULL. `merge` takes the state of the rows that follow in the input. The
+//! other methods give results, with `None` for NULL.
+
+mod collect;
+mod moments;
+mod pick;
+mod sample;
+
+pub use collect::{Concat, Items};
+pub use moments::{CoMoments, Moments, Product};
+pub use pick::{ArgBest, ArgMax, ArgMin, First, Last};
+pub use sample::Sample;
