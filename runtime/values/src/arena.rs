@@ -45,15 +45,23 @@ pub fn keep(text: &str) -> &'static str {
     })
 }
 
-/// Keeps what `write` puts in an empty buffer. The buffer is used again, so nothing is allocated for it.
+/// Lends an empty buffer. It is used again, so nothing is allocated for it.
 #[inline]
-pub fn keep_with(write: impl FnOnce(&mut String)) -> &'static str {
+pub(crate) fn with_scratch<T>(work: impl FnOnce(&mut String) -> T) -> T {
     let mut buffer = SCRATCH.take();
     buffer.clear();
-    write(&mut buffer);
-    let kept = keep(&buffer);
+    let result = work(&mut buffer);
     SCRATCH.set(buffer);
-    kept
+    result
+}
+
+/// Keeps what `write` puts in an empty buffer.
+#[inline]
+pub fn keep_with(write: impl FnOnce(&mut String)) -> &'static str {
+    with_scratch(|buffer| {
+        write(buffer);
+        keep(buffer)
+    })
 }
 
 /// A list of `items` that is never freed.

@@ -5,8 +5,13 @@ pub mod aggregate;
 pub mod cast;
 pub mod format;
 pub mod functions;
+pub mod list;
+pub mod math;
 pub mod output;
 pub mod parse;
+pub mod pattern;
+pub mod text;
+pub mod time;
 
 mod arena;
 mod calendar;

@@ -44,8 +44,28 @@ const NAMES: [(Unit, &[&str]); 13] = [
 ];
 
 impl Unit {
-    /// Ignores case.
+    /// Ignores case. The usual spellings come first, where the compiler can fold a literal away.
+    #[inline(always)]
     pub fn named(name: &str) -> Option<Unit> {
+        Some(match name {
+            "year" | "YEAR" => Unit::Year,
+            "quarter" | "QUARTER" => Unit::Quarter,
+            "month" | "MONTH" => Unit::Month,
+            "week" | "WEEK" => Unit::Week,
+            "day" | "DAY" => Unit::Day,
+            "hour" | "HOUR" => Unit::Hour,
+            "minute" | "MINUTE" => Unit::Minute,
+            "second" | "SECOND" => Unit::Second,
+            _ => return Unit::look_up(name),
+        })
+    }
+
+    /// The main name, such as `year`.
+    pub fn name(self) -> &'static str {
+        NAMES.iter().find(|(unit, _)| *unit == self).map_or("", |(_, names)| names[0])
+    }
+
+    fn look_up(name: &str) -> Option<Unit> {
         let known = NAMES.iter().find(|(_, names)| names.iter().any(|known| known.eq_ignore_ascii_case(name)));
         known.map(|(unit, _)| *unit)
     }

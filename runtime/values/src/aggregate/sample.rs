@@ -83,12 +83,12 @@ impl Sample<i128> {
 }
 
 fn between(low: f64, high: f64, weight: f64) -> f64 {
-    if low == high { low } else { low * (1.0 - weight) + high * weight }
+    if low == high { low } else { low.mul_add(1.0 - weight, high * weight) }
 }
 
 fn cut_between(low: i128, high: i128, weight: f64) -> i128 {
     if low.unsigned_abs().max(high.unsigned_abs()) < 1 << 52 {
-        return between(low as f64, high as f64, weight) as i128;
+        return ((high - low) as f64).mul_add(weight, low as f64) as i128;
     }
     let offset = high.abs_diff(low) as f64 * weight;
     let floor = low.saturating_add_unsigned(offset as u128).min(high);
