@@ -20,7 +20,7 @@ section! { #[regex] "Regular expressions";
         pattern::extract(Text; pattern::regexp_group(Text, BigInt)) -> Text;
         pattern::extract(Text; pattern::regexp_group_with(Text, BigInt, Text)) -> Text;
     }
-    /// Every match, or the numbered group of each.
+    /// Every match, or the numbered group of each. A group that the pattern lacks is an error.
     ["regexp_extract_all"] "regexp_extract_all('1 and 22', '[0-9]+')" => "[1, 22]" {
         pattern::extract_all(Text; pattern::regexp(Text)) -> List<Text>;
         pattern::extract_all(Text; pattern::regexp_known_group(Text, BigInt)) -> List<Text>;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use comfy_table::{CellAlignment, LineStyle, Table, presets};
+use comfy_table::{CellAlignment, ContentLineStyle, LineStyle, Table, TableStyle, presets};
 
 use crate::{Type, Value, format};
 
@@ -11,6 +11,11 @@ const MOST_ROWS: usize = 1000;
 /// Of a longer one, so many rows are shown from each end.
 const END_ROWS: usize = 20;
 const MOST_CHARACTERS: usize = 1000;
+
+const LINES: TableStyle = presets::UTF8_FULL_CONDENSED
+    .header_lines(ContentLineStyle::new('│', '│', '│'))
+    .header_separator(LineStyle::new('├', '─', '┼', '┤'))
+    .content_lines(ContentLineStyle::new('│', '│', '│'));
 
 type Row = Vec<String>;
 
@@ -57,9 +62,8 @@ impl Excerpt {
             shown.splice(END_ROWS..shown.len() - END_ROWS, [vec!["…".to_owned(); types.len()]]);
             count += &format!(" (the first and last {END_ROWS} are shown; --format csv writes them all)");
         }
-        let rule = LineStyle::new('├', '─', '┼', '┤');
         let mut table = Table::new();
-        table.load_style(presets::UTF8_FULL_CONDENSED.with_solid_inner_borders().header_separator(rule));
+        table.load_style(LINES);
         if let Some(names) = names {
             table.set_header(names.iter().map(|name| printable(name)));
         }

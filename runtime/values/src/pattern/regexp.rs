@@ -167,20 +167,20 @@ pub fn split(text: &'static str, regexp: &Regexp) -> List {
     if regexp.regex.as_str().is_empty() {
         return crate::text::split(text, "");
     }
-    let (mut items, mut rest) = (Vec::new(), text);
-    while !rest.is_empty()
-        && let Some(found) = regexp.regex.find(rest)
+    let (mut items, mut start) = (Vec::new(), 0);
+    while start < text.len()
+        && let Some(found) = regexp.regex.find_at(text, start)
     {
-        // An empty match at the start splits off one character.
-        let separator =
-            if found.end() == 0 { after_character(rest, 0)..after_character(rest, 0) } else { found.range() };
-        if separator.start == rest.len() {
+        // An empty match where a piece starts splits off one character.
+        let next = after_character(text, start);
+        let separator = if found.end() == start { next..next } else { found.range() };
+        if separator.start == text.len() {
             break;
         }
-        items.push(Value::Text(&rest[..separator.start]));
-        rest = &rest[separator.end..];
+        items.push(Value::Text(&text[start..separator.start]));
+        start = separator.end;
     }
-    items.push(Value::Text(rest));
+    items.push(Value::Text(&text[start..]));
     keep_list(items)
 }
 

@@ -141,7 +141,7 @@ pub fn date_diff(part: &str, start: i64, end: i64) -> Result<i64, Fault> {
         }
         Some(Length::Days(days)) => (last - first) / days,
         Some(Length::Months(months @ 12..)) => super::year(last) / (months / 12) - super::year(first) / (months / 12),
-        Some(Length::Months(months)) => month_number(last).div_euclid(months) - month_number(first).div_euclid(months),
+        Some(Length::Months(months)) => month_number(last) / months - month_number(first) / months,
         None => isoyear(last) - isoyear(first),
     })
 }
