@@ -23,8 +23,8 @@ const SECTIONS: [(&str, &str); 8] = [
     ("Text", "Positions and lengths count Unicode code points, and the first is at 1."),
     (
         "Regular expressions",
-        "The syntax is RE2's, in which `\\d`, `\\w`, `\\s` and `\\b` know ASCII only. A last text argument holds options:\n\
-         `i` ignores case, `s` lets `.` match a line end, and `l` takes the pattern literally.",
+        "The syntax is RE2's, in which `\\d`, `\\w`, `\\s` and `\\b` know ASCII only. A last text argument holds\n\
+         options: `i` ignores case, `s` lets `.` match a line end, and `l` takes the pattern literally.",
     ),
     (
         "Parts of dates and times",

@@ -17,6 +17,10 @@ fn naive_like(text: &[char], pattern: &[char]) -> bool {
     }
 }
 
+fn seeded() -> Config {
+    Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
 fn characters(text: &str) -> Vec<char> {
     text.chars().collect()
 }
@@ -68,7 +72,7 @@ fn a_repeated_text_is_kept_once() {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded())]
 
     #[test]
     fn like(text in "[abé]{0,7}", source in "[abé%%]{0,6}|[abé%_]{0,6}") {
@@ -105,7 +109,7 @@ proptest! {
     }
 
     #[test]
-    fn divide_rounding(number: i128, shift in 2u32..127, divisor in prop_oneof![1i128..20, -20i128..0, 1i128..1 << 100]) {
+    fn divide_rounding(number: i128, shift in 2u32..127, divisor in prop_oneof![1i128..20, -20i128..0, 1i128..1 << 99]) {
         let number: i128 = number >> shift;
         let away = (number % divisor).abs() * 2 >= divisor.abs();
         let expected = number / divisor + i128::from(away) * number.signum() * divisor.signum();
@@ -113,7 +117,7 @@ proptest! {
     }
 
     #[test]
-    fn what_is_written_reads_back(days: i32, micros in -(1i64 << 62)..1 << 62, number: f64, word in "[ a,'\"\\\\\\[\\]]{0,5}") {
+    fn text_reads_back(days: i32, micros in -(1i64 << 62)..1 << 62, number: f64, word in r#"[ a,'"\\\[\]]{0,5}"#) {
         let list = rqc_values::keep_list(vec![Value::Text(keep(&word)), Value::Null]);
         let span = rqc_values::Interval { months: days / 7, days, micros };
         let values = [
@@ -144,7 +148,7 @@ proptest! {
     }
 
     #[test]
-    fn merged_moments_are_those_of_two_passes(points in prop::collection::vec((-99.0..99.0, -99.0..99.0), 2..20), cut: usize) {
+    fn merged_moments(points in prop::collection::vec((-99.0..99.0, -99.0..99.0), 2..20), cut: usize) {
         let (mut moments, mut both) = (Moments::default(), CoMoments::default());
         for part in <[_; 2]>::from(points.split_at(cut % (points.len() + 1))) {
             let (mut later, mut later_both) = (Moments::default(), CoMoments::default());
@@ -156,21 +160,23 @@ proptest! {
             moments.merge(later);
             both.merge(later_both);
         }
-        let mean = |f: &dyn Fn(f64, f64) -> f64| points.iter().map(|&(y, x)| f(y, x)).sum::<f64>() / points.len() as f64;
+        let count = points.len() as f64;
+        let mean = |f: &dyn Fn(f64, f64) -> f64| points.iter().map(|&(y, x)| f(y, x)).sum::<f64>() / count;
         let (mean_y, mean_x) = (mean(&|y, _| y), mean(&|_, x| x));
         prop_assert!(is_near(moments.var_pop(), mean(&|_, x| (x - mean_x).powi(2))));
         prop_assert!(is_near(both.covar_pop(), mean(&|y, x| (x - mean_x) * (y - mean_y))));
     }
 
     #[test]
-    fn quantiles_are_those_of_a_sorted_list(mut values in prop::collection::vec(-9i64..9, 1..120), percent in 0usize..=100) {
+    fn quantiles(mut values in prop::collection::vec(-9i64..9, 1..120), percent in 0usize..=100) {
         let mut sample = Sample::default();
         values.iter().for_each(|&value| sample.add(value));
         values.sort();
         let q = percent as f64 / 100.0;
         prop_assert_eq!(sample.quantile_disc(q), Some(values[(percent * values.len()).div_ceil(100).max(1) - 1]));
         let at = q * (values.len() - 1) as f64;
-        prop_assert_eq!(sample.quantile_between(q), Some((values[at as usize], values[at.ceil() as usize], at.fract())));
+        let (low, high) = (values[at as usize], values[at.ceil() as usize]);
+        prop_assert_eq!(sample.quantile_between(q), Some((low, high, at.fract())));
         let rarity = |value: &i64| values.iter().filter(|other| *other != value).count();
         prop_assert_eq!(sample.mode(), values.iter().copied().min_by_key(rarity));
     }

@@ -38,7 +38,9 @@ section! { "Lists";
         list::concat(List<Item>, List<Item>) -> List<Item>;
     }
     /// The items in reverse order.
-    ["list_reverse", "array_reverse"] "list_reverse([4, 5, 6])" => "[6, 5, 4]" { list::reverse(List<Item>) -> List<Item>; }
+    ["list_reverse", "array_reverse"] "list_reverse([4, 5, 6])" => "[6, 5, 4]" {
+        list::reverse(List<Item>) -> List<Item>;
+    }
     /// Sorted `'ASC'` (the default) or `'DESC'`, with NULLs last.
     ["list_sort", "array_sort"] "list_sort([6, NULL, 4])" => "[4, 6, NULL]" {
         list::sort(List<Item>) -> List<Item>;
@@ -49,7 +51,9 @@ section! { "Lists";
         list::reverse_sort(List<Item>) -> List<Item>;
     }
     /// Each value once, sorted, and no NULL.
-    ["list_distinct", "array_distinct"] "list_distinct([4, NULL, 4])" => "[4]" { list::distinct(List<Item>) -> List<Item>; }
+    ["list_distinct", "array_distinct"] "list_distinct([4, NULL, 4])" => "[4]" {
+        list::distinct(List<Item>) -> List<Item>;
+    }
     /// The number of different values, NULL aside.
     ["list_unique", "array_unique"] "list_unique([4, 5, 4])" => "2" { list::unique(List<Item>) -> BigInt; }
     /// The number of items that are not NULL.

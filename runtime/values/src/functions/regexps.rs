@@ -32,7 +32,8 @@ section! { #[regex] "Regular expressions";
         pattern::replace(Text; pattern::rewrite_with(Text, Text, Text)) -> Text;
     }
     /// The pieces between matches.
-    ["regexp_split_to_array", "string_split_regex", "str_split_regex"] "regexp_split_to_array('a1b22c', '[0-9]+')" => "[a, b, c]" {
+    ["regexp_split_to_array", "string_split_regex", "str_split_regex"]
+    "regexp_split_to_array('a1b22c', '[0-9]+')" => "[a, b, c]" {
         pattern::split(Text; pattern::regexp(Text)) -> List<Text>;
         pattern::split(Text; pattern::regexp_with(Text, Text)) -> List<Text>;
     }

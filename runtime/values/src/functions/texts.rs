@@ -67,7 +67,9 @@ section! { "Text";
     /// Whether the first text holds the second.
     ["contains"] "contains('database', 'tab')" => "true" { text::contains(Text, Text) -> Boolean; }
     /// Whether the first text starts with the second.
-    ["starts_with", "prefix", "^@"] "starts_with('database', 'data')" => "true" { text::starts_with(Text, Text) -> Boolean; }
+    ["starts_with", "prefix", "^@"] "starts_with('database', 'data')" => "true" {
+        text::starts_with(Text, Text) -> Boolean;
+    }
     /// Whether the first text ends with the second.
     ["ends_with", "suffix"] "ends_with('database', 'data')" => "false" { text::ends_with(Text, Text) -> Boolean; }
     /// Where the second text first stands in the first, or 0. Also `position(second IN first)`.

@@ -46,7 +46,9 @@ section! { "Dates and times";
         time::date_sub(Text, Timestamp, Timestamp) -> Fallible<BigInt>;
     }
     /// The first minus the second, in years, months, days and time.
-    ["age"] "age(DATE '2024-05-17', DATE '1990-03-01')" => "34 years 2 months 16 days" { time::age(Timestamp, Timestamp) -> Interval; }
+    ["age"] "age(DATE '2024-05-17', DATE '1990-03-01')" => "34 years 2 months 16 days" {
+        time::age(Timestamp, Timestamp) -> Interval;
+    }
     /// The start of the bucket of a width that holds a time. A third argument is an origin or an offset.
     ["time_bucket"] "time_bucket(INTERVAL 15 MINUTE, TIMESTAMP '2024-05-17 09:40:00')" => "2024-05-17 09:30:00" {
         time::date_bucket(Interval, Date) -> Fallible<Date>;
@@ -118,5 +120,7 @@ section! { "Dates and times";
         time::to_fractional_milliseconds(Double) -> Fallible<Interval>;
     }
     /// An interval of so many microseconds.
-    ["to_microseconds"] "to_microseconds(2)" => "00:00:00.000002" { time::to_microseconds(BigInt) -> Fallible<Interval>; }
+    ["to_microseconds"] "to_microseconds(2)" => "00:00:00.000002" {
+        time::to_microseconds(BigInt) -> Fallible<Interval>;
+    }
 }

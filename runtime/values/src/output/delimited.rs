@@ -1,4 +1,4 @@
-//! CSV and TSV, after RFC 4180. NULL is an empty cell and the empty text is `""`, which the csv crate cannot tell apart.
+//! CSV and TSV, after RFC 4180. NULL is an empty cell and the empty text is `""`, which the csv crate writes alike.
 
 use crate::{Type, Value, format};
 

@@ -74,6 +74,10 @@ fn matches_tokens(text: &str, mut tokens: &[Token]) -> bool {
             if run_end.next().is_none() {
                 return false;
             }
+            if let Some(&Token::Literal(wanted)) = after_run.first() {
+                let Some(at) = run_end.as_str().find(wanted) else { return false };
+                *run_end = run_end.as_str()[at..].chars();
+            }
             (characters, tokens) = (run_end.clone(), after_run);
         }
     }
