@@ -1,1 +1,22 @@
-//! Crate root.
+//! Writes and opens database folders. Generated programs read the files that are written here through
+//! `rqc_runtime::storage`; docs/storage.md describes them.
+
+mod catalog;
+mod coding;
+mod constraints;
+mod database;
+mod encode;
+mod error;
+mod huffman;
+mod index;
+mod read;
+mod statistics;
+mod table;
+
+pub use catalog::{
+    Catalog, Domain, Encoding, Entries, Field, FileId, Index, IndexKey, Reference, Schema, Statistics, Stored, Table,
+    View, same_name,
+};
+pub use database::{Database, Durability, Transaction};
+pub use encode::{encode, encode_offsets};
+pub use error::Error;

@@ -1,0 +1,114 @@
+//! The allocator of generated programs: huge pages for large arrays, and the memory limit.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::failure::fail;
+
+static USED: AtomicUsize = AtomicUsize::new(0);
+static LIMIT: AtomicUsize = AtomicUsize::new(usize::MAX);
+
+const HUGE_PAGE: usize = 2 << 20;
+/// From this size on, clearing one huge page costs less than the faults on small ones.
+const LARGE: usize = 256 << 10;
+
+/// Sets the limit; by default it is nine tenths of the machine's memory.
+pub(crate) fn set_limit(bytes: Option<usize>) {
+    // SAFETY: sysconf only reads.
+    let (pages, size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    let machine = usize::try_from(pages.saturating_mul(size) / 10 * 9).ok().filter(|bytes| *bytes > 0);
+    LIMIT.store(bytes.or(machine).unwrap_or(usize::MAX), Relaxed);
+}
+
+fn charge(bytes: usize) {
+    if USED.fetch_add(bytes, Relaxed).saturating_add(bytes) > LIMIT.load(Relaxed) {
+        over_limit();
+    }
+}
+
+#[cold]
+fn over_limit() -> ! {
+    // Lifting the limit lets the message be built. Another thread may have lifted it already.
+    static STATED: AtomicUsize = AtomicUsize::new(usize::MAX);
+    STATED.fetch_min(LIMIT.load(Relaxed), Relaxed);
+    LIMIT.store(usize::MAX, Relaxed);
+    let megabytes = STATED.load(Relaxed) as f64 / 1e6;
+    fail(&format!("the query needs more than its {megabytes:.0} MB of memory; raise --memory-limit"), "")
+}
+
+pub struct Allocator;
+
+fn is_large(layout: Layout) -> bool {
+    cfg!(target_os = "linux") && layout.size() >= LARGE && layout.align() <= 4096
+}
+
+fn mapped_size(size: usize) -> usize {
+    size.next_multiple_of(HUGE_PAGE)
+}
+
+/// Fresh zeroed pages. Linux aligns a mapping of whole huge pages to one.
+fn map(size: usize) -> *mut u8 {
+    let (access, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a new anonymous mapping aliases nothing, and the advice changes no contents.
+    unsafe {
+        let start = libc::mmap(std::ptr::null_mut(), mapped_size(size), access, flags, -1, 0);
+        if start == libc::MAP_FAILED {
+            return std::ptr::null_mut();
+        }
+        #[cfg(target_os = "linux")]
+        libc::madvise(start, mapped_size(size), libc::MADV_HUGEPAGE);
+        start.cast()
+    }
+}
+
+// SAFETY: a block comes from `map` or from `System` by its layout alone, so it goes back to where it came from.
+// Mappings are page-aligned and at least as large as asked.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        charge(layout.size());
+        // SAFETY: the caller's promises are passed on.
+        if is_large(layout) { map(layout.size()) } else { unsafe { System.alloc(layout) } }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        charge(layout.size());
+        // SAFETY: the caller's promises are passed on.
+        if is_large(layout) { map(layout.size()) } else { unsafe { System.alloc_zeroed(layout) } }
+    }
+
+    unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
+        USED.fetch_sub(layout.size(), Relaxed);
+        // SAFETY: the caller says that `start` was allocated with `layout`.
+        unsafe {
+            if is_large(layout) {
+                libc::munmap(start.cast(), mapped_size(layout.size()));
+            } else {
+                System.dealloc(start, layout);
+            }
+        }
+    }
+
+    unsafe fn realloc(&self, start: *mut u8, old: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller says that `size` is valid for the alignment and that `start` was allocated with `old`.
+        unsafe {
+            let new = Layout::from_size_align_unchecked(size, old.align());
+            if is_large(old) != is_large(new) {
+                let moved = self.alloc(new);
+                if !moved.is_null() {
+                    moved.copy_from_nonoverlapping(start, size.min(old.size()));
+                    self.dealloc(start, old);
+                }
+                return moved;
+            }
+            USED.fetch_sub(old.size(), Relaxed);
+            charge(size);
+            #[cfg(target_os = "linux")]
+            if is_large(old) {
+                let moved =
+                    libc::mremap(start.cast(), mapped_size(old.size()), mapped_size(size), libc::MREMAP_MAYMOVE);
+                return if moved == libc::MAP_FAILED { std::ptr::null_mut() } else { moved.cast() };
+            }
+            System.realloc(start, old, size)
+        }
+    }
+}

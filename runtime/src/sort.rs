@@ -1,0 +1,80 @@
+//! A stable parallel sort that is compiled once, not for each type of row.
+
+use std::cmp::Ordering;
+use std::sync::Mutex;
+
+use rqc_values::{Interval, Key, List};
+
+use crate::parallel::{Part, lock, threads};
+
+/// The start of a value as a number that sorts as the value does. Most comparisons need look no further.
+pub trait Prefix {
+    fn prefix(self) -> u64;
+}
+
+macro_rules! prefix {
+    ($($rust:ty: $value:ident => $prefix:expr;)*) => {$(
+        impl Prefix for $rust {
+            #[inline]
+            fn prefix(self) -> u64 {
+                let $value = self;
+                $prefix
+            }
+        }
+    )*};
+}
+
+prefix! {
+    bool: flag => flag.into();
+    u32: code => code.into();
+    i32: number => i64::from(number).prefix();
+    i64: number => number as u64 ^ 1 << 63;
+    i128: number => (number.clamp(i64::MIN.into(), i64::MAX.into()) as i64).prefix();
+    f64: number => match (number + 0.0).to_bits() {
+        _ if number.is_nan() => u64::MAX,
+        bits if bits >> 63 == 1 => !bits,
+        bits => bits | 1 << 63,
+    };
+    &str: text => text.bytes().chain([0; 8]).take(8).fold(0, |prefix, byte| prefix << 8 | u64::from(byte));
+    Interval: interval => interval.length().prefix();
+    List: _list => 0;
+}
+
+/// Orders two values as `order` does, with NULL before both.
+#[inline]
+pub fn order_nulls_first<T: Key>(a: Option<T>, b: Option<T>) -> Ordering {
+    b.is_none().cmp(&a.is_none()).then_with(|| a.order(b))
+}
+
+/// The rows by `prefix` and then by `order`; tied rows keep their places.
+pub fn sorted<R: Copy + Sync>(rows: &[R], prefix: impl Fn(&R) -> u64, order: fn(&R, &R) -> Ordering) -> Vec<R> {
+    let mut entries: Vec<_> = rows.iter().enumerate().map(|(index, row)| (prefix(row), index)).collect();
+    sort_entries(&mut entries, &|a, b| order(&rows[a], &rows[b]));
+    entries.iter().map(|(_, index)| rows[*index]).collect()
+}
+
+type Entry = (u64, usize);
+
+pub(crate) fn sort_entries(entries: &mut [Entry], order: &(dyn Fn(usize, usize) -> Ordering + Sync)) {
+    let compare = |a: &Entry, b: &Entry| a.0.cmp(&b.0).then_with(|| order(a.1, b.1)).then(a.1.cmp(&b.1));
+    if entries.len() < 1 << 14 {
+        return entries.sort_unstable_by(compare);
+    }
+    // Halving at the median leaves pieces that are sorted on their own. The order is total, so the result is the
+    // same for any number of pieces.
+    let mut pieces = vec![Mutex::new(entries)];
+    while pieces.len() < threads() {
+        each(&pieces, &|piece| {
+            if piece.len() > 1 {
+                piece.select_nth_unstable_by(piece.len() / 2, compare);
+            }
+        });
+        let whole = pieces.into_iter().filter_map(|piece| piece.into_inner().ok());
+        pieces = whole.flat_map(|piece| <[_; 2]>::from(piece.split_at_mut(piece.len() / 2))).map(Mutex::new).collect();
+    }
+    each(&pieces, &|piece| piece.sort_unstable_by(compare));
+}
+
+fn each(pieces: &[Mutex<&mut [Entry]>], work: &(dyn Fn(&mut [Entry]) + Sync)) {
+    Part::spread(pieces.len(), &|parts| parts.for_each(|part| work(&mut lock(&pieces[part.index]))));
+}

@@ -1,0 +1,16 @@
+//! Readers of the database's files. docs/storage.md describes their layout.
+//!
+//! A column holds one unsigned code per row. Codes keep the order of the values that they stand for.
+
+mod array;
+mod cursor;
+mod dictionary;
+mod encodings;
+mod offsets;
+mod unpack;
+
+pub use array::{Array, FORMAT_VERSION, NULL_FLOAT, Open, Plain, ZONE, Zones};
+pub use cursor::{Cursor, Decode, Recoded, Seek};
+pub use dictionary::{Consecutive, Dictionary, Numbers, Texts};
+pub use encodings::{Bb, Bca, Frames, Gaps, Huffman, Ua};
+pub use offsets::{Offsets, Runs};

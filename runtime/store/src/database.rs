@@ -1,0 +1,261 @@
+//! The database folder: its catalog file, its locks, and the checking of its data files.
+//!
+//! A write adds new files and ends by renaming a new catalog into place, so a reader sees one whole version.
+
+use std::collections::{BTreeMap, HashSet};
+use std::fs::{self, File};
+use std::io::{ErrorKind, Read, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rqc_runtime::storage::{Array, FORMAT_VERSION};
+use xxhash_rust::xxh3::{Xxh3, xxh3_128};
+
+use crate::{Catalog, Error, FileId};
+
+const MAGIC: &[u8; 4] = b"RQCD";
+const CATALOG: &str = "catalog";
+const DATA: &str = "data";
+/// Notes how each data file looked when its checksum was last right. Losing it costs only time.
+const VERIFIED: &str = "verified";
+const WRITE_LOCK: &str = "write.lock";
+/// Every open database holds this shared. Old files are deleted only when nobody else does.
+const READ_LOCK: &str = "read.lock";
+const PARTIAL: &str = ".partial-";
+
+/// A file's size, change time and inode.
+type Stamp = (u64, i64, i64, u64);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Durability {
+    /// A finished write survives a power cut.
+    Synced,
+    /// For data that can be made again. Checksums still catch what a power cut leaves.
+    Unsynced,
+}
+
+pub struct Database {
+    folder: PathBuf,
+    durability: Durability,
+    catalog: Catalog,
+    read_lock: Option<File>,
+    verified: Mutex<BTreeMap<FileId, Stamp>>,
+}
+
+/// A write in progress. Nothing shows until it is committed.
+pub struct Transaction<'a> {
+    pub catalog: Catalog,
+    pub(crate) database: &'a Database,
+}
+
+fn lock_file(path: &Path) -> std::io::Result<File> {
+    File::open(path).or_else(|_| File::options().create(true).append(true).open(path))
+}
+
+fn stamp(path: &Path) -> Result<Stamp, Error> {
+    let found = fs::metadata(path).map_err(|cause| Error::io("read", path, cause))?;
+    Ok((found.size(), found.ctime(), found.ctime_nsec(), found.ino()))
+}
+
+impl Database {
+    pub fn exists(folder: &Path) -> bool {
+        folder.join(CATALOG).exists() || folder.join(DATA).exists()
+    }
+
+    /// Opens a database, and makes it if it is absent.
+    pub fn open(folder: &Path, durability: Durability) -> Result<Database, Error> {
+        let is_new = !folder.join(CATALOG).exists();
+        if is_new {
+            refuse_foreign_folder(folder)?;
+            fs::create_dir_all(folder).map_err(|cause| Error::io("make the database", folder, cause))?;
+        }
+        // A database on read-only media has no writers, so it needs no lock.
+        let read_lock = lock_file(&folder.join(READ_LOCK)).ok().filter(|file| file.lock_shared().is_ok());
+        let notes = fs::read(folder.join(VERIFIED)).unwrap_or_default();
+        let verified = Mutex::new(postcard::from_bytes(&notes).unwrap_or_default());
+        let catalog = read_catalog(folder)?;
+        let mut database = Database { folder: folder.into(), durability, catalog, read_lock, verified };
+        if is_new {
+            database.write(|_| Ok(()))?;
+        }
+        Ok(database)
+    }
+
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    pub fn path(&self, file: FileId) -> PathBuf {
+        self.folder.join(DATA).join(file.to_string())
+    }
+
+    pub fn is_writable(&self) -> bool {
+        File::options().append(true).create(true).open(self.folder.join(WRITE_LOCK)).is_ok()
+    }
+
+    fn notes(&self) -> MutexGuard<'_, BTreeMap<FileId, Stamp>> {
+        self.verified.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Reads in full each of the files that has changed since its checksum was last right.
+    pub fn verify(&self, files: impl IntoIterator<Item = FileId>) -> Result<(), Error> {
+        let mut news = false;
+        for file in files {
+            let now = stamp(&self.path(file))?;
+            if self.notes().get(&file) != Some(&now) {
+                self.read_checksum(file)?;
+                self.notes().insert(file, now);
+                news = true;
+            }
+        }
+        if news {
+            self.save_notes();
+        }
+        Ok(())
+    }
+
+    /// Reads every file in full.
+    pub fn verify_all(&self) -> Result<(), Error> {
+        self.notes().clear();
+        self.verify(self.catalog.files())
+    }
+
+    fn read_checksum(&self, file: FileId) -> Result<(), Error> {
+        let path = self.path(file);
+        let failed = |cause| Error::io("read", &path, cause);
+        let (mut source, mut hasher, mut buffer) = (File::open(&path).map_err(failed)?, Xxh3::new(), vec![0; 1 << 18]);
+        while let count @ 1.. = source.read(&mut buffer).map_err(failed)? {
+            hasher.update(&buffer[..count]);
+        }
+        if hasher.digest128().to_be_bytes() == file.0 { Ok(()) } else { Err(Error::damaged(&path)) }
+    }
+
+    fn save_notes(&self) {
+        if let Ok(bytes) = postcard::to_stdvec(&*self.notes()) {
+            let _ = replace_file(&self.folder.join(VERIFIED), &bytes, Durability::Unsynced);
+        }
+    }
+
+    pub(crate) fn map(&self, file: FileId) -> Result<Array, Error> {
+        self.verify([file])?;
+        Array::map(&self.path(file)).map_err(|cause| Error::io("read", &self.path(file), cause))
+    }
+
+    /// Runs `change` on the newest version, as the only writer, and commits it unless it fails.
+    pub fn write<T>(&mut self, change: impl FnOnce(&mut Transaction) -> Result<T, Error>) -> Result<T, Error> {
+        let lock_path = self.folder.join(WRITE_LOCK);
+        let lock = lock_file(&lock_path).and_then(|file| file.lock().map(|()| file));
+        let _lock = lock.map_err(|cause| Error::io("lock", &lock_path, cause))?;
+        self.catalog = read_catalog(&self.folder)?;
+        let mut transaction = Transaction { catalog: self.catalog.clone(), database: self };
+        let outcome = change(&mut transaction).and_then(|result| {
+            transaction.commit()?;
+            Ok((result, transaction.catalog))
+        });
+        let outcome = outcome.map(|(result, catalog)| {
+            self.catalog = catalog;
+            result
+        });
+        self.delete_unused_files();
+        outcome
+    }
+
+    fn delete_unused_files(&self) {
+        let used: HashSet<FileId> = self.catalog.files().collect();
+        self.notes().retain(|file, _| used.contains(file));
+        self.save_notes();
+        let Some(lock) = &self.read_lock else { return };
+        if lock.unlock().is_ok() && lock.try_lock().is_ok() {
+            let used: HashSet<PathBuf> = used.into_iter().map(|file| self.path(file)).collect();
+            let entries = |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten();
+            let is_partial = |entry: &fs::DirEntry| entry.file_name().to_string_lossy().starts_with(PARTIAL);
+            let is_data = |entry: &fs::DirEntry| entry.file_name().len() == 32 && !used.contains(&entry.path());
+            let unused = entries(&self.folder.join(DATA)).filter(|entry| is_data(entry) || is_partial(entry));
+            for entry in unused.chain(entries(&self.folder).filter(is_partial)) {
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+        let _ = lock.lock_shared();
+    }
+}
+
+impl Transaction<'_> {
+    /// Stores a data file.
+    pub(crate) fn put(&self, bytes: &[u8]) -> Result<FileId, Error> {
+        let (database, file) = (self.database, FileId(xxh3_128(bytes).to_be_bytes()));
+        let path = database.path(file);
+        if stamp(&path).is_ok_and(|now| database.notes().get(&file) == Some(&now)) {
+            return Ok(file);
+        }
+        fs::create_dir_all(database.folder.join(DATA)).map_err(|cause| Error::io("write", &path, cause))?;
+        replace_file(&path, bytes, database.durability)?;
+        database.notes().insert(file, stamp(&path)?);
+        Ok(file)
+    }
+
+    fn commit(&self) -> Result<(), Error> {
+        let Database { folder, durability, .. } = self.database;
+        let sync = |folder: &Path| match File::open(folder) {
+            Ok(open) if *durability == Durability::Synced => open.sync_all().map_err(|e| Error::io("sync", folder, e)),
+            _ => Ok(()),
+        };
+        let path = folder.join(CATALOG);
+        let mut bytes = [&MAGIC[..], &FORMAT_VERSION.to_le_bytes()].concat();
+        bytes.extend(postcard::to_stdvec(&self.catalog).map_err(|cause| Error::io("write", &path, cause))?);
+        bytes.extend(xxh3_128(&bytes).to_le_bytes());
+        sync(&folder.join(DATA))?;
+        replace_file(&path, &bytes, *durability)?;
+        sync(folder)
+    }
+}
+
+fn replace_file(path: &Path, bytes: &[u8], durability: Durability) -> Result<(), Error> {
+    let write = || {
+        let mut builder = tempfile::Builder::new();
+        let builder = builder.prefix(PARTIAL).permissions(fs::Permissions::from_mode(0o666));
+        let mut partial = builder.tempfile_in(path.parent().unwrap_or(path))?;
+        partial.write_all(bytes)?;
+        if durability == Durability::Synced {
+            partial.as_file().sync_data()?;
+        }
+        partial.persist(path).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|cause: std::io::Error| Error::io("write", path, cause))
+}
+
+/// A folder with no catalog must be empty, or be in the making by another process.
+fn refuse_foreign_folder(folder: &Path) -> Result<(), Error> {
+    let names: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name()).collect();
+    let has = |name: &str| names.iter().any(|other| other == name);
+    if folder.join(CATALOG).exists() || names.is_empty() || (has(READ_LOCK) && !has(DATA)) {
+        return Ok(());
+    }
+    Err(Error::new(if has(WRITE_LOCK) {
+        format!("{} is missing: restore it from a copy", folder.join(CATALOG).display())
+    } else {
+        format!("{} holds other files and is not a database: name a new or an empty folder", folder.display())
+    }))
+}
+
+fn read_catalog(folder: &Path) -> Result<Catalog, Error> {
+    let path = folder.join(CATALOG);
+    let bytes = match fs::read(&path) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Catalog::default()),
+        other => other.map_err(|cause| Error::io("read", &path, cause))?,
+    };
+    let checked = bytes.split_last_chunk().filter(|(body, sum)| xxh3_128(body).to_le_bytes() == **sum);
+    let body = checked.and_then(|(body, _)| body.strip_prefix(MAGIC)?.split_first_chunk());
+    let (version, body) = body.ok_or_else(|| Error::damaged(&path))?;
+    match u32::from_le_bytes(*version) {
+        FORMAT_VERSION => postcard::from_bytes(body).map_err(|_| Error::damaged(&path)),
+        other => Err(Error::new(format!(
+            "{} has format {other}, and this rqc reads format {FORMAT_VERSION}: install a newer rqc",
+            path.display()
+        ))),
+    }
+}

@@ -1,0 +1,71 @@
+//! Reads stored columns back into memory, to append to them, check them or index them.
+
+use bitvec::vec::BitVec;
+use rqc_runtime::prelude::BLOCK;
+use rqc_runtime::storage::{self, Array, Bb, Bca, Decode, Dictionary, Frames, Gaps, Huffman, Numbers, Open, Runs, Ua};
+use rqc_values::{Column, Texts, Type, Values};
+
+use crate::coding::{Coded, Codes, Meaning};
+use crate::{Database, Domain, Encoding, Entries, Error, Stored, Table};
+
+fn decode_all<C: Decode + Open>(array: Array) -> Codes {
+    let (column, mut codes) = (C::open(array), vec![0; array.len.next_multiple_of(BLOCK)]);
+    codes.as_chunks_mut().0.iter_mut().enumerate().for_each(|(block, codes)| column.decode(block, codes));
+    codes.truncate(array.len);
+    Codes::Narrow(codes)
+}
+
+fn entries<D: Dictionary + Open>(array: Array) -> impl Iterator<Item = D::Value> {
+    let dictionary = D::open(array);
+    (0..array.len as u32).map(move |code| dictionary.value(code))
+}
+
+impl Database {
+    /// A column's codes, in the table's own order.
+    pub(crate) fn codes(&self, table: &Table, column: usize) -> Result<Codes, Error> {
+        Ok(match table.columns[column] {
+            Stored::Position => Codes::Narrow((0..table.rows as u32).collect()),
+            Stored::Offsets { file, bits: 8 } => decode_all::<Runs<u8>>(self.map(file)?),
+            Stored::Offsets { file, bits: 16 } => decode_all::<Runs<u16>>(self.map(file)?),
+            Stored::Offsets { file, .. } => decode_all::<Runs<u32>>(self.map(file)?),
+            Stored::Codes { file, encoding, bits } => {
+                let array = self.map(file)?;
+                match (encoding, bits) {
+                    (Encoding::Ua, ..=8) => decode_all::<Ua<u8>>(array),
+                    (Encoding::Ua, 9..=16) => decode_all::<Ua<u16>>(array),
+                    (Encoding::Ua, 17..=32) => decode_all::<Ua<u32>>(array),
+                    (Encoding::Ua, _) => Codes::Wide((0..array.len).map(|row| Ua::open(array).get(row)).collect()),
+                    (Encoding::Bca, _) => decode_all::<Bca>(array),
+                    (Encoding::Frames, _) => decode_all::<Frames>(array),
+                    (Encoding::Gaps, _) => decode_all::<Gaps>(array),
+                    (Encoding::Bb, _) => decode_all::<Bb>(array),
+                    (Encoding::Huffman, _) => decode_all::<Huffman>(array),
+                }
+            }
+        })
+    }
+
+    pub(crate) fn column(&self, table: &Table, column: usize) -> Result<Coded, Error> {
+        let ty = table.schema.fields[column].ty;
+        let meaning = match table.domains[column] {
+            Domain::Range { base, codes } => Meaning::Range { base, codes },
+            Domain::Float => Meaning::Float,
+            Domain::Dictionary { file, entries: kind, .. } => {
+                let array = self.map(file)?;
+                let values = match kind {
+                    Entries::Int => Values::Int(entries::<Numbers<i64>>(array).collect()),
+                    Entries::Wide => Values::Wide(entries::<Numbers<i128>>(array).collect()),
+                    Entries::Float => Values::Float(entries::<Numbers<f64>>(array).collect()),
+                    Entries::Text => {
+                        let mut texts = Texts::default();
+                        entries::<storage::Texts>(array).for_each(|text| texts.push(text));
+                        Values::Text(texts)
+                    }
+                };
+                let ty = if kind == Entries::Int { Type::BigInt } else { ty };
+                Meaning::Dictionary(Column { ty, values, nulls: BitVec::new() })
+            }
+        };
+        Ok(Coded { ty, meaning, codes: self.codes(table, column)? })
+    }
+}
