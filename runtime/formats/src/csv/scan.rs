@@ -1,0 +1,125 @@
+//! One pass over a file's rows, from cells straight to typed columns.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use rqc_values::{Column, Value};
+
+use super::layout::{Layout, Verdict};
+use super::records::{Cell, Records};
+use super::split::Splitter;
+use crate::encoding::Text;
+use crate::typing::{Reading, Rules};
+use crate::{Options, columns};
+
+const PIECE_BYTES: usize = 1 << 20;
+
+/// A column being filled.
+pub(super) struct Sink {
+    pub reading: Reading,
+    /// `None` once a cell has not fitted the reading.
+    pub column: Option<Column>,
+}
+
+impl Sink {
+    pub fn new(reading: Reading) -> Sink {
+        Sink { reading, column: Some(Column::new(reading.ty)) }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Tally {
+    pub rows: usize,
+    pub empty_rows: usize,
+    /// Each record that is no row, with the reason. Unless errors are skipped, the first ends the pass.
+    pub rejects: Vec<(Range<usize>, String)>,
+}
+
+/// Appends each column of the file to its sink, where it has one. `advance` hears of the bytes read.
+pub(super) fn scan(
+    text: &Text,
+    layout: &Layout,
+    sinks: &mut [Option<&mut Sink>],
+    options: &Options,
+    advance: &dyn Fn(usize),
+) -> Tally {
+    let Layout { dialect, cells, ref body, .. } = *layout;
+    let mut splitter =
+        Splitter { text: &text.as_str()[..body.end], dialect, cells, piece_bytes: PIECE_BYTES, at: body.start };
+    let mut total = Tally::default();
+    while options.skip_errors || total.rejects.is_empty() {
+        let from = splitter.at;
+        let open =
+            |sink: &Option<&mut Sink>| sink.as_ref().filter(|sink| sink.column.is_some()).map(|sink| sink.reading);
+        let readings: Vec<Option<Reading>> = sinks.iter().map(open).collect();
+        let Some(pieces) = splitter.next_pieces(|records, limit| piece(records, limit, layout, &readings, options))
+        else {
+            break;
+        };
+        sinks.par_iter_mut().enumerate().for_each(|(position, sink)| {
+            let Some(sink) = sink else { return };
+            for (columns, _) in &pieces {
+                match (&mut sink.column, &columns[position].column) {
+                    (Some(column), Some(more)) => columns::append(column, more),
+                    _ => sink.column = None,
+                }
+            }
+        });
+        for (_, tally) in pieces {
+            total.rows += tally.rows;
+            total.empty_rows += tally.empty_rows;
+            total.rejects.extend(tally.rejects);
+        }
+        text.release(from..splitter.at);
+        advance(splitter.at);
+    }
+    total
+}
+
+fn piece(
+    records: &mut Records,
+    limit: usize,
+    layout: &Layout,
+    readings: &[Option<Reading>],
+    options: &Options,
+) -> (Vec<Sink>, Tally) {
+    let rules = Rules::new(options);
+    let mut sinks: Vec<Sink> = readings
+        .iter()
+        .map(|reading| reading.map_or(Sink { reading: Reading::TEXT, column: None }, Sink::new))
+        .collect();
+    let mut tally = Tally::default();
+    let mut cells = Vec::new();
+    while records.at < limit {
+        let start = records.at;
+        match layout.judge(records.read(&mut cells), &cells) {
+            Verdict::Row => {
+                for (position, sink) in sinks.iter_mut().enumerate() {
+                    let Some(column) = &mut sink.column else { continue };
+                    match content(cells.get(position), options)
+                        .map_or(Some(Value::Null), |text| rules.value(text, &sink.reading))
+                    {
+                        Some(value) => column.push(value),
+                        None => sink.column = None,
+                    }
+                }
+                tally.rows += 1;
+            }
+            Verdict::BlankLine => {}
+            Verdict::EmptyRow => tally.empty_rows += 1,
+            Verdict::Reject(reason) if options.skip_errors || tally.rejects.is_empty() => {
+                tally.rejects.push((start..records.at, reason))
+            }
+            Verdict::Reject(_) => {}
+        }
+    }
+    (sinks, tally)
+}
+
+/// A cell's text, or `None` if it is NULL in a column of any type.
+#[inline]
+pub(super) fn content<'a>(cell: Option<&'a Cell>, options: &Options) -> Option<&'a str> {
+    let is_null =
+        |cell: &Cell| cell.text.is_empty() && !cell.is_quoted || options.nulls.iter().any(|null| *null == cell.text);
+    cell.filter(|cell| !is_null(cell)).map(|cell| &*cell.text)
+}
