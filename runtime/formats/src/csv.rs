@@ -115,6 +115,11 @@ impl<'a> Import<'a> {
                 path.display()
             ));
         }
+        if tally.null_lines > 0 && options.keep_empty_rows.is_none() && layout.cells == 1 {
+            let count = counted(tally.null_lines, "empty line");
+            self.notes
+                .push(format!("{}: read {count} as NULL; keep_empty_rows = false skips such lines", path.display()));
+        }
         self.origins.files.push(Origin { path: path.to_owned(), rows: tally.rows, layout: Some(layout) });
         self.placements.push(placement);
         Ok(())

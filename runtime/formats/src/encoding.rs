@@ -47,7 +47,10 @@ impl Text {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         let evidence = &bytes[first_stray.saturating_sub(64)..bytes.len().min(first_stray + (1 << 20))];
         detector.feed(evidence, evidence.len() < 1 << 20);
-        let encoding = detector.guess(None, Utf8Detection::Deny);
+        let likeliest = detector.guess(None, Utf8Detection::Deny);
+        // Code pages overlap. Where the evidence reads the same in the commonest one, that is the better bet.
+        let encoding =
+            if likeliest.decode(evidence).0 == WINDOWS_1252.decode(evidence).0 { WINDOWS_1252 } else { likeliest };
         let guess =
             format!("it is not UTF-8 and was read as {}; if letters look wrong, set `encoding`", encoding.name());
         owned(strictly(&bytes, encoding)?, Some(guess))

@@ -44,7 +44,7 @@ pub struct Options {
     pub(crate) names: Vec<String>,
     pub(crate) types_by_name: Vec<(String, Type)>,
     pub(crate) types_by_position: Vec<Type>,
-    pub(crate) keep_empty_rows: bool,
+    pub(crate) keep_empty_rows: Option<bool>,
     pub(crate) null_padding: bool,
     pub(crate) skip_errors: bool,
     pub(crate) rejects: Option<PathBuf>,
@@ -113,7 +113,7 @@ impl Options {
                 OptionValue::Map(pairs) => (self.names, self.types_by_position) = typed(pairs)?.into_iter().unzip(),
                 _ => return Err("it takes names and types, such as {'id': 'INTEGER'}".into()),
             },
-            "keep_empty_rows" => self.keep_empty_rows = value.flag()?,
+            "keep_empty_rows" => self.keep_empty_rows = Some(value.flag()?),
             "null_padding" => self.null_padding = value.flag()?,
             "ignore_errors" => self.skip_errors = value.flag()?,
             "on_error" => {

@@ -32,17 +32,12 @@ fn typed_columns(lines: &[Line], width: usize, rules: &Rules) -> Vec<usize> {
 
 /// How many of the first lines stand above the table.
 pub(super) fn title_lines(lines: &[Line], rules: &Rules) -> usize {
-    let width = sniff::usual_width(lines);
-    let blank = lines.iter().take_while(|line| line.is_blank()).count();
-    let comments =
-        lines.iter().take_while(|line| line.is_blank() || line.is_comment() && line.cells.len() != width).count();
-    // A lone `#` line above a single column is more likely a value, such as a colour, unless a space follows.
-    let top =
-        if width > 1 || lines[blank..comments].iter().all(|line| line.is_blank() || line.text(0).starts_with("# ")) {
-            comments
-        } else {
-            blank
-        };
+    let remarks = lines.iter().take_while(|line| line.is_blank() || line.is_comment()).count();
+    let width = sniff::usual_width(if remarks < lines.len() { &lines[remarks..] } else { lines });
+    // A `#` line that has the table's shape may be its header or, above a single column, a value such as a colour.
+    let is_remark =
+        |line: &Line| line.is_comment() && (line.cells.len() != width || width == 1 && line.text(0).starts_with("# "));
+    let top = lines.iter().take_while(|line| line.is_blank() || is_remark(line)).count();
     let Some(first) = lines.get(top).filter(|_| width > 1) else { return top };
     let is_full = |line: &Line| line.cells.len() + 1 >= width && line.filled() > (width / 2).max(1);
     let is_names = |line: &Line| line.cells.iter().all(|cell| cell.is_blank() || kind(&cell.text, rules) == Kind::Word);
@@ -52,8 +47,18 @@ pub(super) fn title_lines(lines: &[Line], rules: &Rules) -> usize {
             title.filled() < line.filled() && !(title.cells.len() == width && title.filled() + 1 >= width.max(4))
         };
         let uneven = below.iter().filter(|row| !row.is_blank() && row.cells.len() != width).count();
-        if !is_full(line) || !above.iter().all(is_lesser) || uneven * 5 > below.len() {
+        if !is_full(line) || uneven * 5 > below.len() {
             return false;
+        }
+        if !above.iter().all(is_lesser) {
+            // Of two rows of words above nothing but values, the upper one names groups of columns.
+            let heads_only_values =
+                || typed_columns(below, width, rules).len() == width && !is_units(line, below, rules);
+            return above.len() == 1
+                && is_names(first)
+                && is_names(line)
+                && line.filled() == width
+                && heads_only_values();
         }
         let is_set_apart = above.last().is_some_and(Line::is_blank) && !first.text(0).is_empty() && !is_full(first);
         let is_padded_title = width > 2
@@ -113,7 +118,8 @@ pub(super) fn is_units(line: &Line, below: &[Line], rules: &Rules) -> bool {
         let text = line.text(position);
         let is_bracketed = text.starts_with(['(', '[']) && text.ends_with([')', ']']);
         let is_above_numbers = typed.contains(&position) && is_number(position);
-        kind(text, rules) == Kind::Word && (is_bracketed || is_above_numbers && text.chars().count() <= 8)
+        kind(text, rules) == Kind::Word
+            && (is_bracketed || is_above_numbers && text.split('/').all(|part| part.chars().count() <= 4))
     };
     width > 1
         && typed.iter().any(|&position| is_unit(position))

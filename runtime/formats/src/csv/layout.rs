@@ -100,7 +100,7 @@ impl Layout {
         let rows: Vec<&Line> = lines.iter().filter(|line| body.contains(&line.start) && !line.is_blank()).collect();
         let (cells, width) = widths(first, &rows, has_header, request);
         let names = (0..width).map(|position| if has_header { first.text(position) } else { "" }.to_owned()).collect();
-        let (keep_empty_rows, null_padding) = (options.keep_empty_rows, options.null_padding);
+        let (keep_empty_rows, null_padding) = (options.keep_empty_rows.unwrap_or(cells == 1), options.null_padding);
         Ok(Some((
             Layout { encoding: options.encoding, dialect, body, cells, width, keep_empty_rows, null_padding },
             names,
@@ -112,11 +112,11 @@ impl Layout {
         if let Err(flaw) = record {
             return Verdict::Reject(flaw.reason().into());
         }
-        if self.cells > 1 && cells.iter().all(|cell| !cell.is_quoted && cell.is_blank()) {
+        if cells.iter().all(|cell| !cell.is_quoted && cell.is_blank()) {
             match cells.len() {
+                count if count == self.cells && self.keep_empty_rows => {}
                 1 => return Verdict::BlankLine,
-                count if count != self.cells || !self.keep_empty_rows => return Verdict::EmptyRow,
-                _ => {}
+                _ => return Verdict::EmptyRow,
             }
         }
         let is_padded = self.null_padding && cells.len() < self.cells;
@@ -127,6 +127,8 @@ impl Layout {
             (counted(cells.len(), "cell"), if cells.len() == self.cells { self.width } else { self.cells });
         let mend = if cells.len() < self.cells {
             "null_padding = true fills short rows"
+        } else if self.cells == 1 {
+            "skip = 1 passes over a title, and `delim` sets the separator"
         } else {
             "a cell that holds the separator needs quotes"
         };

@@ -30,7 +30,10 @@ impl Sink {
 #[derive(Default)]
 pub(super) struct Tally {
     pub rows: usize,
+    /// The rows of bare separators that were skipped.
     pub empty_rows: usize,
+    /// The empty lines that were kept, as the NULLs of a single column.
+    pub null_lines: usize,
     /// Each record that is no row, with the reason. Unless errors are skipped, the first ends the pass.
     pub rejects: Vec<(Range<usize>, String)>,
 }
@@ -68,6 +71,7 @@ pub(super) fn scan(
         for (_, tally) in pieces {
             total.rows += tally.rows;
             total.empty_rows += tally.empty_rows;
+            total.null_lines += tally.null_lines;
             total.rejects.extend(tally.rejects);
         }
         text.release(from..splitter.at);
@@ -104,6 +108,7 @@ fn piece(
                     }
                 }
                 tally.rows += 1;
+                tally.null_lines += usize::from(matches!(&cells[..], [only] if !only.is_quoted && only.is_blank()));
             }
             Verdict::BlankLine => {}
             Verdict::EmptyRow => tally.empty_rows += 1,

@@ -33,21 +33,12 @@ pub(super) fn settle(
         (settled.column, settled.misfits) = rules.convert(&settled.column, reading, options.skip_errors);
     }
     if settled.column.ty != Type::Text {
-        // Where commas also separate the cells, a comma in a number deserves a word.
-        if habits.delimiter == Some(b',')
-            && options.decimal.is_none()
-            && options.thousands.is_none()
-            && !habits.has_decimal_points
-        {
-            match reading.mark {
-                Some(Mark::Comma) => settled.notes.push(about("is read with decimal commas; `types` keeps it as text")),
-                Some(Mark::Point) if fits.intersects(Fits::COMMA) && !fits.contains(Fits::NO_COMMA) => {
-                    settled.notes.push(about(
-                        "is read with commas between thousands; decimal_separator = ',' reads them as fractions",
-                    ));
-                }
-                Some(Mark::Point) | None => {}
-            }
+        let is_guessed = options.decimal.is_none() && options.thousands.is_none();
+        settled.notes.extend(mark_remark(reading.mark, fits, habits).filter(|_| is_guessed).map(about));
+        if slot.wanted.is_none() && looks_like_serial_dates(&slot.name, &settled.column) {
+            settled
+                .notes
+                .push(about("is read as numbers, but may be a spreadsheet's serial dates: days since 1899-12-30"));
         }
         return settled;
     }
@@ -74,6 +65,36 @@ pub(super) fn settle(
             .push(about(&format!("keeps the spaces around values such as {}; trim = true removes them", quoted(text))));
     }
     settled
+}
+
+/// What to say where the decimal mark was chosen by custom, with nothing in the file to prove it.
+fn mark_remark(mark: Option<Mark>, fits: Fits, habits: Habits) -> Option<&'static str> {
+    let has_commas_between_cells = habits.delimiter == Some(b',');
+    match mark? {
+        Mark::Comma if has_commas_between_cells => Some("is read with decimal commas; `types` keeps it as text"),
+        Mark::Point if fits.intersects(Fits::COMMA) && !habits.has_decimal_points => {
+            match fits.contains(Fits::NO_COMMA) {
+                false => Some("is read with commas between thousands; decimal_separator = ',' reads them as fractions"),
+                true if has_commas_between_cells => None,
+                true => Some("is read with decimal points; thousands = '.' reads 1.200 as 1200"),
+            }
+        }
+        Mark::Comma | Mark::Point => None,
+    }
+}
+
+/// A column named like a date, whose numbers as serial dates all lie between 1954 and 2064.
+fn looks_like_serial_dates(name: &str, column: &Column) -> bool {
+    let name = name.to_lowercase();
+    let is_date_word = |word: &str| {
+        matches!(word, "day" | "at" | "when" | "timestamp" | "datetime" | "datum" | "fecha") || word.ends_with("date")
+    };
+    let is_serial = |row| match column.get(row) {
+        Value::Int(days) => column.ty == Type::BigInt && (20_000..60_000).contains(&days),
+        Value::Float(days) => (20_000.0..60_000.0).contains(&days),
+        other => other == Value::Null,
+    };
+    name.split(['_', ' ']).any(is_date_word) && (0..column.len()).all(is_serial)
 }
 
 /// Text from macOS may hold `ö` as two characters, and then equals no `ö` that is typed.

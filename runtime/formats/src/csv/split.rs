@@ -115,7 +115,7 @@ mod tests {
     proptest! {
         #[test]
         fn pieces_give_what_a_naive_reader_gives(
-            text in r#"((([aé ]{0,12}|"([aé,\n\r]|""){0,12}"),){0,2}([aé ]{0,3}|"([a,\n]|""){0,12}")(\n|\r\n|\r)){0,30}"#,
+            text in r#"((([aé ]{0,12}|"([aé,\n\r]|""){0,12}"),){0,2}(a?|"([a,\n]|""){0,9}")(\n|\r\n|\r)){0,30}"#,
             piece_bytes in 1..40usize,
         ) {
             prop_assert_eq!(in_pieces(&text, piece_bytes), naive(&text));

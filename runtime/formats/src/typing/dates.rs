@@ -47,7 +47,7 @@ impl Moment {
     #[inline]
     pub fn read(text: &str, order: Option<Order>) -> Option<Moment> {
         if let [b'0'..=b'9', _, _, b'0'..=b'9', b'-', _, _, b'-', _, b'0'..=b'9', time @ ..] = text.as_bytes()
-            && !time.last().is_some_and(|last| last | 0x20 == b'm')
+            && !matches!(time, [.., b'M' | b'm'])
         {
             return parse::timestamp(text).ok().map(|micros| Moment { micros, has_time: !time.is_empty() });
         }

@@ -31,6 +31,7 @@ impl Rules<'_> {
                 _ if reading.mark.is_none() && is_either_number(fits) => MARK_OR_GROUP.into(),
                 Some(number) if number.needs_rounding(ty.scale()) => format!("does not fit {ty} without rounding"),
                 Some(_) => format!("is out of the range of {ty}"),
+                None if has_unit(text) => format!("has a unit beside its number, which {ty} cannot hold"),
                 None if fits.intersects(Fits::NUMBER) => "has another decimal mark than the rest of the column".into(),
                 None => {
                     format!("is not a number, which {ty} needs; if it means no value, set nullstr = {}", quoted(text))
@@ -121,5 +122,6 @@ fn has_short_year(text: &str) -> bool {
     let is_small = |part: &str| part.len() <= 2 && part.parse::<u8>().is_ok();
     let parts: Vec<&str> = text.split(' ').next().unwrap_or(text).split(['/', '-', '.']).collect();
     let is_version = text.contains('.') && parts.iter().any(|part| part.len() < 2);
-    matches!(parts[..], [day, month, year] if !is_version && is_small(day) && month.len() <= 3 && is_small(year) && year.len() == 2)
+    let [day, month, year] = parts[..] else { return false };
+    !is_version && is_small(day) && month.len() <= 3 && is_small(year) && year.len() == 2
 }
