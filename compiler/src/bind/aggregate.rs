@@ -1,0 +1,222 @@
+//! Types the calls of aggregates.
+
+use rqc_values::{Type, Value};
+
+use super::Binder;
+use super::coerce::convert;
+use super::operator::arithmetic;
+use crate::error::{Error, Result};
+use crate::plan::{Aggregate, Column, Expr, LibraryReducer, Op, Reducer};
+use crate::source::Span;
+use crate::syntax::ast;
+
+pub struct BoundAggregate {
+    pub column: Column,
+    pub aggregate: Aggregate,
+    pub distinct: bool,
+    /// Each key of its ORDER BY, whether it descends, and whether NULLs come first.
+    pub order: Vec<(Expr, bool, bool)>,
+}
+
+/// The aggregates that are methods of `Moments` and `CoMoments`, by main name.
+const MOMENTS: [&str; 4] = ["var_samp", "var_pop", "stddev_samp", "stddev_pop"];
+const CO_MOMENTS: [&str; 6] = ["covar_samp", "covar_pop", "corr", "regr_slope", "regr_intercept", "regr_r2"];
+const OTHERS: [&str; 21] = [
+    "count",
+    "count_if",
+    "sum",
+    "avg",
+    "min",
+    "max",
+    "bool_and",
+    "bool_or",
+    "product",
+    "median",
+    "quantile_cont",
+    "quantile_disc",
+    "mode",
+    "arg_min",
+    "arg_max",
+    "first",
+    "last",
+    "any_value",
+    "string_agg",
+    "list",
+    "grouping",
+];
+
+fn main_name(name: &str) -> Option<&'static str> {
+    let name = match name {
+        "variance" => "var_samp",
+        "stddev" => "stddev_samp",
+        "mean" => "avg",
+        "countif" => "count_if",
+        "every" => "bool_and",
+        "quantile" => "quantile_disc",
+        "argmin" | "min_by" => "arg_min",
+        "argmax" | "max_by" => "arg_max",
+        "arbitrary" => "first",
+        "group_concat" | "listagg" => "string_agg",
+        "array_agg" => "list",
+        "grouping_id" => "grouping",
+        other => other,
+    };
+    MOMENTS.into_iter().chain(CO_MOMENTS).chain(OTHERS).find(|main| *main == name)
+}
+
+fn library(state: &'static str, finish: &'static str) -> LibraryReducer {
+    let generic = matches!(state, "Sample" | "ArgMin" | "ArgMax" | "First" | "Last");
+    LibraryReducer { state, generic, dynamic: false, finish, fraction: None }
+}
+
+/// One call, while its aggregates are added to the frame.
+struct Call<'a> {
+    name: &'static str,
+    distinct: bool,
+    order: Vec<(Expr, bool, bool)>,
+    filter: Option<Expr>,
+    span: Span,
+    known: &'a mut Vec<BoundAggregate>,
+}
+
+impl Binder<'_> {
+    /// The result of an aggregate, or `None` if the function is not one.
+    pub(super) fn aggregate(&mut self, call: &ast::Call, span: Span) -> Result<Option<Expr>> {
+        let Some(name) = main_name(&call.name.text) else { return Ok(None) };
+        if let Some(clause) = self.frame().bans_aggregates {
+            let error = Error::at(span, format!("an aggregate cannot stand in {clause}"));
+            return Err(if clause == "WHERE" { error.help("HAVING filters on aggregates") } else { error });
+        }
+        let mentions = self.frame().mentions.len();
+        let (args, filter, order) = self.without_aggregates("another aggregate", |binder| {
+            let args = call.args.iter().map(|arg| binder.value(arg)).collect::<Result<Vec<_>>>()?;
+            let filter = call.filter.as_ref().map(|filter| binder.condition(filter)).transpose()?;
+            let key = |item: &ast::OrderItem| {
+                let key = item.expr.as_ref().ok_or_else(|| Error::unsupported(span, "ORDER BY ALL in an aggregate"))?;
+                Ok((binder.value(key)?, item.descending, item.nulls_first))
+            };
+            Ok::<_, Error>((args, filter, call.order.iter().map(key).collect::<Result<Vec<_>>>()?))
+        })?;
+        let frame = self.frame();
+        frame.mentions.truncate(mentions);
+        if name == "grouping" {
+            let column = Column::new(name, Type::BigInt);
+            frame.groupings.push((column, args, span));
+            return Ok(Some(column.into()));
+        }
+        let own = frame.scope.0.iter().map(|entry| entry.column).chain(frame.attachments.iter().map(|own| own.result));
+        let own: Vec<Column> = own.collect();
+        if args.iter().any(|arg| !arg.is_constant()) && !args.iter().any(|arg| arg.uses_any(&own)) {
+            return Err(Error::unsupported(span, "an aggregate of an enclosing query's columns alone"));
+        }
+        Call { name, distinct: call.distinct, order, filter, span, known: &mut frame.aggregates }.bind(args).map(Some)
+    }
+}
+
+impl Call<'_> {
+    fn add(&mut self, reducer: Reducer, args: Vec<Expr>, ty: Type) -> Expr {
+        let aggregate = Aggregate { reducer, args, filter: self.filter.clone(), span: self.span };
+        let distinct = self.distinct && !matches!(reducer, Reducer::Min | Reducer::Max);
+        let order = if matches!(reducer, Reducer::Library(_)) { self.order.clone() } else { Vec::new() };
+        let is_same = |other: &&BoundAggregate| {
+            other.aggregate == aggregate && other.distinct == distinct && other.order == order
+        };
+        if let Some(same) = self.known.iter().find(is_same) {
+            return same.column.into();
+        }
+        let column = Column::new(if reducer == Reducer::Count { "count" } else { self.name }, ty);
+        self.known.push(BoundAggregate { column, aggregate, distinct, order });
+        column.into()
+    }
+
+    fn add_library(&mut self, reducer: LibraryReducer, args: Vec<Expr>, ty: Type) -> Result<Expr> {
+        Ok(self.add(Reducer::Library(reducer), args, ty))
+    }
+
+    fn number(&self, arg: Expr) -> Result<Expr> {
+        match arg.ty {
+            Type::Boolean | Type::Null => convert(arg, Type::Integer, self.span),
+            ty if ty.is_numeric() => Ok(arg),
+            ty => Err(Error::at(self.span, format!("{} needs numbers, but this is {ty}", self.name))),
+        }
+    }
+
+    fn doubles(&self, args: Vec<Expr>) -> Result<Vec<Expr>> {
+        args.into_iter().map(|arg| convert(self.number(arg)?, Type::Double, self.span)).collect()
+    }
+
+    fn sum(&mut self, arg: Expr) -> Result<Expr> {
+        let arg = self.number(arg)?;
+        let ty = match arg.ty {
+            Type::Decimal { scale, .. } => Type::Decimal { precision: Type::MAX_PRECISION, scale },
+            Type::Double => Type::Double,
+            _ => Type::HugeInt,
+        };
+        Ok(self.add(Reducer::Sum, vec![arg], ty))
+    }
+
+    fn bind(&mut self, mut args: Vec<Expr>) -> Result<Expr> {
+        let (name, span, ty) = (self.name, self.span, args.first().map_or(Type::Null, |first| first.ty));
+        let extreme = if matches!(name, "min" | "bool_and") { Reducer::Min } else { Reducer::Max };
+        let keeping_nulls = |state, finish| LibraryReducer { dynamic: true, ..library(state, finish) };
+        match (name, args.len()) {
+            ("count", 0 | 1) => Ok(self.add(Reducer::Count, args, Type::BigInt)),
+            ("count_if", 1) => self.sum(convert(args.remove(0), Type::Boolean, span)?),
+            ("sum", 1) => self.sum(args.remove(0)),
+            ("avg", 1) => {
+                let sum = self.sum(args[0].clone())?;
+                arithmetic("/", vec![sum, self.add(Reducer::Count, args, Type::BigInt)], span)
+            }
+            ("min" | "max", 1) => Ok(self.add(extreme, args, ty)),
+            ("bool_and" | "bool_or", 1) => {
+                Ok(self.add(extreme, vec![convert(args.remove(0), Type::Boolean, span)?], Type::Boolean))
+            }
+            ("product", 1) => self.add_library(library("Product", name), self.doubles(args)?, Type::Double),
+            (_, 1) if MOMENTS.contains(&name) => {
+                self.add_library(library("Moments", name), self.doubles(args)?, Type::Double)
+            }
+            (_, 2) if CO_MOMENTS.contains(&name) => {
+                self.add_library(library("CoMoments", name), self.doubles(args)?, Type::Double)
+            }
+            ("median", 1) => self.quantile(args.remove(0), &Expr::literal(0.5, Type::Double)),
+            ("quantile_cont" | "quantile_disc", 2) => self.quantile(args.remove(0), &args[0]),
+            ("mode", 1) => self.add_library(library("Sample", name), args, ty),
+            ("arg_min", 2) => self.add_library(library("ArgMin", "value"), args, ty),
+            ("arg_max", 2) => self.add_library(library("ArgMax", "value"), args, ty),
+            ("any_value", 1) => self.add_library(library("First", "value"), args, ty),
+            ("first", 1) => self.add_library(keeping_nulls("First", "value"), args, ty),
+            ("last", 1) => self.add_library(keeping_nulls("Last", "value"), args, ty),
+            ("list", 1) => self.add_library(keeping_nulls("Items", "list"), args, Type::list_of(ty)),
+            ("string_agg", 1 | 2) => {
+                args.resize(2, Expr::literal(",", Type::Text));
+                let texts = args.into_iter().map(|arg| convert(arg, Type::Text, span)).collect::<Result<_>>()?;
+                self.add_library(library("Concat", "text"), texts, Type::Text)
+            }
+            (_, count) => Err(Error::at(span, format!("{name} cannot take {count} arguments"))),
+        }
+    }
+
+    fn quantile(&mut self, value: Expr, fraction: &Expr) -> Result<Expr> {
+        if fraction.op() == Some(Op::List) {
+            let each =
+                fraction.args().iter().map(|one| self.quantile(value.clone(), one)).collect::<Result<Vec<_>>>()?;
+            let ty = Type::list_of(each.first().map_or(Type::Null, |first| first.ty));
+            let has_none = Expr::all(each.iter().map(|one| one.clone().null_test()).collect());
+            return Ok(has_none.choose(Expr::null(ty), Expr::call(Op::List, each, ty)));
+        }
+        let Some(Value::Float(fraction @ 0.0..=1.0)) = convert(fraction.clone(), Type::Double, self.span)?.as_literal()
+        else {
+            return Err(Error::at(self.span, "a quantile's fraction must be a literal number from 0 to 1"));
+        };
+        let (finish, ty) = match value.ty {
+            ty if self.name == "quantile_disc" => ("quantile_disc", ty),
+            ty @ Type::Decimal { .. } => ("quantile_whole", ty),
+            Type::Date | Type::Timestamp => ("quantile_timestamp", Type::Timestamp),
+            ty if ty.is_numeric() || ty == Type::Null => ("quantile_cont", Type::Double),
+            ty if self.name == "median" && ty != Type::Interval => ("quantile_disc", ty),
+            ty => return Err(Error::unsupported(self.span, &format!("{} of {ty}", self.name))),
+        };
+        let reducer = LibraryReducer { fraction: Some(fraction), ..library("Sample", finish) };
+        self.add_library(reducer, vec![convert(value, ty, self.span)?], ty)
+    }
+}

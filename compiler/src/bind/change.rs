@@ -1,0 +1,135 @@
+//! Binds INSERT, UPDATE and DELETE, each as the query that gives the table's new rows.
+
+use std::rc::Rc;
+
+use rqc_store::Schema;
+use rqc_values::Type;
+
+use super::Binder;
+use super::coerce::convert;
+use super::from::scan;
+use super::scope::Scope;
+use super::subquery::attach;
+use crate::error::{Error, Result};
+use crate::plan::{Column, Expr, JoinKind, Order, Plan, Query, Relation};
+use crate::source::{Source, Span};
+use crate::syntax::ast::{self, Name};
+use crate::syntax::parse_expr;
+
+/// What happens to the rows that a statement picks.
+pub enum Changed<'a> {
+    Deleted,
+    Updated(&'a [(Name, ast::Expr)]),
+}
+
+/// The positions of named columns of a table.
+pub fn positions(schema: &Schema, names: &[Name]) -> Result<Vec<usize>> {
+    let mut found = Vec::new();
+    for name in names {
+        let known = schema.fields.iter().map(|field| &*field.name);
+        let unknown = || {
+            Error::at(name.span, format!("`{}` has no column `{}`", schema.name, name.text)).suggest(&name.text, known)
+        };
+        let position = schema.column(&name.text).ok_or_else(unknown)?;
+        if found.contains(&position) {
+            return Err(Error::at(name.span, format!("the column `{}` is named twice", name.text)));
+        }
+        found.push(position);
+    }
+    Ok(found)
+}
+
+impl Binder<'_> {
+    /// The value that a column takes when an INSERT leaves it out.
+    pub fn default_of(&mut self, field: &rqc_store::Field, span: Span) -> Result<Expr> {
+        let Some(text) = &field.default else { return Ok(Expr::null(field.ty)) };
+        let written = parse_expr(Source::new(format!("the default of {}", field.name), text.clone()))?;
+        let (value, _) =
+            self.within(Scope::default(), |binder| binder.without_aggregates("DEFAULT", |b| b.expr(&written)))?;
+        let value = convert(value, field.ty, span)?;
+        if value.as_literal().is_some() {
+            Ok(value)
+        } else {
+            Err(Error::unsupported(span, "a DEFAULT that is not a literal"))
+        }
+    }
+
+    /// The rows of an INSERT, as all the columns of its table. `targets` says which the query gives.
+    pub fn insertion(&mut self, mut query: Query, schema: &Schema, targets: &[usize], span: Span) -> Result<Query> {
+        if query.outputs.len() != targets.len() {
+            let message =
+                format!("{} values are given for {} columns of `{}`", query.outputs.len(), targets.len(), schema.name);
+            return Err(Error::at(span, message));
+        }
+        let given = query.output_columns();
+        query.outputs.clear();
+        for (position, field) in schema.fields.iter().enumerate() {
+            let value = match targets.iter().position(|target| *target == position) {
+                Some(at) => convert(given[at].into(), field.ty, span)?,
+                None => self.default_of(field, span)?,
+            };
+            query.outputs.push((field.name.clone(), query.plan.define(&field.name, value)));
+        }
+        Ok(query)
+    }
+
+    /// All the rows of a table after an UPDATE or a DELETE, in their order.
+    pub fn change(&mut self, relation: Rc<Relation>, change: &ast::Change, changed: Changed) -> Result<Query> {
+        let assignments = if let Changed::Updated(assignments) = changed { assignments } else { &[] };
+        let names: Vec<Name> = assignments.iter().map(|(name, _)| name.clone()).collect();
+        let assigned = positions(&relation.table.schema, &names)?;
+        let (table, scope) = scan(relation, &change.alias.as_ref().unwrap_or(&change.table).text);
+        let mut outputs: Vec<(String, Column)> =
+            scope.0.iter().map(|entry| (entry.name.clone(), entry.column)).collect();
+
+        // For one row of the table: no row if it is not picked, and else its new values.
+        let pick = |binder: &mut Self| {
+            let (mut plan, others) = binder.from(&change.from)?;
+            binder.frame().scope.0.extend(others.0);
+            if let Some(condition) = &change.condition {
+                plan = binder.filter(plan, condition, "WHERE")?;
+            }
+            let mut values = Vec::new();
+            for ((_, value), position) in assignments.iter().zip(&assigned) {
+                let bound = binder.without_aggregates("SET", |binder| binder.expr(value))?;
+                values.push(convert(bound, outputs[*position].1.ty, value.span)?);
+            }
+            Ok((plan, values))
+        };
+        let ((picked, values), frame) = self.within(scope, pick)?;
+        let (mut plan, is_picked, values) = if change.from.is_empty() {
+            let (plan, conditions) = graft(picked, table);
+            (attach(plan, frame.attachments), Expr::all(conditions).same(Expr::truth(true)), values)
+        } else {
+            let mut picked = attach(picked, frame.attachments);
+            let flag = picked.define("picked", Expr::truth(true));
+            let values = values.into_iter().map(|value| picked.define("value", value).into()).collect();
+            let first = Order { input: picked, per: vec![], keys: vec![], limit: Some(Expr::integer(1)), offset: None };
+            let joined = table.join(JoinKind::Left, Plan::Order(Box::new(first)), Vec::new());
+            (joined, Expr::from(flag).null_test().negation(), values)
+        };
+        if matches!(changed, Changed::Deleted) {
+            return Ok(Query { plan: plan.filter(vec![is_picked.negation()]), outputs });
+        }
+        let is_picked = plan.define("picked", is_picked);
+        for (value, position) in values.into_iter().zip(assigned) {
+            let (name, column) = &mut outputs[position];
+            *column = plan.define(name, Expr::from(is_picked).choose(value, (*column).into()));
+        }
+        Ok(Query { plan, outputs })
+    }
+}
+
+/// Puts `table` where a filtered chain of joins starts from nothing, and gives the filter's conditions apart.
+fn graft(chain: Plan, table: Plan) -> (Plan, Vec<Expr>) {
+    match chain {
+        Plan::Filter { input, conditions } => (graft(*input, table).0, conditions),
+        Plan::Join(join) => (graft(join.left, table).0.join(join.kind, join.right, join.conditions), Vec::new()),
+        _ => (table, Vec::new()),
+    }
+}
+
+/// The type in which a result column is stored.
+pub fn stored_type(ty: Type) -> Type {
+    if ty == Type::Null { Type::Integer } else { ty }
+}

@@ -1,0 +1,130 @@
+//! Types the calls of scalar functions. Most are rows of the table in `rqc_values::functions`.
+
+use rqc_values::functions::{self, Function, SPECIAL};
+use rqc_values::{Type, Value, time};
+
+use super::coerce::{align, common, condition, convert, is_text_literal, unify};
+use super::operator::{arithmetic, compare, round, sign};
+use crate::error::{Error, Result};
+use crate::plan::{Comparison, Expr, Kernel, Op, Rounding};
+use crate::source::Span;
+
+pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
+    let is_exact = args.first().is_some_and(|first| first.ty.is_numeric() && first.ty != Type::Double);
+    let is_decimal = is_exact && !args[0].ty.is_integer();
+    let places = args.get(1).map_or(Some(0), |places| places.as_integer().filter(|_| places.ty.is_integer()));
+    let variadic = |op: Op, args| unify(args, name, span).map(|(args, ty)| Expr::call(op, args, ty));
+    let text = |text: &'static str| Expr::literal(text, Type::Text);
+    match (name, args.len(), places) {
+        ("abs", 1, _) => arithmetic(name, args, span),
+        ("mod", 2, _) => arithmetic("%", args, span),
+        ("round", 1 | 2, Some(places)) if is_exact => Ok(round(args.remove(0), Rounding::Nearest, places, span)),
+        ("trunc", 1 | 2, Some(places)) if is_exact => Ok(round(args.remove(0), Rounding::TowardsZero, places, span)),
+        ("floor", 1, _) if is_decimal => Ok(round(args.remove(0), Rounding::Down, 0, span)),
+        ("ceil" | "ceiling", 1, _) if is_decimal => Ok(round(args.remove(0), Rounding::Up, 0, span)),
+        ("sign", 1, _) if is_exact => sign(args.remove(0), span),
+        ("coalesce", 1.., _) | ("ifnull", 2, _) => variadic(Op::Coalesce, args),
+        ("greatest", 1.., _) => variadic(Op::Greatest, args),
+        ("least", 1.., _) => variadic(Op::Least, args),
+        ("nullif", 2, _) => {
+            let (value, other) = (args.remove(0), args.remove(0));
+            Ok(compare(value.clone(), Comparison::Equal, other, span)?.choose(Expr::null(value.ty), value))
+        }
+        ("if", 3, _) => {
+            let test = condition(args.remove(0), span)?;
+            let (mut values, _) = unify(args, name, span)?;
+            Ok(test.choose(values.remove(0), values.remove(0)))
+        }
+        ("typeof", 1, _) => Ok(text(args[0].ty.to_string().leak())),
+        ("list_value", ..) => {
+            unify(args, "a list", span).map(|(items, ty)| Expr::call(Op::List, items, Type::list_of(ty)))
+        }
+        ("concat", 1.., _) => {
+            let pieces = args.into_iter().map(|arg| Ok(convert(arg, Type::Text, span)?.or_else(text(""))));
+            pieces.reduce(|joined, piece| concatenate(joined?, piece?, span)).unwrap_or(Ok(text("")))
+        }
+        ("concat_ws", 2.., _) => {
+            let mut texts = args.into_iter().map(|arg| convert(arg, Type::Text, span)).collect::<Result<Vec<_>>>()?;
+            let separator = texts.remove(0);
+            let list = Expr::call(Op::List, texts, Type::list_of(Type::Text));
+            let joined = overload("array_to_string", vec![list, separator.clone()], span)?.or_else(text(""));
+            Ok(separator.null_test().choose(Expr::null(Type::Text), joined))
+        }
+        ("date_part" | "datepart", 2, _) if let Some(Value::Text(part)) = args[0].as_literal() => {
+            let unknown = || Error::at(span, format!("'{part}' is not a part of a date or a time"));
+            overload(time::part_name(part).ok_or_else(unknown)?, args.split_off(1), span)
+        }
+        _ => overload(name, args, span),
+    }
+}
+
+/// `a || b`, which takes any values as text, or two lists.
+pub fn concatenate(a: Expr, b: Expr, span: Span) -> Result<Expr> {
+    if matches!((a.ty, b.ty), (Type::List(_), Type::List(_))) {
+        return overload("list_concat", vec![a, b], span);
+    }
+    overload("||", vec![convert(a, Type::Text, span)?, convert(b, Type::Text, span)?], span)
+}
+
+/// How far an argument is from a parameter's type, if it may be passed at all.
+fn distance(arg: &Expr, param: Type) -> Option<u32> {
+    match (arg.ty, param) {
+        (_, Type::Null) | (Type::Null, _) | (Type::List(_), Type::List(Type::Null)) => Some(0),
+        (own, _) if own == param => Some(0),
+        (own, Type::BigInt) if own.is_integer() => Some(1),
+        (Type::Boolean, _) => None,
+        (own, _) if common(own, param) == Some(param) => Some(2),
+        (_, Type::Interval | Type::Timestamp) if is_text_literal(arg) => Some(3),
+        _ => is_text_literal(arg).then_some(4),
+    }
+}
+
+/// The call of the overload that needs the least casting.
+pub fn overload(name: &str, args: Vec<Expr>, span: Span) -> Result<Expr> {
+    let named = || functions::all().filter(|function| function.names.contains(&name));
+    let total = |function: &'static Function| {
+        let each = args.iter().zip(function.params).map(|(arg, param)| distance(arg, *param));
+        Some((each.sum::<Option<u32>>().filter(|_| args.len() == function.params.len())?, function))
+    };
+    let Some((_, function)) = named().filter_map(total).min_by_key(|(total, _)| *total) else {
+        return Err(no_overload(name, &args, named().collect(), span));
+    };
+    // In a function on lists, NULL stands for the type of the elements.
+    let mut element = Type::Null;
+    for (arg, param) in args.iter().zip(function.params) {
+        let own = match (arg.ty, param) {
+            (Type::List(own), Type::List(Type::Null)) => *own,
+            (own, Type::Null) if !is_text_literal(arg) => own,
+            _ => continue,
+        };
+        element =
+            common(element, own).ok_or_else(|| Error::at(span, format!("{name} cannot mix {element} and {own}")))?;
+    }
+    let settled = |ty: Type| match ty {
+        Type::Null => element,
+        Type::List(Type::Null) => Type::list_of(element),
+        other => other,
+    };
+    let pass = |(arg, param): (Expr, &Type)| align(arg, settled(*param), span);
+    let args = args.into_iter().zip(function.params).map(pass).collect::<Result<_>>()?;
+    Ok(Expr::call(Op::Function(Kernel(function), span), args, settled(function.result)))
+}
+
+fn no_overload(name: &str, args: &[Expr], overloads: Vec<&Function>, span: Span) -> Error {
+    let spell = |types: Vec<Type>| types.iter().map(Type::to_string).collect::<Vec<_>>().join(", ");
+    let given = spell(args.iter().map(|arg| arg.ty).collect());
+    if !name.starts_with(char::is_alphabetic) {
+        return Error::at(span, format!("`{name}` cannot take {given}"))
+            .help("cast an operand, as in CAST(x AS DOUBLE)");
+    }
+    if !overloads.is_empty() {
+        let known: Vec<_> = overloads.iter().map(|known| format!("{name}({})", spell(known.params.to_vec()))).collect();
+        return Error::at(span, format!("{name} cannot take ({given})")).help(format!("there is {}", known.join(", ")));
+    }
+    if let Some(special) = SPECIAL.iter().find(|special| special.name == name) {
+        return Error::at(span, format!("{name} cannot take ({given})"))
+            .help(format!("for example: {}", special.example.0));
+    }
+    let all = functions::all().flat_map(|function| function.names).copied().chain(SPECIAL.iter().map(|s| s.name));
+    Error::at(span, format!("there is no function `{name}`")).help("docs/functions.md lists them").suggest(name, all)
+}

@@ -1,0 +1,158 @@
+//! Builds the plan of GROUP BY, and moves the expressions that follow it onto its result.
+
+use super::aggregate::BoundAggregate;
+use super::scope::Frame;
+use super::subquery::{Attachment, attach};
+use crate::error::{Error, Result};
+use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Renaming, SortKey};
+use crate::source::Span;
+
+/// Groups `plan` by each of `sets`, and rewrites `later`, which were bound on its rows, to use the groups.
+pub fn group(plan: Plan, sets: &[Vec<Expr>], frame: Frame, later: &mut [&mut Expr], span: Span) -> Result<Plan> {
+    let Frame { aggregates, groupings, attachments, mentions, .. } = frame;
+    let mut exprs: Vec<&Expr> = Vec::new();
+    for expr in sets.iter().flatten() {
+        exprs.extend((!exprs.contains(&expr)).then_some(expr));
+    }
+    let inputs = aggregates.iter().flat_map(inputs_of).chain(exprs.iter().copied());
+    let (before, mut after) = split(attachments, inputs.flat_map(Expr::columns).collect());
+    let mut plan = attach(plan, before);
+    let ungrouped = plan.columns();
+    let keys: Vec<Column> = exprs.iter().map(|expr| plan.define("key", (*expr).clone())).collect();
+    let key_of = |expr: &Expr| exprs.iter().position(|other| *other == expr);
+
+    let mut branches = Vec::new();
+    for set in sets {
+        let kept: Vec<usize> = set.iter().filter_map(key_of).collect();
+        let mut flags = Vec::new();
+        for (_, args, span) in &groupings {
+            let absent = args.iter().map(|arg| key_of(arg).map(|key| i64::from(!kept.contains(&key))));
+            let absent = absent.take(62).collect::<Option<Vec<_>>>();
+            let absent = absent.ok_or_else(|| Error::at(*span, "GROUPING takes expressions of GROUP BY only"))?;
+            flags.push(Expr::integer(absent.into_iter().fold(0, |bits, bit| bits << 1 | bit)));
+        }
+        branches.push((kept, flags));
+    }
+    let flag_columns: Vec<Column> = groupings.iter().map(|(column, ..)| *column).collect();
+    let (plan, results) = if let [(_, flags)] = &branches[..] {
+        (aggregate(plan, &keys, &aggregates).map(flag_columns.into_iter().zip(flags.clone()).collect()), keys)
+    } else {
+        union_of_sets(plan, &keys, &aggregates, flag_columns, branches)
+    };
+
+    let to_result =
+        |expr: &Expr| key_of(expr).filter(|_| !expr.is_constant() || sets.len() > 1).map(|key| results[key].into());
+    let plain = exprs.iter().zip(&results).filter_map(|(expr, result)| Some((expr.as_column()?, *result)));
+    let renaming = Renaming(plain.filter(|(column, _)| ungrouped.contains(column)).collect());
+    for attachment in &mut after {
+        attachment.conditions.iter_mut().for_each(|condition| condition.replace(&to_result));
+        attachment.plan.rename(&renaming);
+    }
+    later.iter_mut().for_each(|expr| expr.replace(&to_result));
+    let used = later.iter().flat_map(|expr| expr.columns()).chain(after.iter().flat_map(Attachment::needs));
+    if let Some(column) = used.into_iter().find(|column| ungrouped.contains(column) && !results.contains(column)) {
+        let place = mentions.iter().find(|(other, _)| *other == column).map_or(span, |(_, place)| *place);
+        let error = Error::at(place, format!("`{}` is neither in GROUP BY nor in an aggregate", column.name));
+        return Err(error.help("add it to GROUP BY, or take any_value of it"));
+    }
+    Ok(attach(plan, after))
+}
+
+fn inputs_of(bound: &BoundAggregate) -> impl Iterator<Item = &Expr> {
+    bound.aggregate.args.iter().chain(&bound.aggregate.filter).chain(bound.order.iter().map(|(key, ..)| key))
+}
+
+/// The subqueries that the grouping needs, and those that come after it.
+fn split(attachments: Vec<Attachment>, mut needed: Vec<Column>) -> (Vec<Attachment>, Vec<Attachment>) {
+    let (mut before, mut after) = (Vec::new(), Vec::new());
+    for attachment in attachments.into_iter().rev() {
+        if needed.contains(&attachment.result) {
+            needed.extend(attachment.needs());
+            before.insert(0, attachment);
+        } else {
+            after.insert(0, attachment);
+        }
+    }
+    (before, after)
+}
+
+/// One aggregation per grouping set, with NULL for the keys that the set lacks. Gives the keys' columns too.
+fn union_of_sets(
+    mut input: Plan,
+    keys: &[Column],
+    aggregates: &[BoundAggregate],
+    flag_columns: Vec<Column>,
+    sets: Vec<(Vec<usize>, Vec<Expr>)>,
+) -> (Plan, Vec<Column>) {
+    input.share_if_large();
+    let results: Vec<Column> = aggregates.iter().map(|bound| bound.column).collect();
+    let mut inputs = Vec::new();
+    for (kept, flags) in sets {
+        let own_keys: Vec<Column> = kept.iter().map(|key| keys[*key]).collect();
+        let (mut plan, renaming) = aggregate(input.clone(), &own_keys, aggregates).copy();
+        let value =
+            |key: &Column| if own_keys.contains(key) { renaming.column(*key).into() } else { Expr::null(key.ty) };
+        let values = keys.iter().map(value).chain(flags);
+        let columns: Vec<Column> = values.map(|value| plan.define("key", value)).collect();
+        inputs.push((plan, [columns, renaming.columns(&results)].concat()));
+    }
+    let keys: Vec<Column> = keys.iter().map(|key| key.renewed()).collect();
+    (Plan::Union { columns: [&keys[..], &flag_columns, &results].concat(), inputs }, keys)
+}
+
+/// Aggregates that need their input made distinct or sorted each get their own pass over it; the passes are joined.
+fn aggregate(mut input: Plan, keys: &[Column], aggregates: &[BoundAggregate]) -> Plan {
+    let mut passes: Vec<Vec<&BoundAggregate>> = Vec::new();
+    for bound in aggregates {
+        let fits = |other: &BoundAggregate| {
+            other.distinct == bound.distinct
+                && other.order == bound.order
+                && (!bound.distinct || inputs_of(other).eq(inputs_of(bound)))
+        };
+        match passes.iter_mut().find(|pass| fits(pass[0])) {
+            Some(pass) => pass.push(bound),
+            None => passes.push(vec![bound]),
+        }
+    }
+    if passes.len() > 1 {
+        input.share_if_large();
+    }
+    let mut plan = pass(input.clone(), keys, &Renaming::default(), passes.first().map_or(&[], Vec::as_slice));
+    for others in passes.iter().skip(1) {
+        let (copy, renaming) = input.copy();
+        let same = keys.iter().map(|key| Expr::from(*key).same(renaming.column(*key).into())).collect();
+        plan = plan.join(JoinKind::Inner, pass(copy, &renaming.columns(keys), &renaming, others), same);
+    }
+    plan
+}
+
+fn pass(mut plan: Plan, keys: &[Column], renaming: &Renaming, aggregates: &[&BoundAggregate]) -> Plan {
+    let mut held: Vec<(&Expr, Column)> = Vec::new();
+    if let Some(first) = aggregates.first() {
+        for expr in inputs_of(first).filter(|_| first.distinct).chain(first.order.iter().map(|(key, ..)| key)) {
+            if held.iter().all(|(other, _)| *other != expr) {
+                held.push((expr, plan.define("input", renaming.expr(expr))));
+            }
+        }
+        if first.distinct {
+            plan = plan.distinct(keys.iter().copied().chain(held.iter().map(|(_, column)| *column)).collect());
+        }
+        let key = |(expr, descending, nulls_first): &(Expr, bool, bool)| {
+            let (_, column) = held.iter().find(|(other, _)| *other == expr)?;
+            Some(SortKey { column: *column, descending: *descending, nulls_first: *nulls_first })
+        };
+        if !first.order.is_empty() {
+            plan = plan.sort(first.order.iter().filter_map(key).collect());
+        }
+    }
+    let input =
+        |expr: &Expr| held.iter().find(|(other, _)| *other == expr).map_or_else(|| renaming.expr(expr), |h| h.1.into());
+    let rebind = |bound: &&BoundAggregate| {
+        let own = &bound.aggregate;
+        (
+            bound.column,
+            Aggregate { args: own.args.iter().map(input).collect(), filter: own.filter.as_ref().map(input), ..*own },
+        )
+    };
+    plan.aggregate(keys.to_vec(), aggregates.iter().map(rebind).collect())
+}

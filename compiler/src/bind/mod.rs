@@ -1,0 +1,61 @@
+//! Syntax tree to plan: resolves names and types, and refuses what has no meaning. A language ends here.
+
+mod aggregate;
+mod change;
+mod coerce;
+mod expression;
+mod from;
+mod function;
+mod grouping;
+mod operator;
+mod query;
+mod scope;
+mod select;
+mod set;
+mod subquery;
+mod title;
+
+use std::rc::Rc;
+
+pub use change::{Changed, positions, stored_type};
+use rqc_store::View;
+
+use crate::error::Result;
+use crate::plan::{Query, Relation};
+use crate::syntax::ast;
+use scope::Frame;
+
+/// What the binder may ask about the session.
+pub trait Tables {
+    fn named(&mut self, name: &str) -> Option<Named>;
+
+    /// A file as a table, imported if it is new or has changed.
+    fn file(&mut self, file: &ast::File) -> Result<Rc<Relation>>;
+
+    /// All the tables and views, to suggest one.
+    fn names(&self) -> Vec<String>;
+
+    /// The text given for a parameter. It decides the type only where the parameter's use does not.
+    fn parameter(&self, name: &str) -> Option<&str>;
+}
+
+pub enum Named {
+    Table(Rc<Relation>),
+    View(View),
+}
+
+pub struct Binder<'a> {
+    tables: &'a mut dyn Tables,
+    /// The queries that enclose the one being bound, outermost first.
+    frames: Vec<Frame>,
+    /// The WITH queries in reach.
+    ctes: Vec<(String, Query)>,
+    /// The views being expanded, to notice one that uses itself.
+    views: Vec<String>,
+}
+
+impl<'a> Binder<'a> {
+    pub fn new(tables: &'a mut dyn Tables) -> Binder<'a> {
+        Binder { tables, frames: Vec::new(), ctes: Vec::new(), views: Vec::new() }
+    }
+}

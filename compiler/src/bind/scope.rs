@@ -1,0 +1,163 @@
+//! The names in reach of an expression.
+
+use rqc_store::same_name;
+
+use super::Binder;
+use super::aggregate::BoundAggregate;
+use super::subquery::Attachment;
+use crate::error::{Error, Result};
+use crate::plan::{Column, Expr};
+use crate::source::Span;
+use crate::syntax::ast::{self, Name};
+
+#[derive(Clone)]
+pub struct Entry {
+    pub table: String,
+    pub name: String,
+    pub column: Column,
+    /// A column that USING has merged is reached only through its table.
+    pub hidden: bool,
+    /// Why the importer could not read it.
+    pub unreadable: Option<String>,
+    /// Why the importer left it as text.
+    pub caveat: Option<String>,
+}
+
+#[derive(Clone, Default)]
+pub struct Scope(pub Vec<Entry>);
+
+/// What the binder keeps for one SELECT.
+#[derive(Default)]
+pub struct Frame {
+    pub scope: Scope,
+    /// The select list's aliases, which its other clauses may use.
+    pub aliases: Vec<(String, ast::Expr)>,
+    /// In HAVING and ORDER BY, an alias wins over a column that is not among these grouped ones.
+    pub aliases_win_over: Option<Vec<Column>>,
+    /// The clause being bound, if it can have no aggregates.
+    pub bans_aggregates: Option<&'static str>,
+    pub aggregates: Vec<BoundAggregate>,
+    /// The calls of GROUPING: each one's column, arguments and place.
+    pub groupings: Vec<(Column, Vec<Expr>, Span)>,
+    /// The joins that compute the subqueries met so far.
+    pub attachments: Vec<Attachment>,
+    /// Where columns were used outside of aggregates, for the error about one that is not grouped.
+    pub mentions: Vec<(Column, Span)>,
+}
+
+impl Entry {
+    pub fn new(table: &str, name: &str, column: Column) -> Entry {
+        Entry { table: table.into(), name: name.into(), column, hidden: false, unreadable: None, caveat: None }
+    }
+
+    pub fn expr(&self, span: Span) -> Result<Expr> {
+        match &self.unreadable {
+            Some(cause) => Err(Error::at(span, format!("cannot read the column `{}`: {cause}", self.name))),
+            None => Ok(self.column.into()),
+        }
+    }
+}
+
+impl Scope {
+    /// The position of the entry that a name means, if any does.
+    pub fn find(&self, table: Option<&Name>, name: &Name) -> Result<Option<usize>> {
+        let in_reach = |entry: &Entry| table.map_or(!entry.hidden, |table| same_name(&entry.table, &table.text));
+        let mut found =
+            self.0.iter().enumerate().filter(|(_, entry)| in_reach(entry) && same_name(&entry.name, &name.text));
+        match (found.next(), found.next()) {
+            (Some((_, first)), Some((_, second))) => {
+                let error = Error::at(name.span, format!("the column `{}` is ambiguous", name.text));
+                Err(error.help(match same_name(&first.table, &second.table) {
+                    true => format!("`{}` is the name of two tables: give them different aliases", first.table),
+                    false => format!("write `{0}.{2}` or `{1}.{2}`", first.table, second.table, name.text),
+                }))
+            }
+            (only, _) => Ok(only.map(|(position, _)| position)),
+        }
+    }
+
+    pub fn require(&self, name: &Name, place: &str) -> Result<usize> {
+        self.find(None, name)?.ok_or_else(|| {
+            let error = Error::at(name.span, format!("there is no column `{}` {place}", name.text));
+            error.suggest(&name.text, self.0.iter().map(|entry| &*entry.name))
+        })
+    }
+}
+
+impl Binder<'_> {
+    /// Runs `bind` with `scope` as the innermost names, and gives back what it gathered.
+    pub(super) fn within<T>(&mut self, scope: Scope, bind: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, Frame)> {
+        self.frames.push(Frame { scope, ..Frame::default() });
+        let result = bind(self);
+        let frame = self.frames.pop().unwrap_or_default();
+        Ok((result?, frame))
+    }
+
+    pub(super) fn frame(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("expressions are bound within a frame")
+    }
+
+    /// Runs `bind` for a clause that can have no aggregates.
+    pub(super) fn without_aggregates<T>(&mut self, clause: &'static str, bind: impl FnOnce(&mut Self) -> T) -> T {
+        let before = self.frame().bans_aggregates.replace(clause);
+        let result = bind(self);
+        self.frame().bans_aggregates = before;
+        result
+    }
+
+    pub(super) fn column(&mut self, table: Option<&Name>, name: &Name, span: Span) -> Result<Expr> {
+        let innermost = self.frames.len() - 1;
+        for depth in (0..=innermost).rev() {
+            let frame = &mut self.frames[depth];
+            let alias = frame.aliases.iter().rposition(|(alias, _)| same_name(alias, &name.text));
+            let alias = alias.filter(|_| table.is_none() && depth == innermost);
+            let found = frame.scope.find(table, name);
+            let is_outranked = |grouped: &Vec<Column>| {
+                let is_grouped = matches!(&found, Ok(Some(at)) if grouped.contains(&frame.scope.0[*at].column));
+                frame.bans_aggregates.is_none() && !is_grouped
+            };
+            match (alias, frame.aliases_win_over.as_ref().is_some_and(is_outranked), found) {
+                (Some(alias), true, _) | (Some(alias), _, Ok(None)) => return self.alias(alias),
+                (.., Ok(Some(at))) => {
+                    frame.mentions.push((frame.scope.0[at].column, span));
+                    return frame.scope.0[at].expr(span);
+                }
+                (.., found) => drop(found?),
+            }
+        }
+        Err(self.unknown_column(table, name))
+    }
+
+    /// An alias's expression sees the columns, and only the aliases before it.
+    fn alias(&mut self, position: usize) -> Result<Expr> {
+        let (later, wins) = (self.frame().aliases.split_off(position), self.frame().aliases_win_over.take());
+        let result = self.expr(&later[0].1);
+        self.frame().aliases.extend(later);
+        self.frame().aliases_win_over = wins;
+        result
+    }
+
+    fn unknown_column(&self, table: Option<&Name>, name: &Name) -> Error {
+        let entries = || self.frames.iter().rev().flat_map(|frame| &frame.scope.0);
+        let Some(table) = table else {
+            let aliases = self.frames.iter().flat_map(|frame| &frame.aliases).map(|(alias, _)| &**alias);
+            let mut error = Error::at(name.span, format!("there is no column `{}`", name.text));
+            if name.span.text().starts_with('"') {
+                error = error.help("double quotes make a name; text takes single quotes");
+            }
+            return error.suggest(&name.text, entries().map(|entry| &*entry.name).chain(aliases));
+        };
+        let own: Vec<&str> = entries().filter(|entry| same_name(&entry.table, &table.text)).map(|e| &*e.name).collect();
+        if own.is_empty() {
+            let error = Error::at(table.span, format!("there is no table `{}` in FROM", table.text));
+            return error.suggest(&table.text, entries().map(|entry| &*entry.table));
+        }
+        Error::at(name.span, format!("`{}` has no column `{}`", table.text, name.text)).suggest(&name.text, own)
+    }
+
+    /// Why the importer left a column as text, if `expr` is such a column.
+    pub(super) fn caveat(&self, expr: &Expr) -> Option<&str> {
+        let mut entries = self.frames.iter().flat_map(|frame| &frame.scope.0);
+        entries.find(|entry| Some(entry.column) == expr.as_column())?.caveat.as_deref()
+    }
+}

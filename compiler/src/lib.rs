@@ -1,0 +1,5 @@
+mod bind;
+mod error;
+mod plan;
+mod source;
+mod syntax;

@@ -1,0 +1,137 @@
+//! Guesses how many rows a plan gives, from the statistics of its columns.
+
+use rqc_values::Value;
+
+use super::{Column, Comparison, Expr, JoinKind, Op, Plan};
+
+/// The share of rows that pass a test about which nothing is known.
+const UNKNOWN: f64 = 0.25;
+
+impl Plan {
+    pub fn rows(&self) -> f64 {
+        let rows = match self {
+            Plan::Scan(scan) => scan.relation.table.rows as f64,
+            Plan::Values { rows, .. } => rows.len() as f64,
+            Plan::Shared { query, .. } => query.plan.rows(),
+            Plan::Series { input, count, .. } => input.rows() * count.as_integer().map_or(1000.0, |count| count as f64),
+            Plan::Filter { input, conditions } => input.rows() * selectivity(conditions, &[input]),
+            Plan::Map { input, .. } => input.rows(),
+            Plan::Join(join) => {
+                let (left, right) = (join.left.rows(), join.right.rows());
+                let share = selectivity(&join.conditions, &[&join.left, &join.right]);
+                // The columns of a composite key are far from independent.
+                let table_rows = join.right.as_scan().map_or(right, |(scan, _)| scan.relation.table.rows as f64);
+                left * join.kind.rows_per_row(right * share.max(0.1 / table_rows.max(left)))
+            }
+            Plan::Intersect { input, sides } => {
+                let (mut rows, mut values) = (input.rows(), Vec::new());
+                for (table, key) in sides.iter().filter_map(|(scan, _)| Some((&scan.relation.table, scan.index?))) {
+                    rows *= table.statistics[key.first].mean_repeats;
+                    values
+                        .extend(key.then.map(|then| table.rows as f64 / table.statistics[then].mean_repeats.max(1.0)));
+                }
+                rows / values.iter().skip(1).product::<f64>().max(1.0)
+            }
+            Plan::Aggregate { keys, .. } if keys.is_empty() => 1.0,
+            Plan::Aggregate { input, keys, .. } => input.groups(keys),
+            Plan::Order(order) => {
+                let limit = order.limit.as_ref().map(|limit| limit.as_integer().unwrap_or(100) as f64);
+                let groups = if order.per.is_empty() { 1.0 } else { order.input.groups(&order.per) };
+                order.input.rows().min(limit.map_or(f64::INFINITY, |limit| limit * groups))
+            }
+            Plan::Union { inputs, .. } => inputs.iter().map(|(input, _)| input.rows()).sum(),
+        };
+        rows.clamp(1.0, 1e30)
+    }
+
+    /// The distinct combinations of `keys` among the rows.
+    pub fn groups(&self, keys: &[Column]) -> f64 {
+        let rows = self.rows();
+        let values =
+            |key: &Column| self.statistics(*key).map_or(rows.sqrt() * 10.0, |known| known.distinct.max(1) as f64);
+        let combinations = keys.iter().map(values).product::<f64>().min(1e30);
+        // As many as there are distinct draws among `rows` even ones.
+        (combinations * -(-rows / combinations).exp_m1()).max(1.0)
+    }
+
+    /// One over the chance that two rows agree on a column. Under skew it is far below the distinct values.
+    pub fn spread(&self, column: Column) -> Option<f64> {
+        let (table, position) = self.origin(column)?;
+        Some((table.rows as f64 / table.statistics[position].mean_repeats.max(1.0)).max(1.0))
+    }
+}
+
+impl JoinKind {
+    /// The result's rows per left row, when a left row has `matches` in the mean.
+    pub fn rows_per_row(self, matches: f64) -> f64 {
+        match self {
+            JoinKind::Inner => matches,
+            JoinKind::Left => matches.max(1.0),
+            JoinKind::Semi => matches.min(0.9),
+            JoinKind::Anti => (1.0 - matches).max(0.3),
+            JoinKind::Single(_) | JoinKind::Mark(_) | JoinKind::AsOf { .. } => 1.0,
+        }
+    }
+}
+
+/// The share of the rows of `inputs`, or of their product, that pass all of `conditions`.
+pub fn selectivity(conditions: &[Expr], inputs: &[&Plan]) -> f64 {
+    let (mut share, mut ranges) = (1.0, Vec::<(Column, f64, f64)>::new());
+    for condition in conditions {
+        match range(condition, inputs) {
+            // Two bounds on one column are not independent.
+            Some((column, from, to)) => match ranges.iter_mut().find(|(other, ..)| *other == column) {
+                Some(known) => *known = (column, known.1.max(from), known.2.min(to)),
+                None => ranges.push((column, from, to)),
+            },
+            None => share *= single(condition, inputs),
+        }
+    }
+    share * ranges.iter().map(|(_, from, to)| (to - from).max(0.001)).product::<f64>()
+}
+
+/// For a column against a number: the part of the column's range that passes, from 0 to 1.
+fn range(condition: &Expr, inputs: &[&Plan]) -> Option<(Column, f64, f64)> {
+    let (column, comparison, bound) = condition.as_comparison(|a| a.as_column().is_some(), Expr::is_constant)?;
+    let column = column.as_column()?;
+    let known = inputs.iter().find_map(|input| input.statistics(column))?;
+    let (value, (least, greatest)) = match bound.as_literal()? {
+        Value::Int(value) => (value as f64, known.bounds.map(|(least, most)| (least as f64, most as f64 + 1.0))?),
+        Value::Float(value) => (value, known.float_bounds?),
+        _ => return None,
+    };
+    let at = Some(((value - least) / (greatest - least)).clamp(0.0, 1.0)).filter(|at| !at.is_nan())?;
+    match comparison {
+        Comparison::Less | Comparison::AtMost => Some((column, 0.0, at)),
+        Comparison::Greater | Comparison::AtLeast => Some((column, at, 1.0)),
+        Comparison::Equal | Comparison::NotEqual => None,
+    }
+}
+
+fn single(condition: &Expr, inputs: &[&Plan]) -> f64 {
+    let args = condition.args();
+    let equal = || {
+        let spreads = args.iter().filter_map(|arg| inputs.iter().find_map(|input| input.spread(arg.as_column()?)));
+        let computed = || match inputs {
+            [left, right] if !args.iter().any(Expr::is_constant) => left.rows().min(right.rows()),
+            _ => 20.0,
+        };
+        1.0 / spreads.reduce(f64::max).unwrap_or_else(computed)
+    };
+    match condition.op() {
+        Some(Op::And) => selectivity(args, inputs),
+        Some(Op::Or) => {
+            1.0 - args.iter().map(|arg| 1.0 - selectivity(std::slice::from_ref(arg), inputs)).product::<f64>()
+        }
+        Some(Op::Not) => (1.0 - selectivity(args, inputs)).max(0.01),
+        Some(Op::Compare(Comparison::Equal) | Op::Same) => equal(),
+        Some(Op::Compare(Comparison::NotEqual)) => (1.0 - equal()).max(0.01),
+        Some(Op::Compare(_)) => 0.4,
+        Some(Op::IsNull) => {
+            let origin = args[0].as_column().and_then(|column| inputs.iter().find_map(|input| input.origin(column)));
+            origin.map_or(0.1, |(table, at)| (table.statistics[at].nulls as f64 / table.rows.max(1) as f64).max(0.01))
+        }
+        Some(Op::Function(..)) => 0.05,
+        _ => UNKNOWN,
+    }
+}

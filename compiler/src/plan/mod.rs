@@ -1,0 +1,282 @@
+//! The RQNA plan: relational algebra with numbered columns and one typed expression language.
+//!
+//! A column has one number from where it is made to wherever it is used, so there is no projection node: a node
+//! passes on its input's columns, and what is never used is never read.
+
+mod estimate;
+mod expr;
+mod print;
+mod properties;
+mod verify;
+mod walk;
+
+use std::rc::Rc;
+
+pub use estimate::selectivity;
+pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
+use rqc_store::{IndexKey, Table};
+pub use walk::Renaming;
+
+use crate::source::Span;
+
+/// A plan and the columns of its result.
+#[derive(Clone)]
+pub struct Query {
+    pub plan: Plan,
+    pub outputs: Vec<(String, Column)>,
+}
+
+#[derive(Clone)]
+pub enum Plan {
+    Scan(Scan),
+    Values {
+        columns: Vec<Column>,
+        rows: Vec<Vec<Expr>>,
+    },
+    /// The result of a query that is run once, however many plans read it. Each column names one of its outputs.
+    Shared {
+        query: Rc<Query>,
+        columns: Vec<(Column, usize)>,
+    },
+    /// Each input row `count` times, numbered from 0 in `column`.
+    Series {
+        input: Box<Plan>,
+        column: Column,
+        count: Expr,
+    },
+    Filter {
+        input: Box<Plan>,
+        conditions: Vec<Expr>,
+    },
+    /// A definition may use the ones before it.
+    Map {
+        input: Box<Plan>,
+        definitions: Vec<(Column, Expr)>,
+    },
+    Join(Box<Join>),
+    /// For each input row, the rows of each scan's fragment for its key, joined on the column that sorts them.
+    Intersect {
+        input: Box<Plan>,
+        sides: Vec<(Scan, Expr)>,
+    },
+    /// With no keys it gives one row, even of no input.
+    Aggregate {
+        input: Box<Plan>,
+        keys: Vec<Column>,
+        aggregates: Vec<(Column, Aggregate)>,
+    },
+    Order(Box<Order>),
+    /// Keeps repeats. Each input lists its columns in the order of `columns`.
+    Union {
+        columns: Vec<Column>,
+        inputs: Vec<(Plan, Vec<Column>)>,
+    },
+}
+
+/// A table, as it was when the query was bound.
+pub struct Relation {
+    /// Which of the session's databases holds it.
+    pub database: usize,
+    pub table: Table,
+    /// Whether indexes may be added to it.
+    pub writable: bool,
+}
+
+#[derive(Clone)]
+pub struct Scan {
+    pub relation: Rc<Relation>,
+    pub alias: String,
+    /// Each with its position in the table.
+    pub columns: Vec<(Column, usize)>,
+    /// The fragment index that is read in place of the table.
+    pub index: Option<IndexKey>,
+}
+
+#[derive(Clone)]
+pub struct Join {
+    pub kind: JoinKind,
+    pub left: Plan,
+    /// Until subqueries are unnested, it may use the columns of `left`. If it is a scan of an index, under any
+    /// filter, this is a fragment join; otherwise it is built into a table that `left` probes.
+    pub right: Plan,
+    pub conditions: Vec<Expr>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum JoinKind {
+    Inner,
+    Left,
+    /// A left join in which a second match is an error: the value of a subquery.
+    Single(Span),
+    Semi,
+    Anti,
+    /// Each left row, with whether it has a match.
+    Mark(Column),
+    /// The nearest match by the one inequality among the conditions. `outer` keeps the rows that have none.
+    AsOf {
+        outer: bool,
+    },
+}
+
+/// Sorts, and keeps some of the rows of each group of `per`.
+#[derive(Clone)]
+pub struct Order {
+    pub input: Plan,
+    pub per: Vec<Column>,
+    pub keys: Vec<SortKey>,
+    pub limit: Option<Expr>,
+    pub offset: Option<Expr>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct SortKey {
+    pub column: Column,
+    pub descending: bool,
+    pub nulls_first: bool,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Aggregate {
+    pub reducer: Reducer,
+    pub args: Vec<Expr>,
+    pub filter: Option<Expr>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reducer {
+    /// With no argument it counts rows.
+    Count,
+    Sum,
+    Min,
+    Max,
+    Library(LibraryReducer),
+}
+
+/// An aggregate whose state is a type of `rqc_values::aggregate`.
+#[derive(Clone, Copy, PartialEq)]
+pub struct LibraryReducer {
+    pub state: &'static str,
+    /// Whether the state's type takes the arguments' types.
+    pub generic: bool,
+    /// Whether the argument is passed as a `Value`, NULLs included.
+    pub dynamic: bool,
+    /// The method that gives the result.
+    pub finish: &'static str,
+    /// The argument of `finish`, for a quantile.
+    pub fraction: Option<f64>,
+}
+
+impl JoinKind {
+    /// Whether the result has the right side's columns.
+    pub fn keeps_right(self) -> bool {
+        !matches!(self, JoinKind::Semi | JoinKind::Anti | JoinKind::Mark(_))
+    }
+
+    /// Whether a left row without a match is kept, with NULLs.
+    pub fn is_outer(self) -> bool {
+        matches!(self, JoinKind::Left | JoinKind::Single(_) | JoinKind::AsOf { outer: true })
+    }
+}
+
+impl Scan {
+    pub fn position(&self, column: Column) -> Option<usize> {
+        self.columns.iter().find(|(own, _)| *own == column).map(|(_, position)| *position)
+    }
+
+    pub fn column_at(&self, position: usize) -> Option<Column> {
+        self.columns.iter().find(|(_, own)| *own == position).map(|(column, _)| *column)
+    }
+}
+
+impl Aggregate {
+    pub fn new(reducer: Reducer, args: Vec<Expr>, span: Span) -> Aggregate {
+        Aggregate { reducer, args, filter: None, span }
+    }
+}
+
+impl Plan {
+    /// One row of no columns.
+    pub fn unit() -> Plan {
+        Plan::Values { columns: Vec::new(), rows: vec![Vec::new()] }
+    }
+
+    pub fn is_unit(&self) -> bool {
+        matches!(self, Plan::Values { columns, rows } if columns.is_empty() && rows.len() == 1)
+    }
+
+    pub fn filter(self, mut conditions: Vec<Expr>) -> Plan {
+        match self {
+            _ if conditions.is_empty() => self,
+            Plan::Filter { input, conditions: mut earlier } => {
+                earlier.append(&mut conditions);
+                Plan::Filter { input, conditions: earlier }
+            }
+            _ => Plan::Filter { input: Box::new(self), conditions },
+        }
+    }
+
+    pub fn map(self, mut definitions: Vec<(Column, Expr)>) -> Plan {
+        match self {
+            _ if definitions.is_empty() => self,
+            Plan::Map { input, definitions: mut earlier } => {
+                earlier.append(&mut definitions);
+                Plan::Map { input, definitions: earlier }
+            }
+            _ => Plan::Map { input: Box::new(self), definitions },
+        }
+    }
+
+    pub fn join(self, kind: JoinKind, right: Plan, conditions: Vec<Expr>) -> Plan {
+        Plan::Join(Box::new(Join { kind, left: self, right, conditions }))
+    }
+
+    pub fn aggregate(self, keys: Vec<Column>, aggregates: Vec<(Column, Aggregate)>) -> Plan {
+        let mut once = Vec::new();
+        for key in keys {
+            once.extend((!once.contains(&key)).then_some(key));
+        }
+        Plan::Aggregate { input: Box::new(self), keys: once, aggregates }
+    }
+
+    pub fn distinct(self, keys: Vec<Column>) -> Plan {
+        self.aggregate(keys, Vec::new())
+    }
+
+    pub fn sort(self, keys: Vec<SortKey>) -> Plan {
+        Plan::Order(Box::new(Order { input: self, per: Vec::new(), keys, limit: None, offset: None }))
+    }
+
+    /// The column that holds `expr`, defined on top of this plan unless it has it already.
+    pub fn define(&mut self, name: &str, expr: Expr) -> Column {
+        if let Some(column) = expr.as_column().filter(|column| self.columns().contains(column)) {
+            return column;
+        }
+        let column = Column::new(name, expr.ty);
+        self.update(|plan| plan.map(vec![(column, expr)]));
+        column
+    }
+
+    /// Replaces the plan by a function of itself.
+    pub fn update(&mut self, change: impl FnOnce(Plan) -> Plan) {
+        *self = change(std::mem::replace(self, Plan::Values { columns: Vec::new(), rows: Vec::new() }));
+    }
+
+    /// The scan and its conditions, if the plan is no more than that.
+    pub fn as_scan(&self) -> Option<(&Scan, &[Expr])> {
+        match self {
+            Plan::Scan(scan) => Some((scan, &[])),
+            Plan::Filter { input, conditions } => match &**input {
+                Plan::Scan(scan) => Some((scan, conditions)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
+impl Query {
+    pub fn output_columns(&self) -> Vec<Column> {
+        self.outputs.iter().map(|(_, column)| *column).collect()
+    }
+}

@@ -1,0 +1,152 @@
+//! Plans as `rqc explain` shows them: one node a line, with its inputs indented below it.
+
+use std::fmt::{self, Display, Formatter};
+use std::rc::Rc;
+
+use rqc_values::{Type, Value};
+
+use super::{Aggregate, Column, Expr, ExprKind, JoinKind, Op, Plan, Query, Reducer, Rounding, Scan, SortKey};
+
+fn list<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+impl Display for Column {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        f.write_str(self.name)
+    }
+}
+
+impl Display for Expr {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let (op, args) = match &self.kind {
+            ExprKind::Column(column) => return column.fmt(f),
+            ExprKind::Parameter(name, _) => return write!(f, "${name}"),
+            ExprKind::Literal(Value::Null) => return f.write_str("NULL"),
+            ExprKind::Literal(value) => {
+                let quote = if self.ty.is_numeric() || self.ty == Type::Boolean { "" } else { "'" };
+                return write!(f, "{quote}{}{quote}", rqc_values::format::text(*value, self.ty).escape_debug());
+            }
+            ExprKind::Call(op, args) => (op, args),
+        };
+        let (name, is_infix) = match op {
+            Op::Arithmetic(arithmetic, _) => (arithmetic.symbol(), args.len() == 2),
+            Op::Round(Rounding::Nearest, digits, _) => return write!(f, "round({}, {digits})", args[0]),
+            Op::Round(Rounding::Down, ..) => ("floor", false),
+            Op::Round(Rounding::Up, ..) => ("ceil", false),
+            Op::Round(Rounding::TowardsZero, ..) => ("trunc", false),
+            Op::Compare(comparison) => (comparison.symbol(), true),
+            Op::Same => ("IS", true),
+            Op::And => ("AND", true),
+            Op::Or => ("OR", true),
+            Op::Not => ("not", false),
+            Op::IsNull => ("is_null", false),
+            Op::Case => ("case", false),
+            Op::Coalesce => ("coalesce", false),
+            Op::Greatest => ("greatest", false),
+            Op::Least => ("least", false),
+            Op::Cast(_) | Op::TryCast => return write!(f, "{:#}::{}", args[0], self.ty),
+            Op::List => ("list_value", false),
+            Op::Function(kernel, _) => (kernel.0.names[0], false),
+        };
+        if !is_infix {
+            return write!(f, "{name}({})", list(args, ", "));
+        }
+        let text = list(args.iter().map(|arg| format!("{arg:#}")), &format!(" {name} "));
+        if f.alternate() { write!(f, "({text})") } else { f.write_str(&text) }
+    }
+}
+
+impl Display for Aggregate {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let name = match self.reducer {
+            Reducer::Count => "count",
+            Reducer::Sum => "sum",
+            Reducer::Min => "min",
+            Reducer::Max => "max",
+            Reducer::Library(library) if library.finish == "value" => library.state,
+            Reducer::Library(library) => library.finish,
+        };
+        write!(f, "{name}({})", if self.args.is_empty() { "*".into() } else { list(&self.args, ", ") })?;
+        self.filter.iter().try_for_each(|filter| write!(f, " where {filter}"))
+    }
+}
+
+impl Display for SortKey {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let direction = if self.descending { " desc" } else { "" };
+        write!(f, "{}{direction}{}", self.column, if self.nulls_first { " nulls first" } else { "" })
+    }
+}
+
+impl Display for Scan {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let schema = &self.relation.table.schema;
+        write!(f, "{} as {}", schema.name, self.alias)?;
+        let Some(key) = self.index else { return Ok(()) };
+        write!(f, " by {}", list([key.first].into_iter().chain(key.then).map(|at| &schema.fields[at].name), ", "))
+    }
+}
+
+impl Display for Query {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let shared = self.shared();
+        for (number, query) in shared.iter().enumerate() {
+            writeln!(f, "shared {}: {}", number + 1, list(query.output_columns(), ", "))?;
+            print(&query.plan, 1, &shared, f)?;
+        }
+        writeln!(f, "output {}", list(self.outputs.iter().map(|(name, _)| name), ", "))?;
+        print(&self.plan, 1, &shared, f)
+    }
+}
+
+fn print(plan: &Plan, depth: usize, shared: &[&Rc<Query>], f: &mut Formatter) -> fmt::Result {
+    writeln!(f, "{}{}  (~{:.0} rows)", "  ".repeat(depth), describe(plan, shared), plan.rows())?;
+    plan.inputs().into_iter().filter(|input| !input.is_unit()).try_for_each(|input| print(input, depth + 1, shared, f))
+}
+
+fn describe(plan: &Plan, shared: &[&Rc<Query>]) -> String {
+    let clause = |word: &str, text: String| if text.is_empty() { text } else { format!(" {word} {text}") };
+    let defined = |column: &Column, value: &dyn Display| format!("{column} := {value}");
+    match plan {
+        Plan::Scan(scan) => format!("scan {scan}"),
+        Plan::Values { columns, .. } => format!("values {}", list(columns, ", ")),
+        Plan::Shared { query, .. } => {
+            format!("shared {}", shared.iter().position(|other| Rc::ptr_eq(other, query)).map_or(0, |at| at + 1))
+        }
+        Plan::Series { column, count, .. } => format!("series {column} below {count}"),
+        Plan::Filter { conditions, .. } => format!("filter {}", Expr::all(conditions.clone())),
+        Plan::Map { definitions, .. } => format!("map {}", list(definitions.iter().map(|(c, e)| defined(c, e)), ", ")),
+        Plan::Join(join) => {
+            let by_fragment = join.right.as_scan().is_some_and(|(scan, _)| scan.index.is_some());
+            let kind = match join.kind {
+                JoinKind::Inner => "join".into(),
+                JoinKind::Left => "left join".into(),
+                JoinKind::Single(_) => "single join".into(),
+                JoinKind::Semi => "semijoin".into(),
+                JoinKind::Anti => "antijoin".into(),
+                JoinKind::Mark(column) => format!("mark join into {column}"),
+                JoinKind::AsOf { outer } => format!("{}as-of join", if outer { "left " } else { "" }),
+            };
+            format!(
+                "{}{kind}{}",
+                if by_fragment { "fragment " } else { "" },
+                clause("on", list(&join.conditions, " AND "))
+            )
+        }
+        Plan::Intersect { sides, .. } => {
+            format!("intersect {}", list(sides.iter().map(|(scan, key)| format!("[{scan} at {key}]")), " "))
+        }
+        Plan::Aggregate { keys, aggregates, .. } if aggregates.is_empty() => format!("distinct {}", list(keys, ", ")),
+        Plan::Aggregate { keys, aggregates, .. } => {
+            let all = list(aggregates.iter().map(|(column, aggregate)| defined(column, aggregate)), ", ");
+            format!("aggregate {all}{}", clause("by", list(keys, ", ")))
+        }
+        Plan::Order(order) => {
+            let (keys, per) = (clause("by", list(&order.keys, ", ")), clause("per", list(&order.per, ", ")));
+            let (limit, offset) = (clause("limit", list(&order.limit, "")), clause("offset", list(&order.offset, "")));
+            format!("order{keys}{limit}{offset}{per}")
+        }
+        Plan::Union { columns, .. } => format!("union all {}", list(columns, ", ")),
+    }
+}

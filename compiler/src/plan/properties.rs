@@ -1,0 +1,185 @@
+//! What is certain about a plan's result: its columns, which can be NULL, which are keys, and how large it can be.
+
+use rqc_store::{Statistics, Table};
+
+use super::{Column, Comparison, Expr, JoinKind, Op, Plan, Reducer, Scan};
+
+impl Plan {
+    pub fn columns(&self) -> Vec<Column> {
+        let passed = match self {
+            Plan::Aggregate { keys, .. } => keys.clone(),
+            Plan::Union { .. } => Vec::new(),
+            Plan::Join(join) if !join.kind.keeps_right() => join.left.columns(),
+            _ => self.inputs().into_iter().flat_map(Plan::columns).collect(),
+        };
+        passed.into_iter().chain(self.made().into_iter().copied()).collect()
+    }
+
+    /// The scans of this node alone.
+    pub fn scans(&self) -> Vec<&Scan> {
+        match self {
+            Plan::Scan(scan) => vec![scan],
+            Plan::Intersect { sides, .. } => sides.iter().map(|(scan, _)| scan).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The stored column whose values a column has, if it was not computed.
+    pub fn origin(&self, column: Column) -> Option<(&Table, usize)> {
+        match self {
+            Plan::Shared { query, columns } => {
+                let (_, output) = columns.iter().find(|(own, _)| *own == column)?;
+                query.plan.origin(query.outputs[*output].1)
+            }
+            _ => {
+                let own =
+                    self.scans().into_iter().find_map(|scan| Some((&scan.relation.table, scan.position(column)?)));
+                own.or_else(|| self.inputs().into_iter().find_map(|input| input.origin(column)))
+            }
+        }
+    }
+
+    pub fn statistics(&self, column: Column) -> Option<&Statistics> {
+        self.origin(column).map(|(table, position)| &table.statistics[position])
+    }
+
+    /// Whether a column can be NULL in the result. One of an enclosing query can.
+    pub fn is_nullable(&self, column: Column) -> bool {
+        self.nullability(column).unwrap_or(true)
+    }
+
+    /// `None` if the column is not made within this plan.
+    fn nullability(&self, column: Column) -> Option<bool> {
+        let rejected = |conditions: &[Expr]| conditions.iter().any(|condition| condition.is_null_with(&[column]));
+        let Some(at) = self.made().into_iter().position(|own| *own == column) else {
+            return match self {
+                Plan::Filter { input, conditions } => Some(input.nullability(column)? && !rejected(conditions)),
+                Plan::Join(join) => {
+                    let right = || Some(join.right.nullability(column)? || join.kind.is_outer());
+                    let filters = matches!(join.kind, JoinKind::Inner | JoinKind::Semi);
+                    Some(join.left.nullability(column).or_else(right)? && !(filters && rejected(&join.conditions)))
+                }
+                _ => self.inputs().into_iter().find_map(|input| input.nullability(column)),
+            };
+        };
+        Some(match self {
+            Plan::Scan(_) | Plan::Intersect { .. } => self.statistics(column).is_none_or(|known| known.nulls > 0),
+            Plan::Values { rows, .. } => rows.iter().any(|row| row[at].is_nullable(&|_| true)),
+            Plan::Shared { query, columns } => query.plan.is_nullable(query.outputs[columns[at].1].1),
+            Plan::Map { definitions, .. } => definitions[at].1.is_nullable(&|other| self.is_nullable(other)),
+            Plan::Aggregate { input, keys, aggregates } => {
+                let own = &aggregates[at].1;
+                let may_skip = || own.args.iter().any(|arg| arg.is_nullable(&|other| input.is_nullable(other)));
+                match own.reducer {
+                    Reducer::Count => false,
+                    Reducer::Sum | Reducer::Min | Reducer::Max => keys.is_empty() || own.filter.is_some() || may_skip(),
+                    Reducer::Library(_) => true,
+                }
+            }
+            Plan::Union { inputs, .. } => inputs.iter().any(|(input, columns)| input.is_nullable(columns[at])),
+            Plan::Series { .. } | Plan::Join(_) | Plan::Filter { .. } | Plan::Order(_) => false,
+        })
+    }
+
+    /// Whether no two rows agree on all of `columns`, counting NULL as a value.
+    pub fn is_unique(&self, columns: &[Column]) -> bool {
+        match self {
+            Plan::Scan(scan) => scan.is_unique(columns),
+            Plan::Values { rows, .. } => rows.len() <= 1,
+            Plan::Shared { query, columns: own } => {
+                let inner = own.iter().filter(|(column, _)| columns.contains(column));
+                query.plan.is_unique(&inner.map(|(_, output)| query.outputs[*output].1).collect::<Vec<_>>())
+            }
+            Plan::Series { input, column, .. } => columns.contains(column) && input.is_unique(columns),
+            Plan::Filter { input, conditions } => input.is_unique(&determined(columns, conditions)),
+            Plan::Map { input, .. } => input.is_unique(columns),
+            Plan::Order(order) => order.input.is_unique(columns),
+            Plan::Aggregate { keys, .. } => keys.iter().all(|key| columns.contains(key)),
+            Plan::Join(join) if join.kind == JoinKind::Inner || join.kind == JoinKind::Left => {
+                let is_inner = join.kind == JoinKind::Inner;
+                let known = if is_inner { determined(columns, &join.conditions) } else { columns.to_vec() };
+                let fixes = |first: &Plan, second: &Plan| {
+                    let with_first = || determined(&[&known[..], &first.columns()].concat(), &join.conditions);
+                    first.is_unique(&known) && second.is_unique(&with_first())
+                };
+                fixes(&join.left, &join.right) || (is_inner && fixes(&join.right, &join.left))
+            }
+            Plan::Join(join) => join.left.is_unique(columns),
+            Plan::Intersect { .. } | Plan::Union { .. } => false,
+        }
+    }
+
+    /// A bound on the number of rows. It decides how wide a count or a sum must be.
+    pub fn most_rows(&self) -> f64 {
+        match self {
+            Plan::Scan(scan) => scan.relation.table.rows as f64,
+            Plan::Values { rows, .. } => rows.len() as f64,
+            Plan::Shared { query, .. } => query.plan.most_rows(),
+            Plan::Series { input, count, .. } => {
+                input.most_rows() * count.as_integer().map_or(1e19, |n| n.max(0) as f64)
+            }
+            Plan::Filter { input, conditions } => self.most_matches(input, conditions),
+            Plan::Map { input, .. } => input.most_rows(),
+            Plan::Order(order) => order.input.most_rows(),
+            Plan::Aggregate { keys, .. } if keys.is_empty() => 1.0,
+            Plan::Aggregate { input, keys, .. } => {
+                let values = |key: &Column| input.statistics(*key).filter(|known| known.dense).map(|k| k.distinct + 1);
+                input.most_rows().min(keys.iter().map(|key| values(key).map_or(1e19, |n| n as f64)).product())
+            }
+            Plan::Join(join) if join.kind == JoinKind::Inner || join.kind == JoinKind::Left => {
+                let each = self.most_matches(&join.right, &join.conditions).max(1.0);
+                (join.left.most_rows() * each).min(1e300)
+            }
+            Plan::Join(join) => join.left.most_rows(),
+            Plan::Intersect { input, sides } => {
+                let longest =
+                    |scan: &Scan| scan.index.map_or(0, |key| scan.relation.table.statistics[key.first].most_repeats);
+                input.most_rows() * sides.iter().map(|(scan, _)| longest(scan) as f64).product::<f64>()
+            }
+            Plan::Union { inputs, .. } => inputs.iter().map(|(input, _)| input.most_rows()).sum(),
+        }
+    }
+
+    /// A bound on the rows of `side` that pass `conditions` for one row of anything else.
+    fn most_matches(&self, side: &Plan, conditions: &[Expr]) -> f64 {
+        let own = side.columns();
+        let is_own = |expr: &Expr| expr.as_column().is_some_and(|column| own.contains(&column));
+        let equalities = conditions.iter().filter_map(|test| test.as_comparison(is_own, |other| !other.uses_any(&own)));
+        let fixed: Vec<Column> =
+            equalities.filter(|found| found.1 == Comparison::Equal).filter_map(|found| found.0.as_column()).collect();
+        if side.is_unique(&fixed) {
+            return 1.0;
+        }
+        let repeats = |column: &Column| side.as_scan().and(side.statistics(*column)).map(|known| known.most_repeats);
+        fixed.iter().filter_map(repeats).fold(side.most_rows(), |most, repeats| most.min(repeats as f64))
+    }
+}
+
+impl Scan {
+    fn is_unique(&self, columns: &[Column]) -> bool {
+        let table = &self.relation.table;
+        let known: Vec<usize> = columns.iter().filter_map(|column| self.position(*column)).collect();
+        let covers = |key: &[usize]| key.iter().all(|at| known.contains(at) && table.statistics[*at].nulls == 0);
+        let is_key = |at: &usize| table.statistics[*at].most_repeats <= 1 && table.statistics[*at].nulls <= 1;
+        let mut pairs = table.indexes.iter().filter(|index| index.declared && index.distinct);
+        table.rows <= 1
+            || known.iter().any(is_key)
+            || table.schema.keys().any(|key| covers(key))
+            || pairs.any(|index| covers(&[index.key.first, index.key.then.unwrap_or(index.key.first)]))
+    }
+}
+
+/// `columns`, and those that `conditions` make equal to them or to constants.
+fn determined(columns: &[Column], conditions: &[Expr]) -> Vec<Column> {
+    let mut known = columns.to_vec();
+    let equalities =
+        conditions.iter().filter(|test| matches!(test.op(), Some(Op::Compare(Comparison::Equal) | Op::Same)));
+    let pairs = equalities.flat_map(|test| [(&test.args()[0], &test.args()[1]), (&test.args()[1], &test.args()[0])]);
+    while let Some(column) = pairs
+        .clone()
+        .find_map(|(own, other)| own.as_column().filter(|column| !known.contains(column) && other.uses_only(&known)))
+    {
+        known.push(column);
+    }
+    known
+}

@@ -1,0 +1,205 @@
+//! Ways to visit, rename and copy plans.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use super::{Column, Expr, JoinKind, Plan, Query};
+
+#[derive(Clone, Default)]
+pub struct Renaming(pub BTreeMap<Column, Column>);
+
+impl Renaming {
+    pub fn pairs(from: &[Column], to: &[Column]) -> Renaming {
+        Renaming(from.iter().copied().zip(to.iter().copied()).collect())
+    }
+
+    pub fn column(&self, column: Column) -> Column {
+        self.0.get(&column).copied().unwrap_or(column)
+    }
+
+    pub fn columns(&self, columns: &[Column]) -> Vec<Column> {
+        columns.iter().map(|column| self.column(*column)).collect()
+    }
+
+    pub fn apply(&self, expr: &mut Expr) {
+        expr.replace(&|expr| expr.as_column().map(|column| self.column(column).into()));
+    }
+
+    pub fn expr(&self, expr: &Expr) -> Expr {
+        let mut renamed = expr.clone();
+        self.apply(&mut renamed);
+        renamed
+    }
+}
+
+/// The parts of a node, for shared and for mutable access alike.
+macro_rules! parts {
+    ($inputs:ident, $exprs:ident, $made:ident, $named:ident, $iter:ident $(, $mutable:tt)?) => {
+        pub fn $inputs(& $($mutable)? self) -> Vec<& $($mutable)? Plan> {
+            match self {
+                Plan::Scan(_) | Plan::Values { .. } | Plan::Shared { .. } => Vec::new(),
+                Plan::Series { input, .. }
+                | Plan::Filter { input, .. }
+                | Plan::Map { input, .. }
+                | Plan::Intersect { input, .. }
+                | Plan::Aggregate { input, .. } => vec![input],
+                Plan::Join(join) => vec![& $($mutable)? join.left, & $($mutable)? join.right],
+                Plan::Order(order) => vec![& $($mutable)? order.input],
+                Plan::Union { inputs, .. } => inputs.$iter().map(|(plan, _)| plan).collect(),
+            }
+        }
+
+        /// The node's own expressions.
+        pub fn $exprs(& $($mutable)? self) -> Vec<& $($mutable)? Expr> {
+            match self {
+                Plan::Scan(_) | Plan::Shared { .. } | Plan::Union { .. } => Vec::new(),
+                Plan::Values { rows, .. } => rows.$iter().flatten().collect(),
+                Plan::Series { count, .. } => vec![count],
+                Plan::Filter { conditions, .. } => conditions.$iter().collect(),
+                Plan::Map { definitions, .. } => definitions.$iter().map(|(_, expr)| expr).collect(),
+                Plan::Join(join) => join.conditions.$iter().collect(),
+                Plan::Intersect { sides, .. } => sides.$iter().map(|(_, key)| key).collect(),
+                Plan::Aggregate { aggregates, .. } => {
+                    aggregates.$iter().flat_map(|(_, own)| own.args.$iter().chain(own.filter.$iter())).collect()
+                }
+                Plan::Order(order) => order.limit.$iter().chain(order.offset.$iter()).collect(),
+            }
+        }
+
+        /// The columns that the node makes.
+        pub fn $made(& $($mutable)? self) -> Vec<& $($mutable)? Column> {
+            match self {
+                Plan::Scan(scan) => scan.columns.$iter().map(|(column, _)| column).collect(),
+                Plan::Values { columns, .. } | Plan::Union { columns, .. } => columns.$iter().collect(),
+                Plan::Shared { columns, .. } => columns.$iter().map(|(column, _)| column).collect(),
+                Plan::Series { column, .. } => vec![column],
+                Plan::Map { definitions, .. } => definitions.$iter().map(|(column, _)| column).collect(),
+                Plan::Join(join) => match & $($mutable)? join.kind {
+                    JoinKind::Mark(column) => vec![column],
+                    _ => Vec::new(),
+                },
+                Plan::Intersect { sides, .. } => {
+                    sides.$iter().flat_map(|(scan, _)| scan.columns.$iter()).map(|(column, _)| column).collect()
+                }
+                Plan::Aggregate { aggregates, .. } => aggregates.$iter().map(|(column, _)| column).collect(),
+                Plan::Filter { .. } | Plan::Order(_) => Vec::new(),
+            }
+        }
+
+        /// The columns that the node uses outside of its expressions.
+        fn $named(& $($mutable)? self) -> Vec<& $($mutable)? Column> {
+            match self {
+                Plan::Aggregate { keys, .. } => keys.$iter().collect(),
+                Plan::Order(order) => {
+                    order.per.$iter().chain(order.keys.$iter().map(|key| & $($mutable)? key.column)).collect()
+                }
+                Plan::Union { inputs, .. } => inputs.$iter().flat_map(|(_, columns)| columns).collect(),
+                _ => Vec::new(),
+            }
+        }
+    };
+}
+
+impl Plan {
+    parts!(inputs, exprs, made, named, iter);
+    parts!(inputs_mut, exprs_mut, made_mut, named_mut, iter_mut, mut);
+
+    /// The columns that the node itself uses.
+    pub fn used(&self) -> BTreeSet<Column> {
+        self.exprs().into_iter().flat_map(Expr::columns).chain(self.named().into_iter().copied()).collect()
+    }
+
+    /// Visits each node, parents first. Shared queries are not entered.
+    pub fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a Plan)) {
+        visitor(self);
+        self.inputs().into_iter().for_each(|input| input.visit(visitor));
+    }
+
+    /// Changes each node, children first.
+    pub fn transform(&mut self, change: &mut dyn FnMut(&mut Plan)) {
+        self.inputs_mut().into_iter().for_each(|input| input.transform(change));
+        change(self);
+    }
+
+    pub fn has(&self, test: &dyn Fn(&Plan) -> bool) -> bool {
+        test(self) || self.inputs().into_iter().any(|input| input.has(test))
+    }
+
+    /// The columns of enclosing queries that the plan uses.
+    pub fn free_columns(&self) -> Vec<Column> {
+        let (mut used, mut made) = (BTreeSet::new(), BTreeSet::new());
+        self.visit(&mut |node| {
+            used.append(&mut node.used());
+            made.extend(node.made().into_iter().copied());
+        });
+        used.difference(&made).copied().collect()
+    }
+
+    pub fn rename(&mut self, renaming: &Renaming) {
+        self.transform(&mut |node| {
+            node.exprs_mut().into_iter().for_each(|expr| renaming.apply(expr));
+            node.made_mut().into_iter().for_each(|column| *column = renaming.column(*column));
+            node.named_mut().into_iter().for_each(|column| *column = renaming.column(*column));
+        });
+    }
+
+    /// The same plan with columns of its own.
+    pub fn copy(&self) -> (Plan, Renaming) {
+        let (mut copy, mut renaming) = (self.clone(), Renaming::default());
+        self.visit(&mut |node| renaming.0.extend(node.made().into_iter().map(|column| (*column, column.renewed()))));
+        copy.rename(&renaming);
+        (copy, renaming)
+    }
+
+    /// Makes the plan run once for all its copies, unless it depends on an enclosing query.
+    pub fn share(&mut self) {
+        self.share_only(&self.columns());
+    }
+
+    /// Like [`Plan::share`], keeping only some columns.
+    pub fn share_only(&mut self, kept: &[Column]) {
+        if !matches!(self, Plan::Shared { .. }) && self.free_columns().is_empty() {
+            self.update(|plan| {
+                let columns: Vec<Column> = plan.columns().into_iter().filter(|column| kept.contains(column)).collect();
+                let outputs = columns.iter().map(|column| (column.name.into(), *column)).collect();
+                Plan::Shared {
+                    query: Rc::new(Query { plan, outputs }),
+                    columns: columns.into_iter().zip(0..).collect(),
+                }
+            });
+        }
+    }
+
+    /// Shares a plan that is about to be copied, if it is large. Otherwise copies of copies would grow exponentially.
+    pub fn share_if_large(&mut self) {
+        let mut nodes = 0;
+        self.visit(&mut |_| nodes += 1);
+        if nodes > 24 {
+            self.share();
+        }
+    }
+}
+
+impl Query {
+    /// The shared queries that this one reads, at any depth, each after those that it reads itself.
+    pub fn shared(&self) -> Vec<&Rc<Query>> {
+        fn collect<'a>(plan: &'a Plan, found: &mut Vec<&'a Rc<Query>>) {
+            plan.visit(&mut |node| match node {
+                Plan::Shared { query, .. } if !found.iter().any(|other| Rc::ptr_eq(other, query)) => {
+                    collect(&query.plan, found);
+                    found.push(query);
+                }
+                _ => {}
+            });
+        }
+        let mut found = Vec::new();
+        collect(&self.plan, &mut found);
+        found
+    }
+
+    /// Visits each node of the query and of those that it shares.
+    pub fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a Plan)) {
+        self.shared().into_iter().for_each(|shared| shared.plan.visit(visitor));
+        self.plan.visit(visitor);
+    }
+}

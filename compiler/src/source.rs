@@ -1,0 +1,70 @@
+//! The text of a query file, and places in it.
+
+use std::fmt;
+
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    /// A source lives until the process ends, so that a span is plain data.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> &'static Source {
+        Box::leak(Box::new(Source { name: name.into(), text: text.into() }))
+    }
+
+    pub fn span(&'static self, start: usize, end: usize) -> Span {
+        Span { source: self, start, end }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Span {
+    pub source: &'static Source,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    pub fn text(self) -> &'static str {
+        self.source.text[self.start..self.end].trim_end()
+    }
+
+    /// From the start of this span to the end of `other`.
+    pub fn to(self, other: Span) -> Span {
+        Span { end: other.end, ..self }
+    }
+
+    /// Both count from 1.
+    pub fn line_and_column(self) -> (usize, usize) {
+        let before = &self.source.text[..self.start];
+        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
+        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+    }
+
+    /// The place as a generated program names it when a value has no answer.
+    pub fn describe(self) -> String {
+        let words = printable(&self.text().split_whitespace().take(40).collect::<Vec<_>>().join(" "));
+        let short: String = words.chars().take(60).collect();
+        let (line, column) = self.line_and_column();
+        format!("`{short}{}` at line {line}, column {column}", if short.len() < words.len() { "…" } else { "" })
+    }
+}
+
+/// Where an expression was written is no part of what it means.
+impl PartialEq for Span {
+    fn eq(&self, _: &Span) -> bool {
+        true
+    }
+}
+
+impl fmt::Debug for Span {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}..{}", self.start, self.end)
+    }
+}
+
+/// Text that cannot command a terminal.
+pub fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{fffd}' } else { c }).collect()
+}

@@ -1,0 +1,269 @@
+//! The syntax tree: what was written, with no name resolved.
+
+use rqc_formats::OptionValue;
+use rqc_values::Type;
+
+use crate::source::Span;
+
+#[derive(Clone)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+pub enum StatementKind {
+    Query(Query),
+    CreateTable { target: Creation, columns: Vec<ColumnDefinition>, constraints: Vec<Constraint> },
+    CreateTableAs { target: Creation, columns: Vec<Name>, query: Query },
+    CreateView { target: Creation, columns: Vec<Name>, query: Query },
+    CreateIndex { target: Creation, table: Name, columns: Vec<Name>, unique: bool },
+    Insert { table: Name, columns: Vec<Name>, by_name: bool, query: Query },
+    Update { change: Change, assignments: Vec<(Name, Expr)> },
+    Delete(Change),
+    Drop { object: Object, name: Name, if_exists: bool },
+    CopyFrom { table: Name, columns: Vec<Name>, file: File },
+    CopyTo { query: Query, file: File },
+    Describe(Query),
+}
+
+pub struct Creation {
+    pub name: Name,
+    pub temporary: bool,
+    pub if_present: IfPresent,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum IfPresent {
+    Fail,
+    Keep,
+    Replace,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Object {
+    Table,
+    View,
+    Index,
+}
+
+pub struct ColumnDefinition {
+    pub name: Name,
+    pub ty: Type,
+    pub not_null: bool,
+    pub encoding: Option<Name>,
+    pub default: Option<Expr>,
+}
+
+pub enum Constraint {
+    PrimaryKey(Vec<Name>),
+    Unique(Vec<Name>),
+    References { columns: Vec<Name>, table: Name, referenced: Vec<Name> },
+}
+
+/// The rows that an UPDATE or a DELETE picks.
+pub struct Change {
+    pub table: Name,
+    pub alias: Option<Name>,
+    pub from: Vec<Table>,
+    pub condition: Option<Expr>,
+}
+
+#[derive(Clone)]
+pub struct File {
+    pub paths: Vec<Name>,
+    pub options: Vec<(Name, OptionValue)>,
+}
+
+#[derive(Clone)]
+pub struct Query {
+    pub with: Vec<Cte>,
+    pub body: Body,
+    pub order: Vec<OrderItem>,
+    pub limit: Option<Expr>,
+    pub offset: Option<Expr>,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub struct Cte {
+    pub name: Name,
+    pub columns: Vec<Name>,
+    pub query: Query,
+}
+
+#[derive(Clone)]
+pub enum Body {
+    Select(Box<Select>),
+    Values(Vec<Vec<Expr>>),
+    Nested(Box<Query>),
+    Set { operator: SetOperator, all: bool, by_name: bool, left: Box<Body>, right: Box<Body>, span: Span },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum SetOperator {
+    Union,
+    Intersect,
+    Except,
+}
+
+#[derive(Clone)]
+pub struct OrderItem {
+    /// `None` is ORDER BY ALL.
+    pub expr: Option<Expr>,
+    pub descending: bool,
+    pub nulls_first: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Select {
+    pub distinct: bool,
+    pub distinct_on: Vec<Expr>,
+    pub items: Vec<SelectItem>,
+    pub from: Vec<Table>,
+    pub condition: Option<Expr>,
+    pub group_by: Option<GroupBy>,
+    pub having: Option<Expr>,
+}
+
+#[derive(Clone)]
+pub enum SelectItem {
+    Star { table: Option<Name>, exclude: Vec<Name>, replace: Vec<(Expr, Name)>, span: Span },
+    Expr { expr: Expr, alias: Option<Name> },
+}
+
+#[derive(Clone)]
+pub enum GroupBy {
+    All,
+    /// One set for a plain GROUP BY; ROLLUP and CUBE are spelt out.
+    Sets(Vec<Vec<Expr>>),
+}
+
+#[derive(Clone)]
+pub struct Table {
+    pub kind: TableKind,
+    pub alias: Option<Name>,
+    pub columns: Vec<Name>,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum TableKind {
+    Named(Name),
+    File(File),
+    Function(Name, Vec<Expr>),
+    Query(Box<Query>),
+    Join(Box<Join>),
+}
+
+#[derive(Clone)]
+pub struct Join {
+    pub kind: JoinKind,
+    pub as_of: bool,
+    pub left: Table,
+    pub right: Table,
+    pub on: JoinOn,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum JoinKind {
+    Inner,
+    Left,
+    Right,
+    Full,
+    Semi,
+    Anti,
+}
+
+#[derive(Clone)]
+pub enum JoinOn {
+    Nothing,
+    Natural,
+    Using(Vec<Name>),
+    Condition(Expr),
+}
+
+#[derive(Clone)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum ExprKind {
+    Null,
+    Boolean(bool),
+    Number(String),
+    Text(String),
+    Parameter(String),
+    Column {
+        table: Option<Name>,
+        name: Name,
+    },
+    /// An operator by its symbol or its words in capitals, such as `+`, `AND` or `IS NULL`.
+    Operator(&'static str, Vec<Expr>),
+    Call(Box<Call>),
+    Cast {
+        expr: Box<Expr>,
+        ty: Type,
+        or_null: bool,
+    },
+    Case {
+        operand: Option<Box<Expr>>,
+        branches: Vec<(Expr, Expr)>,
+        otherwise: Option<Box<Expr>>,
+    },
+    Row(Vec<Expr>),
+    Subquery(Box<Query>),
+    Exists(Box<Query>),
+    /// `ANY (query)` or `ALL (query)`, on the right of a comparison. `x IN (query)` is `x = ANY (query)`.
+    Quantified {
+        all: bool,
+        query: Box<Query>,
+    },
+}
+
+#[derive(Clone)]
+pub struct Call {
+    pub name: Name,
+    pub args: Vec<Expr>,
+    pub distinct: bool,
+    pub order: Vec<OrderItem>,
+    pub filter: Option<Expr>,
+}
+
+impl Query {
+    pub fn of(body: Body, span: Span) -> Query {
+        Query { with: Vec::new(), body, order: Vec::new(), limit: None, offset: None, span }
+    }
+
+    /// `SELECT * FROM table`.
+    pub fn all_of(table: Table) -> Query {
+        let span = table.span;
+        let select = Select { items: vec![SelectItem::all(span)], from: vec![table], ..Select::default() };
+        Query::of(Body::Select(Box::new(select)), span)
+    }
+}
+
+impl SelectItem {
+    pub fn all(span: Span) -> SelectItem {
+        SelectItem::Star { table: None, exclude: Vec::new(), replace: Vec::new(), span }
+    }
+}
+
+impl Table {
+    pub fn of(kind: TableKind, span: Span) -> Table {
+        Table { kind, alias: None, columns: Vec::new(), span }
+    }
+}
+
+impl Expr {
+    pub fn call(name: &str, args: Vec<Expr>, span: Span) -> Expr {
+        let call = Call { name: Name { text: name.into(), span }, args, distinct: false, order: vec![], filter: None };
+        Expr { kind: ExprKind::Call(Box::new(call)), span }
+    }
+}

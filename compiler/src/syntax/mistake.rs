@@ -1,0 +1,120 @@
+//! Puts syntax errors into words.
+
+use pest::error::{ErrorVariant, InputLocation};
+
+use super::Rule;
+use crate::error::{Error, Result, nearest};
+use crate::source::Source;
+
+const CLAUSE_WORDS: [&str; 22] = [
+    "SELECT",
+    "FROM",
+    "WHERE",
+    "GROUP",
+    "HAVING",
+    "ORDER",
+    "LIMIT",
+    "OFFSET",
+    "JOIN",
+    "INNER",
+    "LEFT",
+    "UNION",
+    "INTERSECT",
+    "EXCEPT",
+    "DISTINCT",
+    "CREATE",
+    "TABLE",
+    "INSERT",
+    "VALUES",
+    "BETWEEN",
+    "REFERENCES",
+    "PRIMARY",
+];
+
+/// Finds a quote, comment or bracket that is left open. The grammar would report it far from where it is.
+pub fn check_pairs(source: &'static Source, deepest: usize) -> Result<()> {
+    let (text, mut open, mut at) = (&source.text, Vec::new(), 0);
+    let fault = |at: usize, message: &str| Err(Error::at(source.span(at, at + 1), message));
+    while let Some(found) = text[at..].find(['\'', '"', '-', '/', '(', '[', ')', ']']) {
+        let start = at + found;
+        at = start + 1;
+        let closer = match &text.as_bytes()[start..] {
+            [b'\'', ..] => "'",
+            [b'"', ..] => "\"",
+            [b'-', b'-', ..] => "\n",
+            [b'/', b'*', ..] => "*/",
+            [b'(' | b'[', ..] if open.len() == deepest => {
+                return fault(start, &format!("brackets nest too deeply: the limit is {deepest}"));
+            }
+            [b'(' | b'[', ..] => {
+                open.push(start);
+                continue;
+            }
+            [b')' | b']', ..] if open.pop().is_none() => {
+                return fault(start, "syntax error: this bracket closes nothing");
+            }
+            _ => continue,
+        };
+        at += closer.len() - 1;
+        match (text[at..].find(closer), closer) {
+            (Some(length), _) => at += length + closer.len(),
+            (None, "\n") => break,
+            (None, "*/") => return fault(start, "syntax error: this comment is never closed"),
+            (None, _) => return fault(start, "syntax error: this quote is never closed"),
+        }
+    }
+    open.pop().map_or(Ok(()), |start| fault(start, "syntax error: this bracket is never closed"))
+}
+
+pub fn explain(source: &'static Source, error: &pest::error::Error<Rule>) -> Error {
+    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+    let is_letter = |c: char| c.is_alphanumeric() || c == '_';
+    let rest = &source.text[at..];
+    let length = rest.find(|c| !is_letter(c)).unwrap_or(rest.len()).max(rest.chars().next().map_or(0, char::len_utf8));
+    let (found, before) = (&rest[..length], source.text[..at].trim_end());
+    let expected = match &error.variant {
+        ErrorVariant::ParsingError { positives, .. } => &positives[..],
+        ErrorVariant::CustomError { message } => return Error::at(source.span(at, at), message),
+    };
+    let error = match found {
+        "" => Error::at(source.span(before.len(), before.len()), "syntax error: the statement ends too soon"),
+        _ => Error::at(source.span(at, at + length), format!("syntax error at `{found}`")),
+    };
+    // A misspelt keyword is often read as an alias, and the error then shows at the next word.
+    let previous = &before[before.trim_end_matches(is_letter).len()..];
+    let misspelt = [found, previous].into_iter().filter(|word| word.len() > 3).find_map(|word| {
+        nearest(word, CLAUSE_WORDS).filter(|near| !near.eq_ignore_ascii_case(word)).map(|near| (word, near))
+    });
+    match (misspelt, describe(expected)) {
+        (Some((word, near)), _) => error.help(format!("did you mean `{near}` for `{word}`?")),
+        (None, Some(expected)) => error.help(format!("expected {expected}")),
+        (None, None) => error,
+    }
+}
+
+fn describe(expected: &[Rule]) -> Option<String> {
+    let mut words: Vec<String> = Vec::new();
+    for rule in expected {
+        let word = match rule {
+            Rule::expr | Rule::select_item | Rule::order_item | Rule::number | Rule::operand_chain => {
+                return Some("an expression; a name that is a keyword needs double quotes".into());
+            }
+            Rule::file | Rule::create_table => "a statement".into(),
+            Rule::query | Rule::select => "a query".into(),
+            Rule::table | Rule::joined => "a table".into(),
+            Rule::name | Rule::word | Rule::column_definition => "a name".into(),
+            Rule::type_name => "a type".into(),
+            Rule::string => "a string in single quotes".into(),
+            Rule::close => "`)`".into(),
+            Rule::EOI => "`;`".into(),
+            Rule::compare => "an operator".into(),
+            Rule::NOT | Rule::AND | Rule::OR | Rule::IS | Rule::ESCAPE => continue,
+            keyword => format!("{keyword:?}"),
+        };
+        if !word.starts_with(char::is_lowercase) || word.contains(' ') {
+            words.extend((!words.contains(&word)).then_some(word));
+        }
+    }
+    let last = words.pop()?;
+    Some(if words.is_empty() { last } else { format!("{} or {last}", words.join(", ")) })
+}

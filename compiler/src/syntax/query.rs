@@ -1,0 +1,217 @@
+//! Builds the trees of queries.
+
+use rqc_formats::OptionValue;
+
+use super::Rule;
+use super::ast::*;
+use super::expression::{expr, exprs};
+use super::node::Node;
+use super::statement::{file, unsupported_words};
+use crate::error::{Error, Result};
+
+const MOST_GROUPING_SETS: usize = 256;
+
+pub fn query(node: Node) -> Result<Query> {
+    let mut with = Vec::new();
+    if let Some(clause) = node.find(Rule::with) {
+        if let Some(recursive) = clause.find(Rule::RECURSIVE) {
+            return Err(Error::unsupported(recursive.span(), "WITH RECURSIVE"));
+        }
+        for cte in clause.all(Rule::cte) {
+            with.push(Cte {
+                name: cte.get(Rule::name).name(),
+                columns: cte.names(),
+                query: query(cte.get(Rule::query))?,
+            });
+        }
+    }
+    let (limit, offset) = (condition(&node, Rule::limit)?, condition(&node, Rule::offset)?);
+    Ok(Query { with, body: body(&node)?, order: order_by(&node)?, limit, offset, span: node.span() })
+}
+
+/// The expression of a clause such as WHERE or LIMIT, if the clause is there.
+pub fn condition(node: &Node, clause: Rule) -> Result<Option<Expr>> {
+    node.find(clause).and_then(|clause| clause.find(Rule::expr)).map(expr).transpose()
+}
+
+pub fn order_by(node: &Node) -> Result<Vec<OrderItem>> {
+    let item = |item: Node| {
+        let expr = item.find(Rule::expr).map(expr).transpose()?;
+        Ok(OrderItem { expr, descending: item.has(Rule::DESC), nulls_first: item.has(Rule::FIRST) })
+    };
+    node.all(Rule::order_by).flat_map(|clause| clause.all(Rule::order_item)).map(item).collect()
+}
+
+/// The terms and their set operators. INTERSECT binds tighter than UNION and EXCEPT.
+fn body(node: &Node) -> Result<Body> {
+    let combine = |left: Body, operator: &Node, right: Body| Body::Set {
+        operator: match (operator.has(Rule::UNION), operator.has(Rule::INTERSECT)) {
+            (true, _) => SetOperator::Union,
+            (_, true) => SetOperator::Intersect,
+            _ => SetOperator::Except,
+        },
+        all: operator.has(Rule::ALL),
+        by_name: operator.has(Rule::by_name),
+        left: Box::new(left),
+        right: Box::new(right),
+        span: operator.span(),
+    };
+    let mut terms = node.children().filter_map(|child| match child.rule() {
+        Rule::select => Some(select(&child).map(|select| Body::Select(Box::new(select)))),
+        Rule::values => Some(child.all(Rule::row).map(|row| exprs(&row)).collect::<Result<_>>().map(Body::Values)),
+        Rule::query => Some(query(child).map(|query| Body::Nested(Box::new(query)))),
+        _ => None,
+    });
+    let mut term = || terms.next().unwrap_or_else(|| Err(Error::bug("a set operator lacks a query")));
+    let (mut earlier, mut current): (Option<(Body, Node)>, _) = (None, term()?);
+    let finish = |earlier, current| match earlier {
+        Some((left, operator)) => combine(left, &operator, current),
+        None => current,
+    };
+    for operator in node.all(Rule::set_operator) {
+        if operator.has(Rule::INTERSECT) {
+            current = combine(current, &operator, term()?);
+        } else {
+            earlier = Some((finish(earlier, current), operator));
+            current = term()?;
+        }
+    }
+    Ok(finish(earlier, current))
+}
+
+fn select(node: &Node) -> Result<Select> {
+    if let Some(clause) = node.find(Rule::unsupported_clause) {
+        return Err(unsupported_words(&clause));
+    }
+    let mut items: Vec<_> = node.all(Rule::select_item).map(select_item).collect::<Result<_>>()?;
+    if items.is_empty() {
+        items.push(SelectItem::all(node.span()));
+    }
+    Ok(Select {
+        distinct: node.has(Rule::DISTINCT),
+        distinct_on: node.find(Rule::distinct_on).map_or(Ok(Vec::new()), |on| exprs(&on.get(Rule::row)))?,
+        items,
+        from: node.find(Rule::from).map_or(Ok(Vec::new()), |from| from_list(&from))?,
+        condition: condition(node, Rule::where_clause)?,
+        group_by: node.find(Rule::group_by).map(group_by).transpose()?,
+        having: condition(node, Rule::having)?,
+    })
+}
+
+fn select_item(node: Node) -> Result<SelectItem> {
+    let Some(star) = node.find(Rule::star) else {
+        return Ok(SelectItem::Expr { expr: expr(node.get(Rule::expr))?, alias: node.alias() });
+    };
+    let mut names = star.all(Rule::name).map(|name| name.name());
+    let table = if star.text().starts_with('*') { None } else { names.next() };
+    let replacement = |node: Node| Ok((expr(node.get(Rule::expr))?, node.get(Rule::name).name()));
+    let replace = star.all(Rule::replacement).map(replacement).collect::<Result<_>>()?;
+    Ok(SelectItem::Star { table, exclude: names.chain(star.names()).collect(), replace, span: star.span() })
+}
+
+fn group_by(node: Node) -> Result<GroupBy> {
+    if node.has(Rule::ALL) {
+        return Ok(GroupBy::All);
+    }
+    let mut sets = vec![Vec::new()];
+    for item in node.children() {
+        let Some(choices) = grouping_sets(&item)? else { continue };
+        check_set_count(sets.len() * choices.len(), &node)?;
+        sets = sets.iter().flat_map(|set| choices.iter().map(move |more| [&set[..], more].concat())).collect();
+    }
+    Ok(GroupBy::Sets(sets))
+}
+
+fn check_set_count(count: usize, node: &Node) -> Result<()> {
+    if count > MOST_GROUPING_SETS {
+        return Err(Error::at(node.span(), format!("too many grouping sets: the limit is {MOST_GROUPING_SETS}")));
+    }
+    Ok(())
+}
+
+/// The sets that one item of GROUP BY stands for; `None` for a keyword.
+fn grouping_sets(item: &Node) -> Result<Option<Vec<Vec<Expr>>>> {
+    let spread = |expr: Expr| if let ExprKind::Row(items) = expr.kind { items } else { vec![expr] };
+    let parts = || exprs(&item.get(Rule::row)).map(|parts| parts.into_iter().map(spread).collect::<Vec<_>>());
+    Ok(Some(match item.rule() {
+        Rule::expr => vec![spread(expr(item.clone())?)],
+        Rule::no_group => vec![Vec::new()],
+        Rule::rollup => parts().map(|parts| (0..=parts.len()).rev().map(|kept| parts[..kept].concat()).collect())?,
+        Rule::cube => {
+            let parts = parts()?;
+            check_set_count(1 << parts.len().min(20), item)?;
+            let set = |left_out: usize| {
+                let kept = parts.iter().enumerate().filter(|(at, _)| left_out >> (parts.len() - 1 - at) & 1 == 0);
+                kept.flat_map(|(_, part)| part.clone()).collect()
+            };
+            (0..1 << parts.len()).map(set).collect()
+        }
+        Rule::grouping_sets => {
+            let each = item.children().map(|child| grouping_sets(&child)).collect::<Result<Vec<_>>>()?;
+            each.into_iter().flatten().flatten().collect()
+        }
+        _ => return Ok(None),
+    }))
+}
+
+pub fn from_list(node: &Node) -> Result<Vec<Table>> {
+    node.all(Rule::joined).map(joined).collect()
+}
+
+fn joined(node: Node) -> Result<Table> {
+    let mut left = table(node.get(Rule::table))?;
+    for join in node.all(Rule::join) {
+        let kinds = [
+            (Rule::LEFT, JoinKind::Left),
+            (Rule::RIGHT, JoinKind::Right),
+            (Rule::FULL, JoinKind::Full),
+            (Rule::SEMI, JoinKind::Semi),
+            (Rule::ANTI, JoinKind::Anti),
+        ];
+        let kind = kinds.into_iter().find(|(rule, _)| join.has(*rule)).map_or(JoinKind::Inner, |(_, kind)| kind);
+        let has_condition = join.has(Rule::ON) || join.has(Rule::USING);
+        let on = match (join.has(Rule::NATURAL), join.has(Rule::CROSS), join.find(Rule::expr)) {
+            (true, ..) | (_, true, _) if has_condition => {
+                return Err(Error::at(join.span(), "a NATURAL or CROSS join takes no ON or USING"));
+            }
+            (true, ..) => JoinOn::Natural,
+            (_, true, _) => JoinOn::Nothing,
+            (.., Some(condition)) => JoinOn::Condition(expr(condition)?),
+            _ if has_condition => JoinOn::Using(join.names()),
+            _ => {
+                let error = Error::at(join.span(), "this join has no condition");
+                return Err(error.help("add ON or USING, or write CROSS JOIN to pair every row with every row"));
+            }
+        };
+        let (right, as_of) = (table(join.get(Rule::table))?, join.has(Rule::ASOF));
+        left = Table::of(TableKind::Join(Box::new(Join { kind, as_of, left, right, on })), join.span());
+    }
+    Ok(left)
+}
+
+fn table(node: Node) -> Result<Table> {
+    let table = table_primary(&node)?;
+    Ok(if node.has(Rule::alias) { Table { alias: node.alias(), columns: node.names(), ..table } } else { table })
+}
+
+/// The first table that is named among a node's parts.
+pub fn table_primary(node: &Node) -> Result<Table> {
+    for part in node.children() {
+        let kind = match part.rule() {
+            Rule::joined => return joined(part),
+            Rule::query => TableKind::Query(Box::new(query(part.clone())?)),
+            Rule::series => TableKind::Function(part.get(Rule::word).name(), exprs(&part)?),
+            Rule::name => TableKind::Named(part.name()),
+            Rule::string => TableKind::File(File { paths: vec![part.name()], options: Vec::new() }),
+            Rule::read_file => {
+                let (mut file, reader) = (file(&part), part.get(Rule::reader).name());
+                let format = if reader.text.eq_ignore_ascii_case("read_parquet") { "parquet" } else { "csv" };
+                file.options.insert(0, (Name { text: "format".into(), ..reader }, OptionValue::Text(format.into())));
+                TableKind::File(file)
+            }
+            _ => continue,
+        };
+        return Ok(Table::of(kind, part.span()));
+    }
+    Err(Error::bug("the grammar matched a table with no parts"))
+}

@@ -1,0 +1,134 @@
+//! Builds the trees of statements.
+
+use rqc_formats::OptionValue;
+
+use super::Rule;
+use super::ast::*;
+use super::expression::{expr, type_name};
+use super::node::Node;
+use super::query::{condition, from_list, query, table_primary};
+use crate::error::{Error, Result};
+
+pub fn statement(node: Node) -> Result<Statement> {
+    let name = || node.get(Rule::name).name();
+    let own_query = || query(node.get(Rule::query));
+    let kind = match node.rule() {
+        Rule::query => StatementKind::Query(query(node.clone())?),
+        Rule::create_table if node.has(Rule::query) => {
+            StatementKind::CreateTableAs { target: creation(&node), columns: node.names(), query: own_query()? }
+        }
+        Rule::create_table => create_table(&node)?,
+        Rule::create_view => {
+            StatementKind::CreateView { target: creation(&node), columns: node.names(), query: own_query()? }
+        }
+        Rule::create_index => StatementKind::CreateIndex {
+            target: creation(&node),
+            table: node.all(Rule::name).last().map_or_else(name, |table| table.name()),
+            columns: node.names(),
+            unique: node.has(Rule::UNIQUE),
+        },
+        Rule::insert => {
+            let by_name = node.has(Rule::by_name);
+            StatementKind::Insert { table: name(), columns: node.names(), by_name, query: own_query()? }
+        }
+        Rule::update => {
+            let assignment = |node: Node| Ok((node.get(Rule::name).name(), expr(node.get(Rule::expr))?));
+            let assignments = node.all(Rule::assignment).map(assignment).collect::<Result<_>>()?;
+            StatementKind::Update { change: change(&node)?, assignments }
+        }
+        Rule::delete => StatementKind::Delete(change(&node)?),
+        Rule::drop => {
+            let objects = [(Rule::VIEW, Object::View), (Rule::INDEX, Object::Index)];
+            let object = objects.into_iter().find(|(rule, _)| node.has(*rule)).map_or(Object::Table, |found| found.1);
+            StatementKind::Drop { object, name: name(), if_exists: node.has(Rule::if_exists) }
+        }
+        Rule::copy_from => StatementKind::CopyFrom { table: name(), columns: node.names(), file: file(&node) },
+        Rule::copy_to => StatementKind::CopyTo { query: query_or_table(&node)?, file: file(&node) },
+        Rule::describe => StatementKind::Describe(query_or_table(&node)?),
+        _ => return Err(unsupported_words(&node)),
+    };
+    Ok(Statement { kind, span: node.span() })
+}
+
+/// Refuses a statement or a clause by its opening words.
+pub fn unsupported_words(node: &Node) -> Error {
+    let words: Vec<String> = node.text().split(|c: char| !c.is_alphabetic()).take(2).map(str::to_uppercase).collect();
+    let name = words[..if matches!(&*words[0], "CREATE" | "SUCH" | "USING") { words.len() } else { 1 }].join(" ");
+    let start = node.span().start;
+    Error::unsupported(node.source.span(start, start + words[0].len()), &name)
+}
+
+fn query_or_table(node: &Node) -> Result<Query> {
+    match node.find(Rule::query) {
+        Some(found) => query(found),
+        None => table_primary(node).map(Query::all_of),
+    }
+}
+
+fn creation(node: &Node) -> Creation {
+    let if_present = match (node.has(Rule::or_replace), node.has(Rule::if_not_exists)) {
+        (true, _) => IfPresent::Replace,
+        (false, true) => IfPresent::Keep,
+        (false, false) => IfPresent::Fail,
+    };
+    Creation { name: node.get(Rule::name).name(), temporary: node.has(Rule::TEMP), if_present }
+}
+
+fn create_table(node: &Node) -> Result<StatementKind> {
+    let (mut columns, mut constraints) = (Vec::new(), Vec::new());
+    for element in node.children() {
+        let keyed = match element.rule() {
+            Rule::table_constraint => element.names(),
+            Rule::column_definition => {
+                let name = element.get(Rule::name).name();
+                columns.push(ColumnDefinition {
+                    name: name.clone(),
+                    ty: type_name(&element)?,
+                    not_null: element.has(Rule::not_null),
+                    encoding: element.find(Rule::encoding).map(|encoding| encoding.get(Rule::word).name()),
+                    default: element.find(Rule::default).map(|node| expr(node.get(Rule::operand_chain))).transpose()?,
+                });
+                vec![name]
+            }
+            _ => continue,
+        };
+        for part in element.children() {
+            constraints.push(match part.rule() {
+                Rule::primary_key => Constraint::PrimaryKey(keyed.clone()),
+                Rule::UNIQUE => Constraint::Unique(keyed.clone()),
+                Rule::references => {
+                    let table = part.get(Rule::name).name();
+                    Constraint::References { columns: keyed.clone(), table, referenced: part.names() }
+                }
+                Rule::check => return Err(Error::unsupported(part.span(), "CHECK")),
+                _ => continue,
+            });
+        }
+    }
+    Ok(StatementKind::CreateTable { target: creation(node), columns, constraints })
+}
+
+fn change(node: &Node) -> Result<Change> {
+    let from = from_list(&node.find(Rule::from).unwrap_or_else(|| node.clone()))?;
+    let condition = condition(node, Rule::where_clause)?;
+    Ok(Change { table: node.get(Rule::name).name(), alias: node.alias(), from, condition })
+}
+
+/// The paths and options of COPY or of a reading function.
+pub fn file(node: &Node) -> File {
+    let paths = node.find(Rule::option_list).unwrap_or_else(|| node.clone()).all(Rule::string);
+    let option = |option: Node| {
+        let texts = |node: Node| node.children().filter(|item| item.rule() != Rule::close).map(|item| item.name().text);
+        let value = match option.children().nth(1) {
+            None => OptionValue::Flag,
+            Some(list) if list.rule() == Rule::option_list => OptionValue::List(texts(list).collect()),
+            Some(map) if map.rule() == Rule::option_map => {
+                OptionValue::Map(texts(map.clone()).step_by(2).zip(texts(map).skip(1).step_by(2)).collect())
+            }
+            Some(value) => OptionValue::Text(value.name().text),
+        };
+        (option.get(Rule::word).name(), value)
+    };
+    let options = node.find(Rule::options).unwrap_or_else(|| node.clone()).all(Rule::option).map(option);
+    File { paths: paths.map(|path| path.name()).collect(), options: options.collect() }
+}
