@@ -76,13 +76,12 @@ pub struct Span<T> {
     pub(crate) greatest: T,
 }
 
-impl<T: Copy + PartialOrd + From<u8> + TryFrom<i128>> Span<T> {
-    /// The codes below `codes` that are at least each of `least` and at most each of `greatest`.
-    pub fn new(codes: i128, least: &[i128], greatest: &[i128]) -> Self {
-        let least = least.iter().fold(0, |bound, other| bound.max(*other));
-        let greatest = greatest.iter().fold(codes - 1, |bound, other| bound.min(*other));
-        match (T::try_from(least), T::try_from(greatest)) {
-            (Ok(least), Ok(greatest)) => Span { least, greatest },
+impl<T: Copy + PartialOrd + From<u8> + TryFrom<usize>> Span<T> {
+    /// The codes that are at least each of `starts` and below each of `ends`.
+    pub fn new(starts: &[usize], ends: &[usize]) -> Self {
+        let (start, end) = (starts.iter().max().unwrap_or(&0), ends.iter().min().unwrap_or(&0));
+        match (T::try_from(*start), end.checked_sub(1).map(T::try_from)) {
+            (Ok(least), Some(Ok(greatest))) => Span { least, greatest },
             _ => Span { least: 1.into(), greatest: 0.into() },
         }
     }

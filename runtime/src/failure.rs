@@ -41,14 +41,3 @@ impl<T> OrFail<T> for Option<T> {
         self.unwrap_or_else(|| fail("overflow: the result does not fit its type; cast to a wider one", place))
     }
 }
-
-pub trait Whole: Copy + PartialOrd {
-    /// The number, if its SQL type holds it.
-    #[inline(always)]
-    fn within(self, least: Self, greatest: Self) -> Option<Self> {
-        (self >= least && self <= greatest).then_some(self)
-    }
-}
-
-impl Whole for i64 {}
-impl Whole for i128 {}

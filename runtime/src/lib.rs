@@ -3,6 +3,7 @@
 //! Hot decoders are `#[inline]`. The rest is not generic where that can be avoided, so that it is compiled once
 //! and not with every query. The runtime knows nothing of the compiler.
 
+mod arithmetic;
 mod block;
 mod failure;
 mod intersection;
@@ -19,17 +20,19 @@ pub use parameter::read_parameter;
 /// The names that a generated program uses.
 pub mod prelude {
     pub use std::cmp::Ordering;
+    pub use std::ops::Range;
 
     pub use rqc_values::aggregate::*;
     pub use rqc_values::{FromValue, Interval, Key, List, Type, Value, cast, format, functions::*, keep, parse};
 
+    pub use crate::arithmetic::{Rounding, Whole, less, round_exact};
     pub use crate::block::{BLOCK, Block, Span, blocks};
-    pub use crate::failure::{OrFail, Whole, fail};
+    pub use crate::failure::{OrFail, fail};
     pub use crate::intersection::Intersection;
     pub use crate::memory::Allocator;
     pub use crate::parallel::{InOrder, Part, PerThread};
     pub use crate::run::{Run, make_list};
-    pub use crate::sort::{Prefix, order_nulls_first, sorted};
+    pub use crate::sort::{Prefix, of_each, order_nulls_first, row_count, sorted};
     pub use crate::state::*;
     pub use crate::storage::*;
 }

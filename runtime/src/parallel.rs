@@ -33,6 +33,9 @@ pub struct Part {
 }
 
 impl Part {
+    /// All of a pipeline that is too small to share.
+    pub const WHOLE: Part = Part { index: 0, count: 1 };
+
     /// Runs `work` on each thread, with the parts that the thread claims. A thread's parts come in rising order.
     pub fn spread(count: usize, work: &(dyn Fn(&mut dyn Iterator<Item = Part>) + Sync)) {
         let next = AtomicUsize::new(0);
@@ -65,12 +68,6 @@ impl Part {
         let pieces = rows.len().div_ceil(2 * BLOCK).min(self.count);
         let turn = (self.index + (rows.start.wrapping_mul(0x9e37_79b9) >> 16)) % self.count;
         if turn < pieces { cut(rows, turn, pieces) } else { 0..0 }
-    }
-
-    /// The codes of this part's tile, when each part takes `width` consecutive ones.
-    #[inline]
-    pub fn tile(self, width: usize) -> Range<usize> {
-        self.index * width..(self.index + 1) * width
     }
 }
 

@@ -102,6 +102,7 @@ impl Run {
     }
 
     /// Runs one pipeline, and reports on it for `rqc explain --analyze`.
+    #[inline]
     pub fn pipeline<S: Rows>(&self, name: &str, pipeline: impl FnOnce() -> S) -> S {
         let start = Instant::now();
         let state = pipeline();

@@ -1,10 +1,12 @@
 //! A stable parallel sort that is compiled once, not for each type of row.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 use std::sync::Mutex;
 
 use rqc_values::{Interval, Key, List};
 
+use crate::failure::fail;
 use crate::parallel::{Part, lock, threads};
 
 /// The start of a value as a number that sorts as the value does. Most comparisons need look no further.
@@ -27,7 +29,7 @@ macro_rules! prefix {
 prefix! {
     bool: flag => flag.into();
     u32: code => code.into();
-    i32: number => i64::from(number).prefix();
+    u64: code => code;
     i64: number => number as u64 ^ 1 << 63;
     i128: number => (number.clamp(i64::MIN.into(), i64::MAX.into()) as i64).prefix();
     f64: number => match (number + 0.0).to_bits() {
@@ -77,4 +79,15 @@ pub(crate) fn sort_entries(entries: &mut [Entry], order: &(dyn Fn(usize, usize) 
 
 fn each(pieces: &[Mutex<&mut [Entry]>], work: &(dyn Fn(&mut [Entry]) + Sync)) {
     Part::spread(pieces.len(), &|parts| parts.for_each(|part| work(&mut lock(&pieces[part.index]))));
+}
+
+/// The value of a LIMIT or an OFFSET. NULL is as if there were none.
+pub fn row_count(count: Option<i64>, otherwise: usize) -> usize {
+    let negative = |_| fail("LIMIT and OFFSET cannot be negative", "");
+    count.map_or(otherwise, |count| count.try_into().unwrap_or_else(negative))
+}
+
+/// Of each run of rows that are the `same`, those at the positions in `kept`.
+pub fn of_each<R: Copy>(rows: &[R], same: fn(&R, &R) -> bool, kept: Range<usize>) -> Vec<R> {
+    rows.chunk_by(same).flat_map(|run| &run[kept.start.min(run.len())..kept.end.min(run.len())]).copied().collect()
 }

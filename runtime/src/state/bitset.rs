@@ -3,12 +3,31 @@
 use std::ops::Range;
 
 use super::Rows;
+use crate::parallel::{InOrder, Part};
 
 pub struct Bitset(Vec<u64>);
 
 impl Bitset {
     pub fn new(slots: usize) -> Bitset {
         Bitset(vec![0; slots.div_ceil(64)])
+    }
+
+    /// The codes below `codes` that pass `test`.
+    pub fn of(codes: usize, test: &(dyn Fn(u32) -> bool + Sync)) -> Bitset {
+        let words = InOrder::new(Vec::new(), Vec::extend);
+        let word = |word: usize| {
+            let own = word * 64..codes.min(word * 64 + 64);
+            own.fold(0, |bits, code| bits | u64::from(test(code as u32)) << (code % 64))
+        };
+        Part::spread(codes.div_ceil(1 << 14), &|parts| {
+            parts.for_each(|part| words.add(part, part.share(0..codes.div_ceil(64)).map(word).collect::<Vec<_>>()));
+        });
+        Bitset(words.finish())
+    }
+
+    /// The members below 32, as bits that a vector instruction can test.
+    pub fn mask(self) -> u32 {
+        self.0.first().map_or(0, |word| *word as u32)
     }
 
     #[inline(always)]

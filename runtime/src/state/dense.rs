@@ -1,57 +1,107 @@
-//! Aggregation into an array indexed by dense codes.
+//! Aggregation by dense codes: a list while few codes are touched, and an array once many are.
 
 use std::ops::Range;
 
 use super::Rows;
 use super::bitset::ones;
+use super::sparse::Sparse;
 use crate::block::top_bits;
 
+/// Up to this many slots, the array is used from the start.
+const SMALL: usize = 1 << 16;
+/// The list gives way to the array at one slot in this many.
+const SPARSE: usize = 256;
+
 pub struct Dense<G> {
+    slots: usize,
+    /// Empty while the list is in use, so that the bounds check also chooses between the two.
     groups: Vec<G>,
     /// A byte per slot and not a bit: marking is then a plain store that waits for no earlier one.
     seen: Vec<u8>,
+    sparse: Sparse,
+    few: Vec<G>,
 }
 
 impl<G: Default> Dense<G> {
     pub fn new(slots: usize) -> Self {
-        let mut groups = Vec::new();
-        groups.resize_with(slots, G::default);
-        Dense { groups, seen: vec![0; slots.next_multiple_of(64)] }
+        let mut new = Dense { slots, groups: Vec::new(), seen: Vec::new(), sparse: Sparse::default(), few: Vec::new() };
+        if slots <= SMALL {
+            new.spread();
+        }
+        new
+    }
+
+    #[inline(never)]
+    fn spread(&mut self) {
+        self.groups.resize_with(self.slots, G::default);
+        self.seen = vec![0; self.slots.next_multiple_of(64)];
+        for (slot, position) in std::mem::take(&mut self.sparse).listed {
+            std::mem::swap(&mut self.groups[slot as usize], &mut self.few[position as usize]);
+            self.seen[slot as usize] = u8::MAX;
+        }
+        self.few.clear();
     }
 
     /// The group in a slot, which now counts as present.
     #[inline(always)]
     pub fn entry(&mut self, slot: usize) -> &mut G {
-        let group = &mut self.groups[slot];
+        if slot >= self.groups.len() {
+            return self.listed_entry(slot);
+        }
         // SAFETY: `seen` is at least as long as `groups`, which has the slot.
-        unsafe { *self.seen.get_unchecked_mut(slot) = u8::MAX };
-        group
+        unsafe {
+            let group = self.groups.get_unchecked_mut(slot);
+            *self.seen.get_unchecked_mut(slot) = u8::MAX;
+            group
+        }
     }
 
-    #[inline(always)]
-    pub fn group(&self, slot: usize) -> &G {
-        &self.groups[slot]
-    }
-
-    /// False for any slot past the end.
-    #[inline(always)]
-    pub fn contains(&self, slot: usize) -> bool {
-        self.seen.get(slot).is_some_and(|seen| *seen != 0)
-    }
-
-    /// The present slots within `slots`, in rising order.
-    #[inline(always)]
-    pub fn slots(&self, slots: Range<usize>) -> impl Iterator<Item = usize> {
-        present(&self.seen, slots)
+    #[cold]
+    #[inline(never)]
+    fn listed_entry(&mut self, slot: usize) -> &mut G {
+        if self.few.len() * SPARSE >= self.slots {
+            self.spread();
+            self.seen[slot] = u8::MAX;
+            return &mut self.groups[slot];
+        }
+        let position = self.sparse.position(slot);
+        if position == self.few.len() {
+            self.few.push(G::default());
+        }
+        &mut self.few[position]
     }
 
     #[inline]
     pub fn merge(&mut self, mut later: Self, merge: impl Fn(&mut G, G)) {
+        if self.few.is_empty() && self.groups.is_empty() {
+            return *self = later;
+        }
         for slot in present(&later.seen, 0..later.groups.len()) {
             merge(self.entry(slot), std::mem::take(&mut later.groups[slot]));
         }
+        for ((slot, _), group) in later.sparse.listed.into_iter().zip(later.few) {
+            merge(self.entry(slot as usize), group);
+        }
     }
 
+    /// Ends the filling.
+    pub fn finish(mut self) -> Self {
+        self.sparse.sort();
+        self
+    }
+
+    /// The present slots within `slots`, in rising order, with their groups.
+    #[inline(always)]
+    pub fn entries(&self, slots: Range<usize>) -> impl Iterator<Item = (usize, &G)> {
+        let mut listed = self.sparse.within(&slots).iter();
+        let mut spread = present(&self.seen, slots.start..slots.end.min(self.groups.len()));
+        std::iter::from_fn(move || match spread.next() {
+            Some(slot) => Some((slot, &self.groups[slot])),
+            None => listed.next().map(|(slot, position)| (*slot as usize, &self.few[*position as usize])),
+        })
+    }
+
+    /// Empties a small array, for the next tile of keys.
     pub fn clear(&mut self) {
         let stretches = self.seen.as_chunks_mut::<64>().0.iter_mut().zip(self.groups.chunks_mut(64));
         for (seen, groups) in stretches.filter(|(seen, _)| top_bits(seen) != 0) {
@@ -68,6 +118,6 @@ fn present(seen: &[u8], slots: Range<usize>) -> impl Iterator<Item = usize> {
 
 impl<G> Rows for Dense<G> {
     fn rows(&self) -> usize {
-        self.seen.iter().filter(|seen| **seen != 0).count()
+        self.few.len() + self.seen.iter().filter(|seen| **seen != 0).count()
     }
 }

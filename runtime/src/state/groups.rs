@@ -47,6 +47,10 @@ impl<G> Groups<G> {
         &mut self.groups[position].1
     }
 
+    pub fn finish(self) -> Vec<G> {
+        self.groups.into_iter().map(|(_, group)| group).collect()
+    }
+
     /// The group's position, or the empty slot where it belongs.
     #[inline(always)]
     fn find(&self, hash: u64, is_it: impl Fn(&G) -> bool) -> Result<usize, usize> {

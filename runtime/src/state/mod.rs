@@ -4,6 +4,7 @@ mod bitset;
 mod dense;
 mod groups;
 mod join_table;
+mod sparse;
 mod top;
 
 pub use bitset::Bitset;

@@ -144,3 +144,25 @@ impl Dictionary for Consecutive {
         (code < self.1 as u64).then_some(code as u32)
     }
 }
+
+/// Consecutive values as a finer type sees them: dates as timestamps, or integers as decimals.
+#[derive(Clone, Copy)]
+pub struct Scaled {
+    base: i128,
+    factor: i128,
+}
+
+impl Scaled {
+    pub fn new(base: i64, factor: i128) -> Scaled {
+        Scaled { base: base.into(), factor }
+    }
+
+    /// How many codes, of endlessly many, stand for less than `value`.
+    pub fn below(self, value: i128) -> usize {
+        self.up_to(value.saturating_sub(1))
+    }
+
+    pub fn up_to(self, value: i128) -> usize {
+        value.div_euclid(self.factor).saturating_sub(self.base - 1).clamp(0, usize::MAX as i128) as usize
+    }
+}

@@ -13,6 +13,22 @@ fn low_bits(width: u32) -> u32 {
     ((1u64 << width) - 1) as u32
 }
 
+/// A column whose codes are the positions of its rows. It needs no file.
+#[derive(Clone, Copy)]
+pub struct Positions;
+
+impl Decode for Positions {
+    #[inline]
+    fn decode(self, block: usize, codes: &mut [u32; BLOCK]) {
+        *codes = std::array::from_fn(|position| self.first(block) + position as u32);
+    }
+
+    #[inline]
+    fn first(self, block: usize) -> u32 {
+        (block * BLOCK) as u32
+    }
+}
+
 /// The uncompressed array, of the narrowest machine integer that fits.
 #[derive(Clone, Copy)]
 pub struct Ua<T: 'static>(&'static [T]);

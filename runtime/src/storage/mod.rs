@@ -11,6 +11,6 @@ mod unpack;
 
 pub use array::{Array, FORMAT_VERSION, NULL_FLOAT, Open, Plain, ZONE, Zones};
 pub use cursor::{Cursor, Decode, Recoded, Seek};
-pub use dictionary::{Consecutive, Dictionary, Numbers, Texts};
-pub use encodings::{Bb, Bca, Frames, Gaps, Huffman, Ua};
+pub use dictionary::{Consecutive, Dictionary, Numbers, Scaled, Texts};
+pub use encodings::{Bb, Bca, Frames, Gaps, Huffman, Positions, Ua};
 pub use offsets::{Offsets, Runs};

@@ -1,0 +1,152 @@
+//! A pipeline as a function that returns its state.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::step::nest;
+use super::term::{count, ident, sql_type};
+use crate::loops::{Arrangement, PART, Pipeline, State};
+
+/// How the states that the parts fill become one.
+enum Gathering {
+    /// A state per thread, merged by this function.
+    PerThread(TokenStream),
+    /// A state per part, merged by this function in the order of the parts.
+    InOrder(TokenStream),
+    /// A table per thread, which each part hands to these partitions.
+    Partitioned(TokenStream),
+    /// A chunk per part, handed to the output.
+    Printed,
+}
+
+pub fn state_type(state: &State) -> TokenStream {
+    match state {
+        State::Printed(_) => quote!(usize),
+        State::Set { .. } => quote!(Bitset),
+        State::Buffer { row, then: Arrangement::Chained } => {
+            let row = ident(row);
+            quote!(JoinTable<#row>)
+        }
+        State::Dense { group, .. } => {
+            let group = ident(group);
+            quote!(Dense<#group>)
+        }
+        State::Buffer { row, .. } | State::Top { row, .. } | State::Total { group: row, .. } | State::Hashed { group: row, .. } => {
+            let row = ident(row);
+            quote!(Vec<#row>)
+        }
+    }
+}
+
+/// An empty state, and how several are gathered.
+fn protocol(state: &State) -> (TokenStream, Gathering) {
+    let gathering = |in_order: bool, merge| if in_order { Gathering::InOrder(merge) } else { Gathering::PerThread(merge) };
+    match state {
+        State::Printed(_) => (quote!(output.chunk()), Gathering::Printed),
+        State::Buffer { row, .. } => {
+            let row = ident(row);
+            (quote!(Vec::<#row>::new()), Gathering::InOrder(quote!(Vec::extend)))
+        }
+        State::Top { row, count } => {
+            let row = ident(row);
+            (quote!(Top::new(#count, #row::order)), Gathering::PerThread(quote!(Top::merge)))
+        }
+        State::Set { slots } => {
+            let slots = count(*slots);
+            (quote!(Bitset::new(#slots)), Gathering::PerThread(quote!(Bitset::merge)))
+        }
+        State::Total { group, in_order } => {
+            let group = ident(group);
+            (quote!(#group::default()), gathering(*in_order, quote!(#group::merge)))
+        }
+        State::Dense { group, slots, in_order } => {
+            let (group, slots) = (ident(group), count(*slots));
+            let merge = quote!(|all: &mut Dense<#group>, later| all.merge(later, #group::merge));
+            (quote!(Dense::<#group>::new(#slots)), gathering(*in_order, merge))
+        }
+        State::Hashed { group, partitions } => {
+            let (group, partitions) = (ident(group), count(*partitions));
+            let gathered = quote!(Partitions::new(#partitions, #group::same, #group::merge));
+            (quote!(Groups::<#group>::default()), Gathering::Partitioned(gathered))
+        }
+    }
+}
+
+/// The pipeline's result, from the state that holds all its rows.
+fn result(state: &State, full: TokenStream) -> TokenStream {
+    match state {
+        State::Printed(_) => quote!(output.finish()),
+        State::Set { .. } => full,
+        State::Total { .. } => quote!(vec![#full]),
+        State::Top { .. } | State::Dense { .. } | State::Hashed { .. } => quote!(#full.finish()),
+        State::Buffer { row, then } => {
+            let row = ident(row);
+            let sorted = quote!(sorted(&#full, #row::prefix, #row::order));
+            match then {
+                Arrangement::Kept => full,
+                Arrangement::Sorted => sorted,
+                Arrangement::Cut(kept) => quote!(of_each(&#sorted, #row::same, #kept)),
+                Arrangement::Chained => quote!(JoinTable::new(#full, #row::hash)),
+            }
+        }
+    }
+}
+
+fn body(pipeline: &Pipeline) -> TokenStream {
+    let Pipeline { state, locals, parts, steps, .. } = pipeline;
+    let (names, values): (Vec<_>, Vec<_>) = locals.iter().map(|(name, term)| (ident(name), term)).unzip();
+    let locals = quote!(#(let mut #names = #values;)*);
+    let (empty, gathering) = protocol(state);
+    let is_printed = matches!(gathering, Gathering::Printed);
+    let steps = nest(steps, if is_printed { quote!(output.relieve(part, &mut sink);) } else { quote!() });
+    if *parts == 1 {
+        let part = (is_printed || pipeline.uses(PART)).then(|| quote!(let part = Part::WHOLE;));
+        let (print, result) = (is_printed.then(|| quote!(output.add(part, sink);)), result(state, quote!(sink)));
+        return quote!(#part #locals let mut sink = #empty; #steps #print #result);
+    }
+    let each_part = |into| quote!(for part in parts { let mut sink = #empty; #steps #into.add(part, sink); });
+    let (gathered, thread, full) = match gathering {
+        Gathering::PerThread(merge) => (
+            quote!(PerThread::default()),
+            quote!(let mut sink = #empty; for part in parts { #steps } into.add(sink);),
+            quote!(gathered.merge(#merge)),
+        ),
+        Gathering::InOrder(merge) => (quote!(InOrder::new(#empty, #merge)), each_part(quote!(into)), quote!(gathered.finish())),
+        Gathering::Partitioned(gathered) => {
+            (gathered, quote!(let mut sink = #empty; for part in parts { #steps into.add(part, &mut sink); }), quote!(gathered))
+        }
+        Gathering::Printed => (quote!(), each_part(quote!(output)), quote!()),
+    };
+    let (parts, result) = (count(*parts), result(state, full));
+    // The closure owns its readers, so that they stay in registers while the state is written.
+    let spread = quote!(Part::spread(#parts, &move |parts| { #locals #thread }););
+    if is_printed {
+        return quote!({ let output = &output; #spread } #result);
+    }
+    quote!(let gathered = #gathered; let into = &gathered; #spread #result)
+}
+
+/// The function of a pipeline, and the statement that calls it. `earlier` are the pipelines before it.
+pub fn function(pipeline: &Pipeline, earlier: &[Pipeline]) -> (TokenStream, TokenStream) {
+    let (label, name, fill) = (pipeline.name, ident(pipeline.name), format_ident!("fill_{}", pipeline.name));
+    let read = earlier.iter().filter(|other| pipeline.uses(other.name));
+    let (states, types): (Vec<_>, Vec<_>) = read.map(|other| (ident(other.name), state_type(&other.state))).unzip();
+    let (names, values): (Vec<_>, Vec<_>) = pipeline.setup.iter().map(|(name, term)| (ident(name), term)).unzip();
+    let call = quote!(run.pipeline(#label, || #fill(run, #(&#states),*)););
+    let (output, call) = match &pipeline.state {
+        State::Printed(columns) => {
+            let (titles, types): (Vec<_>, Vec<_>) = columns.iter().map(|(title, ty)| (title, sql_type(*ty))).unzip();
+            (quote!(let output = run.output(&[#((#titles, #types)),*]);), call)
+        }
+        _ => (quote!(), quote!(let #name = #call)),
+    };
+    let (result, body) = (state_type(&pipeline.state), body(pipeline));
+    let function = quote! {
+        fn #fill(run: &Run, #(#states: &#types),*) -> #result {
+            #(let #names = #values;)*
+            #output
+            #body
+        }
+    };
+    (function, call)
+}

@@ -1,0 +1,195 @@
+//! The loop form: declared state, and pipelines that fill it. Every decision is made by here.
+//!
+//! A pipeline is a nest of steps. Each step encloses those after it, so the last runs once per row.
+
+mod print;
+mod term;
+mod tidy;
+mod verify;
+
+use rqc_values::Type;
+pub use term::{Binary, CAST, Input, Kind, Name, POSTFIX, PREFIX, Term, Unary};
+
+/// The variables that the emitter binds: the part being run, and the state being filled.
+pub const PART: Name = "part";
+pub const SINK: Name = "sink";
+/// What a record's methods call the record, and the second one that some of them take.
+pub const THIS: Name = "self";
+pub const OTHER: Name = "other";
+
+/// The pipelines of some queries, in the order in which they run.
+#[derive(Default)]
+pub struct Program {
+    pub records: Vec<Record>,
+    pub pipelines: Vec<Pipeline>,
+    pub needs_regex: bool,
+}
+
+/// The type of a state's rows or groups.
+pub struct Record {
+    pub name: Name,
+    pub fields: Vec<(Name, Kind)>,
+    /// A group starts from its default and is changed in place. A row is copied.
+    pub is_group: bool,
+    pub methods: Vec<Method>,
+}
+
+pub enum Method {
+    /// Takes in a later group.
+    Merge(Vec<Step>),
+    Same(Term),
+    Order(Term),
+    Prefix(Term),
+    Hash(Term),
+}
+
+pub struct Pipeline {
+    /// The name of the state that it fills.
+    pub name: Name,
+    pub state: State,
+    /// Computed once.
+    pub setup: Vec<(Name, Term)>,
+    /// Made for each thread, and changed in place.
+    pub locals: Vec<(Name, Term)>,
+    /// The work is cut into this many parts, however many threads there are.
+    pub parts: usize,
+    pub steps: Vec<Step>,
+}
+
+pub enum State {
+    Printed(Vec<(String, Type)>),
+    Buffer { row: Name, then: Arrangement },
+    /// The first `count` rows by the record's order.
+    Top { row: Name, count: Term },
+    Set { slots: usize },
+    /// With `in_order`, the parts are merged by their numbers, since another order could change the result.
+    Total { group: Name, in_order: bool },
+    Dense { group: Name, slots: usize, in_order: bool },
+    Hashed { group: Name, partitions: usize },
+}
+
+/// What is done with a buffer once it is full.
+pub enum Arrangement {
+    Kept,
+    Sorted,
+    /// Sorted, and cut to this range of each run of rows that are the same.
+    Cut(Term),
+    Chained,
+}
+
+#[derive(Clone)]
+pub enum Step {
+    /// It is dropped if nothing uses it.
+    Let(Name, Term),
+    If(Term),
+    IfSome(Name, Term),
+    /// `rare` says that the loop is expected to run at most once.
+    For { names: Vec<Name>, over: Term, rare: bool },
+    /// Each match of an intersection: the code, and a row per side.
+    Matches { names: Vec<Name>, intersection: Term, sides: Vec<Term> },
+    /// Leaves the innermost loop if the term holds.
+    Stop(Term),
+    Do(Term),
+    /// Runs to its end before the steps after it.
+    Nest(Vec<Step>),
+    /// One of two nests, chosen when the program runs.
+    Either(Term, Vec<Step>, Vec<Step>),
+    Search(Search),
+}
+
+/// Goes on with values from the rows of a nest, or once with others if it has none.
+#[derive(Clone)]
+pub struct Search {
+    pub steps: Vec<Step>,
+    pub results: Vec<Found>,
+    pub wanted: Wanted,
+}
+
+#[derive(Clone)]
+pub struct Found {
+    pub name: Name,
+    pub kind: Kind,
+    pub value: Term,
+    pub otherwise: Term,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Wanted {
+    First,
+    All,
+    /// A second row is an error at this place.
+    Only(String),
+}
+
+impl Step {
+    /// The step's own terms, and not those of its nests.
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Step::Let(_, term) | Step::If(term) | Step::IfSome(_, term) | Step::For { over: term, .. } => vec![term],
+            Step::Stop(term) | Step::Do(term) | Step::Either(term, ..) => vec![term],
+            Step::Matches { intersection, sides, .. } => sides.iter().chain([intersection]).collect(),
+            Step::Nest(_) => Vec::new(),
+            Step::Search(search) => search.results.iter().flat_map(|found| [&found.value, &found.otherwise]).collect(),
+        }
+    }
+
+    pub fn nests(&self) -> Vec<&[Step]> {
+        match self {
+            Step::Nest(steps) | Step::Search(Search { steps, .. }) => vec![steps],
+            Step::Either(_, first, second) => vec![first, second],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The variables that the steps after this one see.
+    pub fn bound(&self) -> Vec<Name> {
+        match self {
+            Step::Let(name, _) | Step::IfSome(name, _) => vec![name],
+            Step::For { names, .. } | Step::Matches { names, .. } => names.clone(),
+            Step::Search(search) => search.results.iter().map(|found| found.name).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Visits the outermost terms of the step and of its nests.
+    pub fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a Term)) {
+        self.terms().into_iter().for_each(&mut *visitor);
+        self.nests().into_iter().flatten().for_each(|step| step.visit(visitor));
+    }
+}
+
+impl State {
+    fn term(&self) -> Option<&Term> {
+        match self {
+            State::Top { count: term, .. } | State::Buffer { then: Arrangement::Cut(term), .. } => Some(term),
+            _ => None,
+        }
+    }
+}
+
+impl Pipeline {
+    /// Visits the outermost terms.
+    pub fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a Term)) {
+        self.setup.iter().chain(&self.locals).map(|(_, term)| term).chain(self.state.term()).for_each(&mut *visitor);
+        self.steps.iter().for_each(|step| step.visit(visitor));
+    }
+
+    pub fn uses(&self, name: Name) -> bool {
+        let mut used = false;
+        self.visit(&mut |term| term.free(&mut |other| used |= other == name));
+        used
+    }
+}
+
+impl Program {
+    /// The files that the program reads.
+    pub fn inputs(&self) -> Vec<&Input> {
+        let mut inputs = Vec::new();
+        let mut note = |term| match term {
+            &Term::Input(ref input, _) if !inputs.contains(&input) => inputs.push(input),
+            _ => {}
+        };
+        self.pipelines.iter().for_each(|pipeline| pipeline.visit(&mut |term| term.visit(&mut note)));
+        inputs
+    }
+}

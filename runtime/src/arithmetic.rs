@@ -1,0 +1,51 @@
+//! The parts of SQL's arithmetic that Rust's operators lack.
+
+use crate::failure::fail;
+
+pub trait Whole: Copy + PartialOrd + Default {
+    /// The number, if its SQL type holds it.
+    #[inline(always)]
+    fn within(self, least: Self, greatest: Self) -> Option<Self> {
+        (self >= least && self <= greatest).then_some(self)
+    }
+
+    #[inline(always)]
+    fn divisor(self, place: &'static str) -> Self {
+        if self == Self::default() { fail("division by zero", place) } else { self }
+    }
+}
+
+impl Whole for i64 {}
+impl Whole for i128 {}
+
+/// `a < b` with NaN above every number. It has no branch, so that it vectorises.
+#[inline(always)]
+pub fn less(a: f64, b: f64) -> bool {
+    (a < b) | (b.is_nan() & !a.is_nan())
+}
+
+#[derive(Clone, Copy)]
+pub enum Rounding {
+    /// Halves go away from zero.
+    Nearest,
+    Down,
+    Up,
+    TowardsZero,
+}
+
+/// Rounds away a number's last `dropped` digits, and appends `zeros`.
+#[inline(always)]
+pub fn round_exact(number: i128, rounding: Rounding, dropped: u32, zeros: u32) -> Option<i128> {
+    let Some(unit) = 10i128.checked_pow(dropped) else { return Some(0) };
+    let (kept, rest) = match (i64::try_from(number), i64::try_from(unit)) {
+        (Ok(number), Ok(unit)) => ((number / unit).into(), (number % unit).into()),
+        _ => (number / unit, number % unit),
+    };
+    let step = match rounding {
+        Rounding::Nearest if rest.abs() >= unit - rest.abs() => rest.signum(),
+        Rounding::Down => rest.signum().min(0),
+        Rounding::Up => rest.signum().max(0),
+        Rounding::Nearest | Rounding::TowardsZero => 0,
+    };
+    (kept + step).checked_mul(10i128.checked_pow(zeros)?)
+}
