@@ -51,9 +51,11 @@ impl Error {
         Error::new(format!("cannot {action} {}: {cause}", path.display()))
     }
 
-    /// Gives the error a place if it has none.
+    /// Gives the error a place if it has none and has something to say.
     pub fn or_at(mut self, span: Span) -> Error {
-        self.0.span.get_or_insert(span);
+        if self.0.silent.is_none() {
+            self.0.span.get_or_insert(span);
+        }
         self
     }
 
@@ -90,10 +92,11 @@ impl Error {
         let report = Report::new(diagnostic).with_source_code(NamedSource::new(&name, text));
         let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
         let mut drawn = String::new();
-        let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_context_lines(0);
+        let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_context_lines(1);
         let _ = handler.render_report(&mut drawn, &*report);
-        // The first lines repeat the message and the place, with a column that is wrong if the line was cut.
-        let snippet: String = drawn.split_inclusive('\n').skip(2).collect();
+        // The first lines repeat the message and the place, with a column that is wrong if the line was cut. The
+        // whole line is drawn only along with the one above it, which is blank here.
+        let snippet: String = drawn.split_inclusive('\n').skip(2 + usize::from(line > 1)).collect();
         format!("error: {message}\n  --> {name}:{line}:{column}\n{snippet}")
     }
 }

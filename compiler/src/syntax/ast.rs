@@ -14,6 +14,8 @@ pub struct Name {
 pub struct Statement {
     pub kind: StatementKind,
     pub span: Span,
+    /// Each `$name` in it, so that a missing value is noticed before any statement runs.
+    pub parameters: Vec<Span>,
 }
 
 pub enum StatementKind {

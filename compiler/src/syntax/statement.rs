@@ -47,7 +47,9 @@ pub fn statement(node: Node) -> Result<Statement> {
         Rule::describe => StatementKind::Describe(query_or_table(&node)?),
         _ => return Err(unsupported_words(&node)),
     };
-    Ok(Statement { kind, span: node.span() })
+    let parameters = node.pair.clone().into_inner().flatten().filter(|pair| pair.as_rule() == Rule::parameter);
+    let parameters = parameters.map(|pair| Node { pair, source: node.source }.span()).collect();
+    Ok(Statement { kind, span: node.span(), parameters })
 }
 
 /// Refuses a statement or a clause by its opening words.

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -80,6 +80,27 @@ impl Database {
             database.write(|_| Ok(()))?;
         }
         Ok(database)
+    }
+
+    /// A database in the empty `folder` that starts as this one is now, and whose writes leave this one alone. It
+    /// links to this one's data files, so this one must stay open.
+    pub fn shadow(&self, folder: &Path) -> Result<Database, Error> {
+        let mut shadow = Database::open(folder, Durability::Unsynced)?;
+        let link = |file: FileId| symlink(std::path::absolute(self.path(file))?, shadow.path(file));
+        let files: HashSet<FileId> = self.catalog.files().collect();
+        let linked = fs::create_dir(folder.join(DATA)).and_then(|()| files.into_iter().try_for_each(link));
+        linked.map_err(|cause| Error::io("write", folder, cause))?;
+        shadow.notes().clone_from(&self.notes());
+        shadow.write(|transaction| {
+            transaction.catalog = self.catalog.clone();
+            Ok(())
+        })?;
+        Ok(shadow)
+    }
+
+    /// While this file is open, in any process, no data file is deleted.
+    pub fn read_lock(&self) -> Option<&File> {
+        self.read_lock.as_ref()
     }
 
     pub fn catalog(&self) -> &Catalog {

@@ -1,0 +1,227 @@
+//! The command line's spelling. Scripts depend on it.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use bytesize::ByteSize;
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, Parser, Subcommand};
+use rqc_values::output::{Format, Style};
+
+use crate::error::{Error, Result, nearest};
+use crate::rules;
+use crate::session::{Destination, Settings, Stage, format_named, format_of, table_name};
+
+const MOST_THREADS: u64 = 1024;
+
+type Parsed<T> = std::result::Result<T, String>;
+
+/// Compiles SQL into native programs, and runs them on CSV and Parquet files or on stored tables.
+#[derive(Parser)]
+#[command(name = "rqc", version, after_help = "Example: rqc run -c \"SELECT count(*) FROM 'flights.csv'\"")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print no progress and no notes
+    #[arg(short, long, global = true, display_order = 100)]
+    pub quiet: bool,
+    /// Print the time of each phase to standard error
+    #[arg(long, global = true, display_order = 100)]
+    pub timing: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile and run a file of statements, and print each query's result
+    Run {
+        #[command(flatten)]
+        script: Script,
+        #[command(flatten)]
+        data: Data,
+        #[command(flatten)]
+        output: Output,
+        #[command(flatten)]
+        tuning: Tuning,
+    },
+    /// Import files into a database, all of them or none
+    Load {
+        /// The database, made if absent
+        #[arg(long, value_name = "DIR")]
+        db: PathBuf,
+        /// A CSV or Parquet file, or a glob. It goes into the table NAME, by default the file's own name
+        #[arg(required = true, value_name = "[NAME=]PATH", value_parser = source)]
+        files: Vec<(String, PathBuf)>,
+        /// Replace each table's rows, and do not add to them
+        #[arg(long)]
+        replace: bool,
+        /// The number of threads [default: one per core]
+        #[arg(long, value_name = "N", value_parser = threads())]
+        threads: Option<usize>,
+    },
+    /// Print a stage of each query's compilation. No stored table and no file is changed
+    Explain {
+        #[command(flatten)]
+        script: Script,
+        /// The stage to print
+        #[arg(long, value_enum, default_value = "plan")]
+        stage: Stage,
+        /// Run each query, and add the rows and the time of each pipeline
+        #[arg(long)]
+        analyze: bool,
+        /// Write to a file, whole or not at all
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        data: Data,
+        #[command(flatten)]
+        tuning: Tuning,
+    },
+    /// Report the errors of query files, without compiling or changing anything
+    Check {
+        /// Query files, each checked by itself; - is standard input
+        #[arg(value_name = "FILE", required_unless_present = "text")]
+        files: Vec<PathBuf>,
+        /// Statements, in place of a file
+        #[arg(short = 'c', long = "command", allow_hyphen_values = true, conflicts_with = "files")]
+        text: Option<String>,
+        #[command(flatten)]
+        data: Data,
+    },
+    /// List a database's tables, rows, indexes, encodings and bytes
+    Inspect {
+        /// The database
+        #[arg(long, value_name = "DIR")]
+        db: PathBuf,
+        /// Read every file, and compare it with its checksum
+        #[arg(long)]
+        verify: bool,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Manage the cache of compiled queries and imported files
+    #[command(subcommand, after_help = "RQC_CACHE_DIR moves the cache, and RQC_CACHE_SIZE caps it [default: 4GB].")]
+    Cache(CacheCommand),
+}
+
+#[derive(Subcommand)]
+pub enum CacheCommand {
+    /// Print the cache's folder
+    Dir,
+    /// Remove all that the cache holds
+    Clear,
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct Script {
+    /// The query file; - is standard input
+    pub file: Option<PathBuf>,
+    /// Statements, in place of a file
+    #[arg(short = 'c', long = "command", allow_hyphen_values = true)]
+    pub text: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Data {
+    /// The database, made if absent. Without it, tables last for the run
+    #[arg(long, value_name = "DIR")]
+    db: Option<PathBuf>,
+    /// A file as a table, for this run
+    #[arg(long = "table", value_name = "NAME=PATH", value_parser = assignment::<PathBuf>)]
+    tables: Vec<(String, PathBuf)>,
+    /// A value for $NAME; its type comes from where it is used
+    #[arg(short, long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
+    parameters: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// table, csv, tsv, json, jsonl or markdown [default: by the extension of -o, else table on a terminal, else csv]
+    #[arg(long, value_parser = format_named)]
+    format: Option<Format>,
+    /// Write to a file, whole or not at all
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Keep text that starts with =, +, - or @ from being read as a formula
+    #[arg(long)]
+    spreadsheet_safe: bool,
+}
+
+#[derive(Args, Default)]
+pub struct Tuning {
+    /// The number of threads [default: one per core]
+    #[arg(long, value_name = "N", value_parser = threads())]
+    threads: Option<usize>,
+    /// Stop a query that needs more memory than this, such as 500MB [default: 90% of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory_limit: Option<u64>,
+    /// Compile each query anew; the runtime stays built
+    #[arg(long)]
+    no_cache: bool,
+    /// Switch one rewrite off; may be repeated
+    #[arg(long = "disable-rule", value_name = "NAME", value_parser = rule)]
+    disabled_rules: Vec<String>,
+}
+
+fn threads() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=MOST_THREADS)
+}
+
+fn size(text: &str) -> Parsed<u64> {
+    let bytes = text.parse::<ByteSize>().ok().map(|size| size.as_u64());
+    bytes.filter(|bytes| *bytes > 0).ok_or_else(|| "it takes a size, such as 500MB or 2GiB".into())
+}
+
+fn assignment<T: From<String>>(text: &str) -> Parsed<(String, T)> {
+    let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("it must start with NAME=")?;
+    Ok((name.into(), value.to_owned().into()))
+}
+
+fn parameter(text: &str) -> Parsed<(String, String)> {
+    assignment(text.strip_prefix('$').unwrap_or(text))
+}
+
+/// A path may hold `=` itself, as `year=2024/sales.csv` does.
+fn source(text: &str) -> Parsed<(String, PathBuf)> {
+    let path = Path::new(text);
+    match assignment(text) {
+        Ok((name, rest)) if !name.contains('/') && rqc_formats::expand(path).is_empty() => Ok((name, rest)),
+        _ if table_name(path).contains(['*', '?']) => Err("name the table of a glob: NAME=PATH".into()),
+        _ => Ok((table_name(path), path.into())),
+    }
+}
+
+fn rule(name: &str) -> Parsed<String> {
+    match nearest(name, rules::NAMES) {
+        _ if rules::NAMES.contains(&name) => Ok(name.into()),
+        Some(near) => Err(format!("there is no such rule; did you mean `{near}`?")),
+        None => Err(format!("there is no such rule; the rules are {}", rules::NAMES.join(", "))),
+    }
+}
+
+impl Data {
+    pub fn settings(self, tuning: Tuning) -> Settings {
+        let (Data { db, tables, parameters }, Tuning { threads, memory_limit, no_cache, disabled_rules }) =
+            (self, tuning);
+        Settings { db, tables, parameters, threads, memory_limit, no_cache, disabled_rules }
+    }
+}
+
+impl Output {
+    /// For text that has no format to choose.
+    pub fn plain(output: Option<PathBuf>) -> Output {
+        Output { format: Some(Format::Csv), output, spreadsheet_safe: false }
+    }
+
+    pub fn open(self) -> Result<Destination> {
+        let path = self.output.as_deref().filter(|path| *path != Path::new("-"));
+        let format = match (self.format, path) {
+            (Some(format), _) => format,
+            (None, Some(path)) => format_of(path).map_err(Error::new)?,
+            (None, None) if io::stdout().is_terminal() => Format::Table,
+            (None, None) => Format::Csv,
+        };
+        let style = Style { spreadsheet_safe: self.spreadsheet_safe, ..Style::new(format) };
+        path.map_or_else(|| Ok(Destination::standard_output(style)), |path| Destination::file(path, style))
+    }
+}

@@ -1,0 +1,108 @@
+//! `rqc inspect`: what a database holds, and the room that each part takes.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use rqc_store::{Database, Durability, FileId, Index, Stored, Table};
+use rqc_values::{Type, Value, keep};
+
+use crate::console::{Console, counted};
+use crate::error::{Error, Result};
+use crate::session::Destination;
+
+const TABLES: [(&str, Type); 5] = [
+    ("table", Type::Text),
+    ("kind", Type::Text),
+    ("rows", Type::BigInt),
+    ("indexes", Type::BigInt),
+    ("bytes", Type::BigInt),
+];
+const COLUMNS: [(&str, Type); 6] = [
+    ("table", Type::Text),
+    ("part", Type::Text),
+    ("column", Type::Text),
+    ("type", Type::Text),
+    ("encoding", Type::Text),
+    ("bytes", Type::BigInt),
+];
+
+fn number(count: usize) -> Value<'static> {
+    Value::Int(count as i128)
+}
+
+/// The size of some files. One that is named twice counts once.
+fn bytes(database: &Database, files: impl IntoIterator<Item = FileId>) -> Result<Value<'static>> {
+    let size = |file| {
+        let path = database.path(file);
+        path.metadata().map(|found| i128::from(found.len())).map_err(|cause| Error::io("read", &path, cause))
+    };
+    BTreeSet::from_iter(files).into_iter().map(size).sum::<Result<_>>().map(Value::Int)
+}
+
+fn encoding(stored: Stored) -> String {
+    match stored {
+        Stored::Position => "position".into(),
+        Stored::Codes { encoding, bits, .. } => format!("{} ({bits}-bit codes)", encoding.name()),
+        Stored::Offsets { bits, .. } => format!("offsets ({bits}-bit steps)"),
+    }
+}
+
+fn index_name(table: &Table, index: &Index) -> String {
+    let key = [index.key.first].into_iter().chain(index.key.then);
+    let names: Vec<&str> = key.map(|column| table.schema.fields[column].name.as_str()).collect();
+    format!("{}index ({})", if index.declared { "" } else { "automatic " }, names.join(", "))
+}
+
+/// Each stored part of a table: where it belongs, its column, its encoding and its file.
+fn parts(table: &Table) -> Vec<(String, usize, String, Option<FileId>)> {
+    let part = |place: &str, column, stored: Stored| (place.to_owned(), column, encoding(stored), stored.file());
+    let mut parts = Vec::new();
+    // A table with foreign keys is stored as its indexes alone.
+    let own_index = table.indexes.first().filter(|_| !table.schema.references.is_empty());
+    let own_name = own_index.map_or_else(|| "table".into(), |index| index_name(table, index));
+    parts.extend(table.columns.iter().enumerate().map(|(column, stored)| part(&own_name, column, *stored)));
+    for index in table.indexes.iter().filter(|index| own_index.is_none_or(|own| own.key != index.key)) {
+        let name = index_name(table, index);
+        parts.push(part(&name, index.key.first, index.offsets));
+        let held = index.columns.iter().enumerate().filter_map(|(column, stored)| Some((column, (*stored)?)));
+        let added = held.filter(|(column, _)| *column != index.key.first && !index.in_table_order);
+        parts.extend(added.map(|(column, stored)| part(&name, column, stored)));
+    }
+    for (column, domain) in table.domains.iter().enumerate().filter(|(_, domain)| domain.file().is_some()) {
+        parts.push(("dictionary".into(), column, counted(domain.codes(), "value"), domain.file()));
+    }
+    parts
+}
+
+pub fn inspect(folder: &Path, verify: bool, mut destination: Destination, console: &Console) -> Result<()> {
+    if !Database::exists(folder) {
+        let error = Error::new(format!("there is no database at {}", folder.display()));
+        return Err(error.help("`rqc load` and `rqc run` make one"));
+    }
+    let database = Database::open(folder, Durability::Synced)?;
+    let catalog = database.catalog();
+    if verify {
+        let spinner = console.spinner("reading every file");
+        console.timed("verify", || database.verify_all())?;
+        drop(spinner);
+        let files = BTreeSet::from_iter(catalog.files()).len();
+        console.note(&format!("the checksums of the catalog and of {} are right", counted(files, "data file")));
+    }
+    let (mut tables, mut columns) = (Vec::new(), Vec::new());
+    for table in &catalog.tables {
+        let name = Value::Text(&table.schema.name);
+        let size = bytes(&database, table.files())?;
+        tables.push([name, "table".into(), number(table.rows), number(table.indexes.len()), size]);
+        for (place, column, encoding, file) in parts(table) {
+            let field = &table.schema.fields[column];
+            let texts = [&place, &field.name, &field.ty.to_string(), &encoding];
+            let [place, column, ty, encoding] = texts.map(|text| Value::Text(keep(text)));
+            columns.push([name, place, column, ty, encoding, bytes(&database, file)?]);
+        }
+    }
+    let views = catalog.views.iter();
+    tables.extend(views.map(|view| [Value::Text(&view.name), "view".into(), Value::Null, Value::Null, Value::Null]));
+    destination.write_rows(&TABLES, &tables)?;
+    destination.write_rows(&COLUMNS, &columns)?;
+    destination.commit()
+}

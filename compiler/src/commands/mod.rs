@@ -1,0 +1,109 @@
+//! The `rqc` command.
+
+mod arguments;
+mod inspect;
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::console::{self, Console, counted};
+use crate::driver::Cache;
+use crate::error::{Error, Result};
+use crate::session::{Context, Purpose, Session, Settings};
+use crate::source::Source;
+use arguments::{Arguments, CacheCommand, Command, Output, Script, Tuning};
+
+/// Every stage recurses over the query. Only the pages that are touched cost anything.
+const STACK_BYTES: usize = 512 << 20;
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let Arguments { command, quiet, timing } = Arguments::parse();
+    let console = Console::new(quiet);
+    let outcome = stacker::grow(STACK_BYTES, || execute(command, &console, timing));
+    if let Err(error) = &outcome {
+        console::report(error);
+    }
+    if timing {
+        console.report_timing();
+    }
+    outcome.map_or_else(|error| error.status(), |()| 0).into()
+}
+
+fn execute(command: Command, console: &Console, timing: bool) -> Result<()> {
+    let cache = &Cache::locate();
+    let run = |script: Script, settings: &Settings, purpose, output: Output| {
+        let (source, folder) = script.read()?;
+        Session::open(Context { settings, console, cache, purpose }, &folder, output.open()?)?.run(source)
+    };
+    match command {
+        Command::Run { script, data, output, tuning } => {
+            run(script, &data.settings(tuning), Purpose::Run { may_hand_over: !timing }, output)
+        }
+        Command::Explain { script, stage, analyze, output, data, tuning } => {
+            run(script, &data.settings(tuning), Purpose::Explain { stage, analyze }, Output::plain(output))
+        }
+        Command::Check { files, text, data } => {
+            let files = files.into_iter().map(|file| Script { file: Some(file), text: None });
+            let scripts = files.chain(text.map(|text| Script { file: None, text: Some(text) }));
+            let settings = &data.settings(Tuning::default());
+            check(scripts, Context { settings, console, cache, purpose: Purpose::Check })
+        }
+        Command::Load { db, files, replace, threads } => {
+            let settings = &Settings { db: Some(db), threads, ..Settings::default() };
+            let context = Context { settings, console, cache, purpose: Purpose::Run { may_hand_over: false } };
+            Session::open(context, Path::new(""), Output::plain(None).open()?)?.load(&files, replace)
+        }
+        Command::Inspect { db, verify, output } => inspect::inspect(&db, verify, output.open()?, console),
+        Command::Cache(CacheCommand::Dir) => {
+            Output::plain(None).open()?.write_text(&format!("{}\n", cache.root()?.display()))
+        }
+        Command::Cache(CacheCommand::Clear) => {
+            if let in_use @ 1.. = cache.clear()? {
+                console.note(&format!("kept {} that another rqc is using", counted(in_use, "folder")));
+            }
+            Ok(())
+        }
+    }
+}
+
+fn check(scripts: impl Iterator<Item = Script>, context: Context) -> Result<()> {
+    let mut is_sound = true;
+    for script in scripts {
+        let errors = script.read().and_then(|(source, folder)| {
+            Ok(Session::open(context, &folder, Output::plain(None).open()?)?.check(source))
+        });
+        for error in errors.unwrap_or_else(|error| vec![error]) {
+            console::report(&error);
+            is_sound = false;
+        }
+    }
+    if is_sound { Ok(()) } else { Err(Error::silent(1)) }
+}
+
+impl Script {
+    /// The statements, and the folder that they stand in.
+    fn read(self) -> Result<(&'static Source, PathBuf)> {
+        let Some(path) = self.file else {
+            return Ok((Source::new("<command>", self.text.unwrap_or_default()), PathBuf::new()));
+        };
+        if path.extension().is_some_and(|extension| extension == "a") {
+            return Err(Error::io("read", &path, "AQuery files are not supported yet"));
+        }
+        let (name, bytes) = if path == Path::new("-") {
+            let mut bytes = Vec::new();
+            (Path::new("<stdin>"), io::stdin().read_to_end(&mut bytes).map(|_| bytes))
+        } else {
+            (path.as_path(), std::fs::read(&path))
+        };
+        let bytes = bytes.map_err(|cause| {
+            let error = Error::io("read", name, cause);
+            if name.to_string_lossy().contains(' ') { error.help("to give statements directly, use -c") } else { error }
+        })?;
+        let text = rqc_formats::decode_text(&bytes).map_err(|cause| Error::io("read", name, cause))?;
+        Ok((Source::new(name.to_string_lossy(), text), name.parent().unwrap_or(Path::new("")).into()))
+    }
+}

@@ -1,0 +1,164 @@
+//! The cache folder: one shelf per kind of entry, each private to its user.
+//!
+//! An entry is made in a scratch folder and renamed into place, so it is whole or absent. A process holds a shared
+//! lock on each folder that it uses, and nothing that is locked is evicted.
+
+use std::fs::{self, DirBuilder, File, Permissions};
+use std::hash::Hash;
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::Temporary;
+use crate::error::{Error, Result};
+
+pub const KEY_LENGTH: usize = 32;
+pub const SCRATCH_PREFIX: &str = "rqc-scratch-";
+const MEND: &str = "set RQC_CACHE_DIR to a folder of your own";
+
+pub struct Cache {
+    /// Only some commands need a cache, so having none is no error until it is used.
+    root: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shelf {
+    Programs,
+    Runtimes,
+    Imports,
+    Toolchains,
+    /// The sources that rustc refused, for a bug report.
+    Rejected,
+    Scratch,
+}
+
+/// An entry that is in use.
+pub struct Entry {
+    pub path: PathBuf,
+    pub lock: File,
+}
+
+/// A folder that is removed when it is dropped or, after a crash, by a later run.
+pub struct Scratch {
+    folder: Temporary,
+    _held: Entry,
+}
+
+/// A file's size, inode, and times of writing and of change. It tells a change without reading the file.
+#[derive(PartialEq, Hash, Serialize, Deserialize)]
+pub struct Stamp(u64, u64, [i64; 4]);
+
+/// The name of the entry that depends on `parts` alone.
+pub fn key(parts: impl Hash) -> String {
+    let mut hasher = Xxh3Default::new();
+    parts.hash(&mut hasher);
+    format!("{:0KEY_LENGTH$x}", hasher.digest128())
+}
+
+impl Stamp {
+    pub fn of(path: &Path) -> Option<Stamp> {
+        let file = fs::metadata(path).ok()?;
+        Some(Stamp(file.size(), file.ino(), [file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec()]))
+    }
+}
+
+impl Shelf {
+    pub const ALL: [Shelf; 6] =
+        [Shelf::Programs, Shelf::Runtimes, Shelf::Imports, Shelf::Toolchains, Shelf::Rejected, Shelf::Scratch];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Shelf::Programs => "programs",
+            Shelf::Runtimes => "runtimes",
+            Shelf::Imports => "imports",
+            Shelf::Toolchains => "toolchains",
+            Shelf::Rejected => "rejected",
+            Shelf::Scratch => "scratch",
+        }
+    }
+}
+
+impl Cache {
+    pub fn locate() -> Cache {
+        let chosen = std::env::var_os("RQC_CACHE_DIR").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let root = chosen.or_else(|| Some(dirs::cache_dir()?.join("rqc")));
+        Cache { root: root.and_then(|root| std::path::absolute(root).ok()) }
+    }
+
+    pub fn root(&self) -> Result<&Path> {
+        self.root.as_deref().ok_or_else(|| Error::new("there is no home folder to keep the cache in").help(MEND))
+    }
+
+    /// A shelf's folder, made if it is absent. Programs are run from here, so nobody else may be able to write to it.
+    pub fn shelf(&self, shelf: Shelf) -> Result<PathBuf> {
+        let root = self.root()?;
+        let folder = root.join(shelf.name());
+        let failed = |cause: io::Error| Error::io("use the cache", root, cause).help(MEND);
+        let found = match fs::metadata(&folder) {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => {
+                DirBuilder::new().recursive(true).mode(0o700).create(&folder).and_then(|()| fs::metadata(&folder))
+            }
+            other => other,
+        };
+        let (found, above) = (found.map_err(failed)?, fs::metadata(root).map_err(failed)?);
+        // SAFETY: geteuid only reads, and cannot fail.
+        let user = unsafe { libc::geteuid() };
+        let is_open_to_all = above.mode() & 0o002 != 0 && above.mode() & 0o1000 == 0;
+        if found.uid() != user || is_open_to_all || ![user, 0].contains(&above.uid()) {
+            return Err(failed(io::Error::other("another user can write to it")));
+        }
+        if found.mode() & 0o077 != 0 {
+            fs::set_permissions(&folder, Permissions::from_mode(0o700)).map_err(failed)?;
+        }
+        Ok(folder)
+    }
+
+    pub fn scratch(&self) -> Result<Scratch> {
+        let shelf = self.shelf(Shelf::Scratch)?;
+        let failed = |cause: io::Error| Error::io("write to", &shelf, cause).help(MEND);
+        let made = tempfile::Builder::new().prefix(SCRATCH_PREFIX).tempdir_in(&shelf).map_err(failed)?;
+        let folder = Temporary::new(made.keep());
+        let held = Entry::hold(folder.path()).ok_or_else(|| failed(ErrorKind::NotFound.into()))?;
+        Ok(Scratch { folder, _held: held })
+    }
+}
+
+impl Entry {
+    pub fn hold(path: &Path) -> Option<Entry> {
+        let lock = File::open(path).ok()?;
+        // On a file system without locks, the entry is still of use.
+        let _ = lock.lock_shared();
+        // It may have been evicted while the lock was awaited.
+        path.exists().then(|| Entry { path: path.into(), lock })
+    }
+
+    /// Moves a finished folder to its place. If another process was first, that one's entry is as good.
+    pub fn publish(made: &Path, place: &Path) -> Result<Entry> {
+        let _spared = Entry::hold(made);
+        let cause = fs::rename(made, place).err().unwrap_or_else(|| ErrorKind::NotFound.into());
+        Entry::hold(place).ok_or_else(|| Error::io("write", place, cause))
+    }
+}
+
+impl Scratch {
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// Writes a file, and the folders above it.
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<PathBuf> {
+        let path = self.path().join(name);
+        let written = fs::create_dir_all(path.parent().unwrap_or(&path)).and_then(|()| fs::write(&path, contents));
+        written.map_err(|cause| Error::io("write", &path, cause))?;
+        Ok(path)
+    }
+}
+
+/// Renames a file once its bytes are on the disk, so that a power cut leaves no half of it under the new name.
+pub fn move_whole(made: &Path, place: &Path) -> Result<()> {
+    let moved = File::open(made).and_then(|file| file.sync_data()).and_then(|()| fs::rename(made, place));
+    moved.map_err(|cause| Error::io("write", place, cause))
+}

@@ -1,0 +1,65 @@
+//! Loop form to a running program: the toolchain, the built runtime, rustc, and the cache that spares all three.
+
+mod cache;
+mod eviction;
+mod process;
+mod runtime;
+mod rustc;
+mod temporary;
+mod toolchain;
+
+mod packed {
+    include!(concat!(env!("OUT_DIR"), "/packed.rs"));
+}
+
+use std::path::PathBuf;
+
+pub use cache::{Cache, Entry, Scratch, Shelf, Stamp, key};
+pub use packed::IMPORTER_HASH;
+pub use process::{finish, replace_process};
+pub use temporary::Temporary;
+
+use crate::console::Console;
+use crate::emit;
+use crate::error::Result;
+use crate::loops::Program;
+use runtime::Runtime;
+use toolchain::Toolchain;
+
+pub struct Driver<'a> {
+    pub cache: &'a Cache,
+    pub console: &'a Console,
+    /// Whether a program that was compiled before will do.
+    pub reuse: bool,
+}
+
+impl Driver<'_> {
+    /// The program's binary, compiled now unless the cache has it.
+    pub fn binary(&self, program: &Program) -> Result<PathBuf> {
+        let items = emit::emit(program);
+        let text = items.to_string();
+        let shelf = self.cache.shelf(Shelf::Programs)?;
+        let place = |toolchain: &Toolchain| {
+            let runtime = Runtime::key(toolchain, program.needs_regex);
+            shelf.join(key((emit::SKELETON, &text, runtime, rustc::FLAGS, toolchain.links_statically)))
+        };
+        let is_ready = |binary: &PathBuf| self.reuse && binary.metadata().is_ok_and(|found| found.len() > 0);
+
+        let remembered = Toolchain::remembered(self.cache);
+        if let Some(binary) = remembered.as_ref().map(place).filter(is_ready) {
+            return Ok(binary);
+        }
+        let toolchain = self.console.timed("prepare", || Toolchain::find(self.cache, remembered))?;
+        let binary = place(&toolchain);
+        if !is_ready(&binary) {
+            let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, program.needs_regex))?;
+            self.console.timed("compile", || {
+                let _spinner = self.console.spinner("compiling the query");
+                rustc::compile(self.cache, &toolchain, &runtime, &emit::source(items)?, &binary)?;
+                let _spared = Entry::hold(&binary);
+                self.cache.trim()
+            })?;
+        }
+        Ok(binary)
+    }
+}

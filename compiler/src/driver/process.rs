@@ -1,0 +1,63 @@
+//! Starts tools and compiled programs, and reads how they ended.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::AsRawFd;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+
+use crate::error::{Error, Result};
+
+/// The status with which a program says that its reader has gone.
+const CLOSED_PIPE: i32 = 141;
+const MOST_LINES: usize = 40;
+const LONGEST_LINE: usize = 300;
+
+fn not_started(command: &Command, cause: io::Error) -> Error {
+    Error::io("start", Path::new(command.get_program()), cause)
+}
+
+/// Runs a command to its end. Where the system can see to it, the command does not outlive rqc.
+pub fn output(command: &mut Command) -> Result<Output> {
+    #[cfg(target_os = "linux")]
+    // SAFETY: prctl is a bare system call, which is safe between fork and exec.
+    unsafe {
+        command.pre_exec(|| {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+            Ok(())
+        });
+    }
+    command.output().map_err(|cause| not_started(command, cause))
+}
+
+/// The start of what a failed tool said.
+pub fn complaint(report: &Output) -> String {
+    let said = String::from_utf8_lossy(&report.stderr);
+    let lines = said.trim().lines().take(MOST_LINES).map(|line| &line[..line.floor_char_boundary(LONGEST_LINE)]);
+    if said.trim().is_empty() { report.status.to_string() } else { lines.collect::<Vec<_>>().join("\n") }
+}
+
+/// Runs a compiled program, and gives what it wrote if `stdout` is a pipe. The program reports its own errors.
+pub fn finish(mut program: Command, stdout: Stdio) -> Result<Vec<u8>> {
+    let Output { status, stdout, .. } = output(program.stdout(stdout).stderr(Stdio::inherit()))?;
+    match (status.code(), status.signal()) {
+        (Some(0), _) => Ok(stdout),
+        (Some(1), _) | (_, Some(libc::SIGINT)) => Err(Error::silent(1)),
+        (Some(CLOSED_PIPE), _) => Err(Error::silent(0)),
+        (_, Some(libc::SIGKILL | libc::SIGTERM | libc::SIGHUP | libc::SIGXCPU | libc::SIGXFSZ)) => {
+            Err(Error::new(format!("the system stopped the query ({status})")).help("it may have run out of memory"))
+        }
+        _ => Err(Error::bug(format!("the compiled query crashed ({status})"))),
+    }
+}
+
+/// Turns this process into a compiled program, which goes on holding `locks`. It returns only if that fails.
+pub fn replace_process<'a>(mut program: Command, locks: impl IntoIterator<Item = &'a File>) -> Error {
+    for lock in locks {
+        // SAFETY: the descriptor is open, and only its close-on-exec flag changes.
+        unsafe { libc::fcntl(lock.as_raw_fd(), libc::F_SETFD, 0) };
+    }
+    let cause = program.exec();
+    not_started(&program, cause)
+}

@@ -1,0 +1,83 @@
+//! Calls rustc on one program.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use super::cache::{Cache, Scratch, Shelf, key, move_whole};
+use super::process::{complaint, output};
+use super::runtime::Runtime;
+use super::toolchain::{INSTALL_LINKER, Toolchain};
+use crate::error::{Error, Result};
+
+pub const FLAGS: [&str; 8] = [
+    "--edition=2024",
+    "--cap-lints=allow",
+    "-Copt-level=3",
+    "-Ctarget-cpu=native",
+    "-Cpanic=abort",
+    "-Cdebuginfo=0",
+    "-Cstrip=symbols",
+    "-Ccodegen-units=1",
+];
+/// With no loader and no relocations, a program starts in half the time.
+const STATIC_FLAGS: [&str; 2] = ["-Ctarget-feature=+crt-static", "-Crelocation-model=static"];
+const SOURCE: &str = "query.rs";
+const BINARY: &str = "query";
+
+fn command(toolchain: &Toolchain, scratch: &Scratch, source: &str, is_static: bool) -> Result<Command> {
+    scratch.write(SOURCE, source)?;
+    let mut command = Command::new(&toolchain.rustc);
+    command.current_dir(scratch.path()).args([SOURCE, "-o", BINARY, "--color=never"]).args(FLAGS);
+    command.arg(OsString::from_iter(["-Clinker=".as_ref(), toolchain.linker.as_os_str()]));
+    command.args(STATIC_FLAGS.iter().filter(|_| is_static));
+    Ok(command)
+}
+
+/// Checks that the toolchain makes a program that runs.
+pub fn probe(toolchain: &Toolchain, scratch: &Scratch, is_static: bool) -> Result<()> {
+    let report = output(&mut command(toolchain, scratch, "fn main() {}", is_static)?)?;
+    if !report.status.success() {
+        let message = format!("rustc cannot link a program with {}", toolchain.linker.display());
+        return Err(Error::new(format!("{message}:\n{}", complaint(&report))).help(INSTALL_LINKER));
+    }
+    let mend = "set RQC_CACHE_DIR to a folder from which programs may be run";
+    let trial = output(&mut Command::new(scratch.path().join(BINARY))).map_err(|error| error.help(mend))?;
+    if !trial.status.success() {
+        return Err(Error::new(format!("the programs that rustc makes do not run here: {}", complaint(&trial))));
+    }
+    Ok(())
+}
+
+pub fn compile(cache: &Cache, toolchain: &Toolchain, runtime: &Runtime, source: &str, binary: &Path) -> Result<()> {
+    let scratch = cache.scratch()?;
+    let report = output(command(toolchain, &scratch, source, toolchain.links_statically)?.args(runtime.arguments()))?;
+    if report.status.success() {
+        return move_whole(&scratch.path().join(BINARY), binary);
+    }
+    if let Some(error) = fault_of_machine(&report) {
+        return Err(error);
+    }
+    let kept = cache.shelf(Shelf::Rejected)?.join(key(source) + ".rs");
+    move_whole(&scratch.path().join(SOURCE), &kept)?;
+    let (kept, errors) = (kept.display(), complaint(&report));
+    Err(Error::bug(format!("rustc rejects the generated program, which is kept in {kept}\n{errors}")))
+}
+
+/// The failures for which the generated program is not to blame.
+fn fault_of_machine(report: &Output) -> Option<Error> {
+    let said = String::from_utf8_lossy(&report.stderr);
+    let says = |signs: &[&str]| signs.iter().any(|sign| said.contains(sign));
+    let mend = if says(&["No space left", "quota exceeded"]) {
+        "free some disk space; `rqc cache clear` may help"
+    } else if says(&["[E0460]", "[E0463]", "[E0514]", "[E0786]"]) {
+        "the built runtime is damaged: run `rqc cache clear`"
+    } else if says(&["error: linking with", "error: linker"]) {
+        INSTALL_LINKER
+    } else if report.status.code().is_none() {
+        "it may have run out of memory"
+    } else {
+        return None;
+    };
+    Some(Error::new(format!("rustc failed:\n{}", complaint(report))).help(mend))
+}

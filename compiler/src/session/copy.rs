@@ -1,0 +1,102 @@
+//! COPY, from files into a table and from a query into a file.
+
+use std::path::Path;
+
+use rqc_formats::OptionValue;
+use rqc_store::Field;
+use rqc_values::output::{Format, Style};
+use rqc_values::{Column, Value, parse};
+
+use super::change::listed;
+use super::files::{Contents, Files, located, repeated, table_name};
+use super::programs::lower;
+use super::{Destination, Purpose, Session, format_named, format_of, schema};
+use crate::error::{Error, Result};
+use crate::syntax::ast::{self, Name};
+
+const WRITING_OPTIONS: [&str; 4] = ["format", "header", "delimiter", "spreadsheet_safe"];
+
+/// How COPY TO is to write the file at `path`.
+fn style(path: &Name, options: &[(Name, OptionValue)]) -> Result<Style> {
+    let (mut style, mut format) = (Style::new(Format::Csv), None);
+    for (name, value) in options {
+        let wrong = |problem: &str| Error::at(name.span, format!("option `{}`: {problem}", name.text));
+        let text = match value {
+            OptionValue::Flag => "true",
+            OptionValue::Text(text) => text,
+            OptionValue::List(_) | OptionValue::Map(_) => return Err(wrong("it takes one value")),
+        };
+        let flag = || parse::boolean(text).map_err(|_| wrong("it is true or false"));
+        match &*name.text.to_ascii_lowercase() {
+            "format" => format = Some(format_named(text).map_err(|problem| wrong(&problem))?),
+            "header" => style.header = flag()?,
+            "spreadsheet_safe" => style.spreadsheet_safe = flag()?,
+            "delimiter" | "delim" | "sep" | "separator" => match text.as_bytes() {
+                b"\\t" => style.delimiter = Some(b'\t'),
+                &[byte] if !matches!(byte, b'"' | b'\r' | b'\n') => style.delimiter = Some(byte),
+                _ => return Err(wrong("it takes one ASCII character, other than a quote or a line end")),
+            },
+            _ => {
+                let error = Error::at(name.span, format!("COPY TO has no option `{}`", name.text));
+                let error = error.help(format!("its options are {}", WRITING_OPTIONS.join(", ")));
+                return Err(error.suggest(&name.text, WRITING_OPTIONS));
+            }
+        }
+    }
+    let format = format.map_or_else(|| format_of(Path::new(&path.text)), Ok);
+    Ok(Style { format: format.map_err(|problem| Error::at(path.span, problem))?, ..style })
+}
+
+impl Session<'_> {
+    pub(super) fn copy_from(&mut self, table: &Name, names: &[Name], file: &ast::File) -> Result<()> {
+        let (context, relation) = (self.context, self.databases.target(table)?);
+        let schema = &relation.table.schema;
+        let targets = listed(schema, names)?;
+        if self.databases.stand_in(file).is_some() {
+            return Ok(());
+        }
+        let files = Files::named(file, &self.databases.folder, context.purpose)?;
+        if context.purpose == Purpose::Check {
+            return Ok(());
+        }
+        context.console.timed("load", || {
+            let fields: Vec<Field> = targets.iter().map(|position| schema.fields[*position].clone()).collect();
+            let Contents { columns, notes, origins, .. } = files.read(&schema.name, Some(&fields), context)?;
+            notes.iter().for_each(|note| context.console.note(note));
+            let rows = columns.first().map_or(0, Column::len);
+            let mut placed: Vec<(usize, Column)> = targets.iter().copied().zip(columns).collect();
+            for (position, field) in schema.fields.iter().enumerate().filter(|(own, _)| !targets.contains(own)) {
+                let default = self.binder().default_of(field, table.span)?.as_literal().unwrap_or(Value::Null);
+                placed.push((position, repeated(default, field.ty, rows)));
+            }
+            placed.sort_by_key(|(position, _)| *position);
+            let columns = placed.into_iter().map(|(_, column)| column).collect();
+            let _spinner = context.console.spinner(&format!("storing {}", schema.name));
+            self.databases.write(relation.database, |transaction| {
+                transaction.append(&schema.name, columns).map_err(|error| located(error, &origins))
+            })
+        })
+    }
+
+    pub(super) fn copy_to(&mut self, query: &ast::Query, file: &ast::File) -> Result<()> {
+        let [written] = &file.paths[..] else { return Err(Error::new("COPY TO writes one file")) };
+        let (path, style) = (Path::new(&written.text), style(written, &file.options)?);
+        let query = self.plan(|binder| binder.query(query))?;
+        if self.context.purpose.is_rehearsal() {
+            let (schema, database) =
+                (schema::of_result(&table_name(path), &query, &[])?, self.databases.add_scratch()?);
+            let columns = schema::no_rows(&schema);
+            // A result that no table can hold, such as a list, leaves later statements to look for the real file.
+            if self.databases.write(database, |transaction| Ok(transaction.create(schema, columns)?)).is_ok() {
+                self.databases.unwritten.push((path.into(), database));
+            }
+            return if self.explains_changes { self.explain(query) } else { Ok(()) };
+        }
+        let mut destination = Destination::file(path, style).map_err(|error| error.or_at(written.span))?;
+        let queries = [query];
+        let mut command = self.command(&queries, &lower(&queries)?)?;
+        let stdout = destination.admit(&mut command, 1)?;
+        self.launch(command, stdout)?;
+        destination.commit()
+    }
+}

@@ -1,0 +1,185 @@
+//! The databases that a session has open, and which of them a name means.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use rqc_store::{Database, Durability, Transaction, same_name};
+
+use super::{Context, parameters};
+use crate::bind::{Named, Tables};
+use crate::driver::{Entry, Scratch};
+use crate::error::{Error, Result};
+use crate::plan::Relation;
+use crate::syntax::ast::{self, Name};
+
+pub struct Databases<'a> {
+    pub context: Context<'a>,
+    /// Where paths in queries are looked for first.
+    pub folder: PathBuf,
+    opened: Vec<Opened>,
+    /// The database of `--db`, or the one that stands in for it once a table is made.
+    main: Option<usize>,
+    temporary: Option<usize>,
+    /// The tables of `--table`.
+    given: Vec<(String, usize)>,
+    /// The files that have been read as tables, by their keys in the cache. Each has a database to itself.
+    pub imports: Vec<(String, usize)>,
+    /// The files that COPY TO would have written if this were no rehearsal, as empty tables.
+    pub unwritten: Vec<(PathBuf, usize)>,
+}
+
+struct Opened {
+    database: Database,
+    writable: bool,
+    home: Home,
+}
+
+/// Where a database lives, and what keeps it there.
+pub enum Home {
+    User,
+    Cache(Entry),
+    Scratch { _folder: Scratch },
+    Shadow { _folder: Scratch, _original: Box<Database> },
+}
+
+impl<'a> Databases<'a> {
+    pub fn open(context: Context<'a>, folder: &Path) -> Result<Databases<'a>> {
+        let mut databases = Databases {
+            context,
+            folder: folder.into(),
+            opened: Vec::new(),
+            main: None,
+            temporary: None,
+            given: Vec::new(),
+            imports: Vec::new(),
+            unwritten: Vec::new(),
+        };
+        let may_make = !context.purpose.is_rehearsal();
+        if let Some(db) = context.settings.db.as_ref().filter(|db| may_make || Database::exists(db)) {
+            databases.main = Some(databases.add(Database::open(db, Durability::Synced)?, Home::User));
+        }
+        for (name, path) in &context.settings.tables {
+            let database = databases.import_path(path)?;
+            databases.given.insert(0, (name.clone(), database));
+        }
+        Ok(databases)
+    }
+
+    pub fn add(&mut self, database: Database, home: Home) -> usize {
+        self.opened.push(Opened { writable: database.is_writable(), database, home });
+        self.opened.len() - 1
+    }
+
+    pub fn add_scratch(&mut self) -> Result<usize> {
+        let folder = self.context.cache.scratch()?;
+        Ok(self.add(Database::open(folder.path(), Durability::Unsynced)?, Home::Scratch { _folder: folder }))
+    }
+
+    pub fn get(&self, database: usize) -> &Database {
+        &self.opened[database].database
+    }
+
+    /// The database that new tables and views go to.
+    pub fn for_new(&mut self, temporary: bool) -> Result<usize> {
+        let existing = if temporary { self.temporary } else { self.main };
+        let database = existing.map_or_else(|| self.add_scratch(), Ok)?;
+        Ok(*if temporary { &mut self.temporary } else { &mut self.main }.insert(database))
+    }
+
+    /// The databases that statements define things in. A name in the first hides the same in the second.
+    pub fn defined(&self) -> impl Iterator<Item = usize> + use<> {
+        self.temporary.into_iter().chain(self.main)
+    }
+
+    /// Commits all of `change`, or none of it.
+    pub fn write<T>(&mut self, database: usize, change: impl FnOnce(&mut Transaction) -> Result<T>) -> Result<T> {
+        self.context.start_threads();
+        let opened = &mut self.opened[database];
+        if matches!(opened.home, Home::User) && self.context.purpose.is_rehearsal() {
+            let folder = self.context.cache.scratch()?;
+            let shadow = opened.database.shadow(folder.path())?;
+            let original = Box::new(std::mem::replace(&mut opened.database, shadow));
+            opened.home = Home::Shadow { _folder: folder, _original: original };
+        } else if !opened.writable {
+            return Err(Error::io("write to", opened.database.folder(), "the database is read-only"));
+        }
+        // The store's errors have no place for a span or a hint, so the whole error goes round it.
+        let mut failure = None;
+        let outcome = opened.database.write(|transaction| {
+            change(transaction).map_err(|error| rqc_store::Error::new(failure.insert(error).to_string()))
+        });
+        outcome.map_err(|error| failure.unwrap_or_else(|| error.into()))
+    }
+
+    /// What keeps other processes from deleting the files in use.
+    pub fn locks(&self) -> impl Iterator<Item = &File> {
+        self.opened.iter().flat_map(|Opened { database, home, .. }| {
+            let entry = if let Home::Cache(entry) = home { Some(&entry.lock) } else { None };
+            database.read_lock().into_iter().chain(entry)
+        })
+    }
+
+    fn relation(&self, database: usize, table: &rqc_store::Table) -> Rc<Relation> {
+        Rc::new(Relation { database, table: table.clone(), writable: self.opened[database].writable })
+    }
+
+    fn only_table(&self, database: usize) -> Option<Rc<Relation>> {
+        Some(self.relation(database, self.get(database).catalog().tables.first()?))
+    }
+
+    fn given(&self, name: &str) -> Option<usize> {
+        self.given.iter().find(|(own, _)| same_name(own, name)).map(|(_, database)| *database)
+    }
+
+    pub fn refuse_given(&self, name: &Name) -> Result<()> {
+        if self.given(&name.text).is_some() {
+            let error = Error::at(name.span, format!("`{}` is a file that --table names", name.text));
+            return Err(error.help("a file is only read; copy it to a table of another name with CREATE TABLE AS"));
+        }
+        Ok(())
+    }
+
+    /// The table that a statement is to change.
+    pub fn target(&mut self, name: &Name) -> Result<Rc<Relation>> {
+        self.refuse_given(name)?;
+        match self.named(&name.text) {
+            Some(Named::Table(relation)) => Ok(relation),
+            Some(Named::View(_)) => Err(Error::at(name.span, format!("`{}` is a view, not a table", name.text))),
+            None => {
+                let error = Error::at(name.span, format!("there is no table `{}`", name.text));
+                let error = error.help("make it with CREATE TABLE, or name its database with --db");
+                Err(error.suggest(&name.text, self.names().iter().map(String::as_str)))
+            }
+        }
+    }
+}
+
+impl Tables for Databases<'_> {
+    fn named(&mut self, name: &str) -> Option<Named> {
+        if let Some(database) = self.given(name) {
+            return self.only_table(database).map(Named::Table);
+        }
+        self.defined().find_map(|database| {
+            let catalog = self.get(database).catalog();
+            let table = catalog.table(name).map(|table| Named::Table(self.relation(database, table)));
+            table.or_else(|| catalog.view(name).cloned().map(Named::View))
+        })
+    }
+
+    fn file(&mut self, file: &ast::File) -> Result<Rc<Relation>> {
+        let database = self.stand_in(file).map_or_else(|| self.import(file), Ok)?;
+        self.only_table(database).ok_or_else(|| Error::bug("an imported file has no table"))
+    }
+
+    fn names(&self) -> Vec<String> {
+        let defined = self.defined().map(|database| self.get(database).catalog()).flat_map(|catalog| {
+            catalog.tables.iter().map(|table| &table.schema.name).chain(catalog.views.iter().map(|view| &view.name))
+        });
+        self.given.iter().map(|(name, _)| name).chain(defined).cloned().collect()
+    }
+
+    fn parameter(&self, name: &str) -> Option<&str> {
+        parameters::text(self.context.settings, name)
+    }
+}

@@ -1,0 +1,52 @@
+//! Shows a query at one stage of its compilation.
+
+use std::process::Stdio;
+
+use super::programs::lower;
+use super::{Purpose, Session};
+use crate::emit;
+use crate::error::{Error, Result};
+use crate::plan::Query;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Stage {
+    /// The relational plan, after its rewrites
+    Plan,
+    /// The pipelines and their state
+    Loops,
+    /// The generated program
+    Rust,
+}
+
+impl Session<'_> {
+    /// Does nothing unless explaining is the session's purpose.
+    pub(super) fn explain(&mut self, query: Query) -> Result<()> {
+        let Purpose::Explain { stage, analyze } = self.context.purpose else { return Ok(()) };
+        let queries = [query];
+        let mut text = match stage {
+            Stage::Plan => queries[0].to_string(),
+            Stage::Loops => lower(&queries)?.to_string(),
+            Stage::Rust => emit::source(emit::emit(&lower(&queries)?))?,
+        };
+        if analyze {
+            let mut command = self.command(&queries, &lower(&queries)?)?;
+            command.arg("--analyze");
+            let report = self.launch(command, Stdio::piped())?;
+            text.push('\n');
+            text += &measurements(&String::from_utf8_lossy(&report), if stage == Stage::Rust { "// " } else { "" })?;
+        }
+        self.destination.write_text(&text)
+    }
+}
+
+/// Lays out a program's report, which has a line per pipeline: its name, its rows and its nanoseconds.
+fn measurements(report: &str, margin: &str) -> Result<String> {
+    let mut lines = vec![("pipeline", "rows", "time".to_owned())];
+    for line in report.lines() {
+        let unreadable = || Error::bug(format!("the program reported `{line}`"));
+        let [name, rows, nanoseconds] = line.split(' ').collect::<Vec<_>>()[..] else { return Err(unreadable()) };
+        lines.push((name, rows, format!("{:.3} ms", nanoseconds.parse::<f64>().map_err(|_| unreadable())? / 1e6)));
+    }
+    let width = lines.iter().map(|(name, ..)| name.len()).max().unwrap_or(0);
+    Ok(lines.iter().map(|(name, rows, time)| format!("{margin}{name:width$} {rows:>12} {time:>14}\n")).collect())
+}

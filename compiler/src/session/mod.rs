@@ -1,0 +1,174 @@
+//! Carries out the statements of one query file, each of them atomically.
+
+mod change;
+mod copy;
+mod databases;
+mod define;
+mod describe;
+mod destination;
+mod explain;
+mod files;
+mod import;
+mod insertions;
+mod load;
+mod parameters;
+mod programs;
+mod schema;
+
+use std::path::{Path, PathBuf};
+
+pub use destination::{Destination, format_named, format_of};
+pub use explain::Stage;
+pub use files::table_name;
+
+use crate::bind::Changed;
+use crate::console::Console;
+use crate::driver::Cache;
+use crate::error::{Error, Result};
+use crate::plan::Query;
+use crate::source::Source;
+use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::parse_file;
+use databases::Databases;
+use insertions::Insertions;
+
+/// Starting rustc costs more than a small query does, so consecutive queries share a program.
+const MOST_QUERIES_PER_PROGRAM: usize = 32;
+
+#[derive(Default)]
+pub struct Settings {
+    pub db: Option<PathBuf>,
+    pub tables: Vec<(String, PathBuf)>,
+    pub parameters: Vec<(String, String)>,
+    pub threads: Option<usize>,
+    pub memory_limit: Option<u64>,
+    pub no_cache: bool,
+    pub disabled_rules: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// With `may_hand_over`, the caller has nothing to do afterwards, so the last program may take over the process.
+    Run { may_hand_over: bool },
+    /// Statements take effect on a shadow of the database, and no file is written.
+    Explain { stage: Stage, analyze: bool },
+    /// Like `Explain`, but only definitions take effect, and nothing is compiled.
+    Check,
+}
+
+/// What all parts of a session consult.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub settings: &'a Settings,
+    pub console: &'a Console,
+    pub cache: &'a Cache,
+    pub purpose: Purpose,
+}
+
+pub struct Session<'a> {
+    context: Context<'a>,
+    databases: Databases<'a>,
+    destination: Destination,
+    /// The query file's name, for the messages of programs.
+    source_name: &'static str,
+    /// Whether EXPLAIN shows the queries inside other statements: it does when the file has no others.
+    explains_changes: bool,
+    /// The statements that wait for more of their kind. At most one of the two holds any.
+    queries: Vec<Query>,
+    insertions: Insertions,
+}
+
+impl Purpose {
+    fn is_rehearsal(self) -> bool {
+        !matches!(self, Purpose::Run { .. })
+    }
+
+    fn runs_queries(self) -> bool {
+        matches!(self, Purpose::Run { .. } | Purpose::Explain { analyze: true, .. })
+    }
+}
+
+impl Context<'_> {
+    /// Sizes the threads that import and index. They cost time to start, so a run that only reads never does.
+    fn start_threads(&self) {
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(self.settings.threads.unwrap_or(0)).build_global();
+    }
+}
+
+impl<'a> Session<'a> {
+    /// Paths in queries are looked for in `folder` first.
+    pub fn open(context: Context<'a>, folder: &Path, destination: Destination) -> Result<Session<'a>> {
+        Ok(Session {
+            context,
+            databases: Databases::open(context, folder)?,
+            destination,
+            source_name: "",
+            explains_changes: false,
+            queries: Vec::new(),
+            insertions: Insertions::default(),
+        })
+    }
+
+    pub fn run(mut self, source: &'static Source) -> Result<()> {
+        let statements = parse_file(source)?;
+        if self.context.purpose.runs_queries() {
+            parameters::require(&statements, self.context.settings)?;
+        }
+        self.source_name = &source.name;
+        self.explains_changes = !statements.iter().any(|own| matches!(own.kind, StatementKind::Query(_)));
+        let outcome = statements.iter().try_for_each(|statement| self.statement(statement));
+        // What waits came before any statement that failed, so it still takes effect.
+        self.store_insertions()?;
+        self.print_queries(outcome.is_ok())?;
+        outcome?;
+        self.destination.commit()
+    }
+
+    /// The errors of a file. A definition that fails ends the search, since more errors would only follow from it.
+    pub fn check(mut self, source: &'static Source) -> Vec<Error> {
+        let statements = match parse_file(source) {
+            Ok(statements) => statements,
+            Err(error) => return vec![error],
+        };
+        let mut errors = Vec::new();
+        for statement in &statements {
+            if let Err(error) = self.statement(statement) {
+                errors.push(error);
+                use StatementKind::{CreateTable, CreateTableAs, CreateView};
+                if matches!(statement.kind, CreateTable { .. } | CreateTableAs { .. } | CreateView { .. }) {
+                    break;
+                }
+            }
+        }
+        errors
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Result<()> {
+        let Statement { kind, span, .. } = statement;
+        if !matches!(kind, StatementKind::Query(_)) || self.queries.len() == MOST_QUERIES_PER_PROGRAM {
+            self.print_queries(false)?;
+        }
+        if !matches!(kind, StatementKind::Insert { .. }) {
+            self.store_insertions()?;
+        }
+        let outcome = match kind {
+            StatementKind::Query(query) => self.query(query),
+            StatementKind::CreateTable { target, columns, constraints } => {
+                self.create_table(target, columns, constraints)
+            }
+            StatementKind::CreateTableAs { target, columns, query } => self.create_table_as(target, columns, query),
+            StatementKind::CreateView { target, columns, query } => self.create_view(target, columns, query),
+            StatementKind::CreateIndex { target, table, columns, unique } => {
+                self.create_index(target, table, columns, *unique)
+            }
+            StatementKind::Insert { table, columns, by_name, query } => self.insert(table, columns, *by_name, query),
+            StatementKind::Update { change, assignments } => self.change(change, || Changed::Updated(assignments)),
+            StatementKind::Delete(change) => self.change(change, || Changed::Deleted),
+            StatementKind::Drop { object, name, if_exists } => self.drop(*object, name, *if_exists),
+            StatementKind::CopyFrom { table, columns, file } => self.copy_from(table, columns, file),
+            StatementKind::CopyTo { query, file } => self.copy_to(query, file),
+            StatementKind::Describe(query) => self.describe(query),
+        };
+        outcome.map_err(|error| error.or_at(*span))
+    }
+}

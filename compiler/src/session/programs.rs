@@ -1,0 +1,126 @@
+//! The way of a query: bound, rewritten, lowered, compiled and run.
+
+use std::process::{Command, Stdio};
+
+use rqc_values::output::{Format, read_rows};
+use rqc_values::{Column, Type};
+
+use super::{Context, Purpose, Session, parameters};
+use crate::bind::{Binder, stored_type};
+use crate::driver::{self, Driver, Temporary};
+use crate::error::{Error, Result};
+use crate::loops::Program;
+use crate::plan::Query;
+use crate::syntax::ast;
+use crate::{lower, rules};
+
+/// A new index may change a plan so that it wants another, but not for ever.
+const MOST_ROUNDS: usize = 8;
+
+pub fn lower(queries: &[Query]) -> Result<Program> {
+    let program = lower::lower(queries)?;
+    program.verify().map_err(Error::bug)?;
+    Ok(program)
+}
+
+impl Session<'_> {
+    pub(super) fn binder(&mut self) -> Binder<'_> {
+        Binder::new(&mut self.databases)
+    }
+
+    pub(super) fn plan(&mut self, bind: impl Fn(&mut Binder) -> Result<Query>) -> Result<Query> {
+        self.plan_from(|session| bind(&mut session.binder()))
+    }
+
+    /// The rewritten plan of what `bind` gives, once the indexes that it reads are there.
+    pub(super) fn plan_from(&mut self, mut bind: impl FnMut(&mut Self) -> Result<Query>) -> Result<Query> {
+        let Context { settings, console, purpose, .. } = self.context;
+        for _ in 0..MOST_ROUNDS {
+            let bound = bind(self)?;
+            parameters::check(&bound, self.context)?;
+            let query = rules::rewrite(bound, &settings.disabled_rules)?;
+            let missing = rules::missing_indexes(&query);
+            if missing.is_empty() || purpose == Purpose::Check {
+                return Ok(query);
+            }
+            for rules::MissingIndex { relation, key, columns } in missing {
+                let name = &relation.table.schema.name;
+                let _spinner = console.spinner(&format!("indexing {name}; this is done once"));
+                let build =
+                    |transaction: &mut rqc_store::Transaction| Ok(transaction.ensure_index(name, key, &columns)?);
+                console.timed("index", || self.databases.write(relation.database, build))?;
+            }
+        }
+        Err(Error::bug("the plan still lacks an index that was just built"))
+    }
+
+    pub(super) fn query(&mut self, query: &ast::Query) -> Result<()> {
+        let query = self.plan(|binder| binder.query(query))?;
+        match self.context.purpose {
+            Purpose::Run { .. } => self.queries.push(query),
+            Purpose::Explain { .. } => self.explain(query)?,
+            Purpose::Check => {}
+        }
+        Ok(())
+    }
+
+    /// Runs the queries that wait.
+    pub(super) fn print_queries(&mut self, is_end: bool) -> Result<()> {
+        let queries = std::mem::take(&mut self.queries);
+        if queries.is_empty() { Ok(()) } else { self.print(&queries, is_end) }
+    }
+
+    fn print(&mut self, queries: &[Query], is_end: bool) -> Result<()> {
+        let mut command = match lower(queries).and_then(|program| self.command(queries, &program)) {
+            // The queries before the one at fault still have their results printed.
+            Err(_) if queries.len() > 1 => return queries.chunks(1).try_for_each(|query| self.print(query, false)),
+            other => other?,
+        };
+        let stdout = self.destination.admit(&mut command, queries.len())?;
+        let is_free = self.context.purpose == Purpose::Run { may_hand_over: true } && !Temporary::any();
+        if is_end && is_free && self.destination.is_standard_output() {
+            return Err(driver::replace_process(command, self.databases.locks()));
+        }
+        self.launch(command, stdout).map(drop)
+    }
+
+    /// The result of a query, to be stored. Nothing runs for a check, so there it has no rows.
+    pub(super) fn rows(&mut self, query: Query) -> Result<Vec<Column>> {
+        let types: Vec<Type> = query.outputs.iter().map(|(_, column)| stored_type(column.ty)).collect();
+        if self.context.purpose == Purpose::Check {
+            return Ok(types.into_iter().map(Column::new).collect());
+        }
+        if self.explains_changes {
+            self.explain(query.clone())?;
+        }
+        let queries = [query];
+        let mut command = self.command(&queries, &lower(&queries)?)?;
+        command.args(["--format", &Format::Rows.to_string()]);
+        read_rows(&self.launch(command, Stdio::piped())?, &types).map_err(Error::bug)
+    }
+
+    /// Compiles the program of some queries, and gives the command that runs it on their data.
+    pub(super) fn command(&self, queries: &[Query], program: &Program) -> Result<Command> {
+        let Context { settings, console, cache, .. } = self.context;
+        let (values, inputs) = (parameters::needed(queries, settings)?, program.inputs());
+        let mut command = Command::new(Driver { cache, console, reuse: !settings.no_cache }.binary(program)?);
+        for same in inputs.chunk_by(|a, b| a.database == b.database) {
+            let database = self.databases.get(same[0].database);
+            database.verify(same.iter().map(|input| input.file))?;
+            for input in same {
+                command.args(["--input", &input.name]).arg(database.path(input.file));
+            }
+        }
+        for (name, text) in values {
+            command.args(["--param", name, text]);
+        }
+        command.args(["--source", &crate::source::printable(self.source_name)]);
+        command.args(settings.threads.iter().flat_map(|threads| ["--threads".into(), threads.to_string()]));
+        command.args(settings.memory_limit.iter().flat_map(|bytes| ["--memory-limit".into(), bytes.to_string()]));
+        Ok(command)
+    }
+
+    pub(super) fn launch(&self, command: Command, stdout: Stdio) -> Result<Vec<u8>> {
+        self.context.console.timed("run", || driver::finish(command, stdout))
+    }
+}
