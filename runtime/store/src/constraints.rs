@@ -1,6 +1,7 @@
 //! Checks NOT NULL, keys and references on coded columns.
 
 use hashbrown::HashSet;
+use rqc_values::Type;
 
 use crate::coding::Coded;
 use crate::index::order_by;
@@ -36,6 +37,10 @@ pub fn check_not_null(schema: &Schema, columns: &[Coded]) -> Result<(), Error> {
 }
 
 pub fn check_key(schema: &Schema, key: &[usize], columns: &[Coded]) -> Result<(), Error> {
+    // Equal intervals, such as a month and thirty days, have different codes.
+    if let Some(field) = key.iter().map(|column| &schema.fields[*column]).find(|field| field.ty == Type::Interval) {
+        return Err(Error::new(format!("the INTERVAL {}.{} as a key is not supported yet", schema.name, field.name)));
+    }
     let columns: Vec<&Coded> = key.iter().map(|column| &columns[*column]).collect();
     let order = order_by(&columns.iter().map(|column| (&column.codes, column.meaning.codes())).collect::<Vec<_>>());
     let row_at = |place: usize| order.as_ref().map_or(place, |order| order[place] as usize);
