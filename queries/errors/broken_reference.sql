@@ -1,0 +1,2 @@
+CREATE TABLE tree (id INTEGER PRIMARY KEY, parent INTEGER REFERENCES tree);
+COPY tree FROM 'tree.csv';

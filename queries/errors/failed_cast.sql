@@ -1,0 +1,1 @@
+SELECT word::INTEGER FROM (VALUES ('1'), ('two')) t(word);

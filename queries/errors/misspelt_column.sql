@@ -1,0 +1,2 @@
+CREATE TABLE flights (carrier TEXT, delay INTEGER);
+SELECT carier FROM flights;

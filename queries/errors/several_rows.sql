@@ -1,0 +1,1 @@
+SELECT (SELECT i FROM range(2) t(i));

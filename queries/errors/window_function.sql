@@ -1,0 +1,1 @@
+SELECT sum(i) OVER () FROM range(3) t(i);

@@ -1,0 +1,57 @@
+"""Writes each example's expected output in queries/ from DuckDB's answers. rqc takes no part in it."""
+
+import contextlib
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import duckdb
+
+QUERIES = Path(__file__).resolve().parent.parent / "queries"
+
+
+def for_duckdb(sql: str) -> str:
+    """Fills in the `-- param:` values, and drops rqc's encodings."""
+    values = dict(re.findall(r"^-- param: (\w+)=(.*)$", sql, re.MULTILINE))
+    sql = re.sub(r"\$(\w+)", lambda name: f"'{values[name[1]]}'", sql)
+    return re.sub(r" ENCODING \w+", "", sql)
+
+
+def cell(text: str | None) -> str:
+    if text is None:
+        return ""
+    if text == "" or re.search('[,"\n]', text):
+        return '"' + text.replace('"', '""') + '"'
+    return "NaN" if text == "nan" else text
+
+
+def line(cells: Sequence[str | None]) -> str:
+    return ",".join(map(cell, cells)) + "\n"
+
+
+def results(connection: duckdb.DuckDBPyConnection, file: Path) -> Iterator[str]:
+    """Runs a file's statements, and gives each query's result as rqc's CSV."""
+    for statement in connection.extract_statements(for_duckdb(file.read_text())):
+        result = connection.sql(statement.query)
+        if statement.type == duckdb.StatementType.SELECT:
+            yield "".join(map(line, [result.columns, *result.project("COLUMNS(*)::TEXT").fetchall()]))
+
+
+def answer(example: Path) -> str:
+    """Works in a copy of the example's folder, since a query may write files."""
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch), duckdb.connect() as connection:
+        shutil.copytree(example.parent, scratch, dirs_exist_ok=True)
+        return "\n".join([*results(connection, example.with_name("schema.sql")), *results(connection, example)])
+
+
+def main() -> None:
+    for example in sorted(QUERIES.rglob("*.sql")):
+        if example.stem != "schema" and not example.with_suffix(".expected.err").exists():
+            print(example.relative_to(QUERIES))
+            example.with_suffix(".expected.csv").write_text(answer(example))
+
+
+if __name__ == "__main__":
+    main()
