@@ -1,0 +1,56 @@
+RQC := target/release/rqc
+PREFIX ?= $(HOME)/.local
+# The suites that `make bench` races, and options for the race, such as RACE="--scale 0.1".
+SUITES ?= relationship graph tpch
+RACE ?=
+
+CHECKS := target/python/checks
+PEERS := target/python/peers
+WORDNET := --db target/demo.db
+
+.PHONY: build demo test lint bench bench-decoders generated expected install
+
+build:
+	cargo build --release --locked
+
+demo: build
+	@rm -rf target/demo.db
+	$(RQC) run queries/wordnet/schema.sql $(WORDNET)
+	@cat queries/wordnet/synonyms.sql
+	$(RQC) explain queries/wordnet/synonyms.sql $(WORDNET) -p word=travel --stage rust
+	$(RQC) run queries/wordnet/synonyms.sql $(WORDNET) -p word=travel --format table --timing
+
+test: lint build
+	cargo test --release --locked --workspace --exclude rqc-generated --no-fail-fast
+
+lint: $(CHECKS)/ready
+	cargo fmt --all --check
+	cargo clippy --release --locked --workspace --all-targets -- -D warnings
+	$(CHECKS)/bin/ruff format --check tests
+	$(CHECKS)/bin/ruff check tests
+	$(CHECKS)/bin/mypy --config-file tests/pyproject.toml tests
+
+bench: build $(PEERS)/ready
+	$(PEERS)/bin/python -B tests/race/race.py $(SUITES) $(RACE)
+
+bench-decoders:
+	cargo bench --locked -p rqc-tests --bench decoders
+
+# Rewrites generated/ with what rqc emits now.
+generated: build
+	RQC_BLESS=1 cargo test --release --locked --workspace --exclude rqc-generated --test generated
+
+# Rewrites the expected output in queries/ with DuckDB's answers.
+expected: $(CHECKS)/ready
+	$(CHECKS)/bin/python tests/expected.py
+
+install: build
+	install -d $(PREFIX)/bin
+	install $(RQC) $(PREFIX)/bin/rqc
+
+$(CHECKS)/ready: tests/requirements.txt
+$(PEERS)/ready: tests/race/requirements.txt
+$(CHECKS)/ready $(PEERS)/ready:
+	python3 -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
