@@ -1,0 +1,75 @@
+//! Random queries on random tables must give SQLite's answers: at any thread count, and with any rewrite rule off.
+//!
+//! `RQC_SEED` is the first round's seed, and `RQC_ROUNDS` the number of rounds of each test.
+
+mod clauses;
+mod expressions;
+mod joins;
+mod round;
+mod sqlite;
+mod tables;
+
+use std::ops::Range;
+
+use round::Round;
+use rqc_tests::Scratch;
+use tables::Size;
+
+fn seeds(first: u64, rounds: u64) -> Range<u64> {
+    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"));
+    let first = setting("RQC_SEED", first);
+    first..first + setting("RQC_ROUNDS", rounds)
+}
+
+fn agrees_at_any_thread_count(size: Size, seeds: Range<u64>, queries: usize) {
+    for seed in seeds {
+        let round = Round::new(seed, size, queries);
+        let alone = round.agrees(&["--threads", "1"]);
+        round.prints(&["--threads", "3"], &alone);
+    }
+}
+
+#[test]
+fn small_tables() {
+    agrees_at_any_thread_count(Size::Small, seeds(0, 8), 32);
+}
+
+#[test]
+fn fragments_that_span_blocks() {
+    agrees_at_any_thread_count(Size::Medium, seeds(100, 4), 32);
+}
+
+#[test]
+fn tables_that_threads_share() {
+    agrees_at_any_thread_count(Size::Large, seeds(200, 1), 48);
+}
+
+/// The rules as rqc lists them, so that a new one is tested without being named here.
+fn rules() -> Vec<String> {
+    let refusal = Scratch::with(&[]).rqc(&["run", "-c", "SELECT 1", "--disable-rule", "?"]).stderr;
+    let list = refusal.lines().find_map(|line| line.split_once("the rules are ")).expect("a list of the rules").1;
+    list.split(", ").map(String::from).collect()
+}
+
+/// Without its rules a join is a nest of loops over whole tables, so these are small.
+#[test]
+fn each_rule_switched_off() {
+    for (rule, first) in rules().iter().zip(300..) {
+        for seed in seeds(first, 1) {
+            Round::new(seed, Size::Small, 32).agrees(&["--disable-rule", rule]);
+        }
+    }
+}
+
+/// Path by path, and with no intersections, as GQ-Fast runs a query.
+#[test]
+fn long_fragments_without_folding() {
+    for seed in seeds(400, 1) {
+        Round::new(seed, Size::Medium, 32).agrees(&[
+            "--disable-rule",
+            "fold_aggregates",
+            "--disable-rule",
+            "intersect",
+        ]);
+    }
+}
