@@ -1,6 +1,9 @@
 //! The parts of SQL's arithmetic that Rust's operators lack.
 
+use rqc_values::{FromValue, Key, Value};
+
 use crate::failure::fail;
+use crate::sort::order_nulls_first;
 
 pub trait Whole: Copy + PartialOrd + Default {
     /// The number, if its SQL type holds it.
@@ -22,6 +25,23 @@ impl Whole for i128 {}
 #[inline(always)]
 pub fn less(a: f64, b: f64) -> bool {
     (a < b) | (b.is_nan() & !a.is_nan())
+}
+
+/// The lesser of the values that are not NULL, and the first if they tie.
+#[inline(always)]
+pub fn least<T: Key>(a: Option<T>, b: Option<T>) -> Option<T> {
+    if b.order(a).is_lt() { b } else { a }
+}
+
+#[inline(always)]
+pub fn greatest<T: Key>(a: Option<T>, b: Option<T>) -> Option<T> {
+    if order_nulls_first(b, a).is_gt() { b } else { a }
+}
+
+/// What a value of a known type holds.
+#[inline(always)]
+pub fn held<T: FromValue>(value: Value<'static>) -> Option<T> {
+    T::from_value(value)
 }
 
 #[derive(Clone, Copy)]

@@ -25,7 +25,7 @@ pub mod prelude {
     pub use rqc_values::aggregate::*;
     pub use rqc_values::{FromValue, Interval, Key, List, Type, Value, cast, format, functions::*, keep, parse};
 
-    pub use crate::arithmetic::{Rounding, Whole, less, round_exact};
+    pub use crate::arithmetic::{Rounding, Whole, greatest, held, least, less, round_exact};
     pub use crate::block::{BLOCK, Block, Span, blocks};
     pub use crate::failure::{OrFail, fail};
     pub use crate::intersection::Intersection;

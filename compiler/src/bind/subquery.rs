@@ -77,7 +77,7 @@ impl Binder<'_> {
         let test = compare_rows(values, comparison, columns.iter().map(|column| (*column).into()).collect(), span)?;
         query.plan.share_if_large();
         let mut unknown = Vec::new();
-        let mut copy_where = |binder: &mut Self, condition: Option<Expr>| {
+        let copy_where = |binder: &mut Self, condition: Option<Expr>| {
             let (plan, renaming) = query.plan.copy();
             binder.mark(plan, condition.iter().map(|condition| renaming.expr(condition)).collect())
         };

@@ -167,7 +167,6 @@ impl ToTokens for Term {
                 quote!(|#(#names),*| #body)
             }
             Term::Array(items) => quote!([#(#items),*]),
-            Term::Tuple(items) => tuple(items),
             Term::Record { name, fields, whole } => {
                 let (name, fields) = (ident(name), fields.iter().map(field));
                 let rest = (!whole).then(|| quote!(..Default::default()));

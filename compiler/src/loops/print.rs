@@ -51,7 +51,6 @@ impl Display for Term {
             Term::IfSome(options, parts) => write!(f, "with {} then {} else {}", named(options), parts[0], parts[1]),
             Term::Closure(names, body) => write!(f, "|{}| {body}", list(names)),
             Term::Array(items) => write!(f, "[{}]", list(items)),
-            Term::Tuple(items) => write!(f, "({})", list(items)),
             Term::Record { fields, .. } => write!(f, "{{{}}}", named(fields)),
         }
     }

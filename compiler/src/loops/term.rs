@@ -57,7 +57,6 @@ pub enum Term {
     IfSome(Vec<(Name, Term)>, Box<[Term; 2]>),
     Closure(Vec<Name>, Box<Term>),
     Array(Vec<Term>),
-    Tuple(Vec<Term>),
     /// Fields that are left out take their defaults.
     Record { name: Name, fields: Vec<(Name, Term)>, whole: bool },
 }
@@ -123,6 +122,11 @@ impl Term {
 
     pub fn float(number: f64) -> Term {
         Term::Float(number.to_bits())
+    }
+
+    /// A call of a function, or of a method of a type, that takes type arguments.
+    pub fn generic(path: &'static str, kind: Kind, args: impl Into<Vec<Term>>) -> Term {
+        Term::Call(Term::Path(path, vec![kind]).into(), args.into())
     }
 
     pub fn closure(name: Name, body: Term) -> Term {
@@ -197,7 +201,7 @@ impl Term {
             Term::Index(a, b) | Term::Binary(_, a, b) => vec![a, b],
             Term::If(parts) => parts.iter().collect(),
             Term::IfSome(options, parts) => options.iter().map(|(_, term)| term).chain(parts.iter()).collect(),
-            Term::Array(items) | Term::Tuple(items) => items.iter().collect(),
+            Term::Array(items) => items.iter().collect(),
             Term::Record { fields, .. } => fields.iter().map(|(_, term)| term).collect(),
         }
     }

@@ -23,7 +23,7 @@ impl Pipeline {
 }
 
 fn note(term: &Term, used: &mut Used) {
-    term.free(&mut |name| drop(used.insert(name)));
+    term.free(&mut |name| used.extend([name]));
 }
 
 /// `used` holds what is needed after the steps, and gains what they need.

@@ -21,7 +21,14 @@ impl Plan {
                 let share = selectivity(&join.conditions, &[&join.left, &join.right]);
                 // The columns of a composite key are far from independent.
                 let table_rows = join.right.as_scan().map_or(right, |(scan, _)| scan.relation.table.rows as f64);
-                left * join.kind.rows_per_row(right * share.max(0.1 / table_rows.max(left)))
+                let mut matches = right * share.max(0.1 / table_rows.max(left));
+                let equalities = join.conditions.iter().filter(|test| test.op() == Some(Op::Compare(Comparison::Equal)));
+                let keys: Vec<Column> = equalities.flat_map(Expr::args).filter_map(Expr::as_column).collect();
+                // Skew cannot make a row meet a key twice.
+                let is_key_of = |side: &Plan| !matches!(side, Plan::Join(_)) && side.is_unique(&keys);
+                matches = matches.min(if is_key_of(&join.right) { 1.0 } else { right });
+                matches = matches.min(if is_key_of(&join.left) { right / left } else { right });
+                left * join.kind.rows_per_row(matches)
             }
             Plan::Intersect { input, sides } => {
                 let (mut rows, mut values) = (input.rows(), Vec::new());

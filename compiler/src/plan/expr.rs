@@ -307,6 +307,12 @@ impl Expr {
         [(a, comparison, b), (b, comparison.flipped(), a)].into_iter().find(|(a, _, b)| is_first(a) && is_second(b))
     }
 
+    /// The other operand, if this is an equality that has `column` as one.
+    pub fn equated_with(&self, column: Column) -> Option<&Expr> {
+        let found = self.as_comparison(|own| own.as_column() == Some(column), |_| true)?;
+        (found.1 == Comparison::Equal).then_some(found.2)
+    }
+
     /// Whether `test` holds of this expression or of any within it.
     pub fn has(&self, test: &dyn Fn(&Expr) -> bool) -> bool {
         test(self) || self.args().iter().any(|arg| arg.has(test))
@@ -322,6 +328,13 @@ impl Expr {
         match replacement(self) {
             Some(other) => *self = other,
             None => self.args_mut().iter_mut().for_each(|arg| arg.replace(replacement)),
+        }
+    }
+
+    /// Replaces defined columns by their definitions, each of which may use those before it.
+    pub fn inline(&mut self, definitions: &[(Column, Expr)]) {
+        for (column, value) in definitions.iter().rev() {
+            self.replace(&|part| (part.as_column() == Some(*column)).then(|| value.clone()));
         }
     }
 

@@ -3,6 +3,7 @@
 //! A column has one number from where it is made to wherever it is used, so there is no projection node: a node
 //! passes on its input's columns, and what is never used is never read.
 
+mod bounds;
 mod estimate;
 mod expr;
 mod print;
@@ -12,6 +13,7 @@ mod walk;
 
 use std::rc::Rc;
 
+pub use bounds::{Bounds, hull, is_within, sum_bounds};
 pub use estimate::selectivity;
 pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
 use rqc_store::{IndexKey, Table};

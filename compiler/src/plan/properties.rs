@@ -2,7 +2,7 @@
 
 use rqc_store::{Statistics, Table};
 
-use super::{Column, Comparison, Expr, JoinKind, Op, Plan, Reducer, Scan};
+use super::{Column, Comparison, Expr, Join, JoinKind, Op, Plan, Reducer, Scan};
 
 impl Plan {
     pub fn columns(&self) -> Vec<Column> {
@@ -152,6 +152,19 @@ impl Plan {
         }
         let repeats = |column: &Column| side.as_scan().and(side.statistics(*column)).map(|known| known.most_repeats);
         fixed.iter().filter_map(repeats).fold(side.most_rows(), |most, repeats| most.min(repeats as f64))
+    }
+}
+
+impl Join {
+    /// The right side's columns that the conditions make equal to something on the left.
+    pub fn right_keys(&self) -> Vec<Column> {
+        let own = self.right.columns();
+        determined(&self.left.columns(), &self.conditions).into_iter().filter(|column| own.contains(column)).collect()
+    }
+
+    /// Whether a left row has at most one match.
+    pub fn is_to_one(&self) -> bool {
+        self.right.is_unique(&self.right_keys())
     }
 }
 

@@ -135,11 +135,16 @@ impl Plan {
         used.difference(&made).copied().collect()
     }
 
+    /// Renames the columns that the node itself uses.
+    pub fn rename_used(&mut self, renaming: &Renaming) {
+        self.exprs_mut().into_iter().for_each(|expr| renaming.apply(expr));
+        self.named_mut().into_iter().for_each(|column| *column = renaming.column(*column));
+    }
+
     pub fn rename(&mut self, renaming: &Renaming) {
         self.transform(&mut |node| {
-            node.exprs_mut().into_iter().for_each(|expr| renaming.apply(expr));
+            node.rename_used(renaming);
             node.made_mut().into_iter().for_each(|column| *column = renaming.column(*column));
-            node.named_mut().into_iter().for_each(|column| *column = renaming.column(*column));
         });
     }
 

@@ -90,6 +90,15 @@ impl<G: Default> Dense<G> {
         self
     }
 
+    /// The group in a slot, if it is present.
+    #[inline(always)]
+    pub fn get(&self, slot: usize) -> Option<&G> {
+        match self.groups.get(slot) {
+            Some(group) => (self.seen[slot] != 0).then_some(group),
+            None => self.sparse.get(slot).map(|position| &self.few[position]),
+        }
+    }
+
     /// The present slots within `slots`, in rising order, with their groups.
     #[inline(always)]
     pub fn entries(&self, slots: Range<usize>) -> impl Iterator<Item = (usize, &G)> {

@@ -6,7 +6,7 @@ use std::ops::Range;
 pub(super) struct Sparse {
     /// Each slot with the position of its group, in the order of arrival until it is sorted.
     pub(super) listed: Vec<(u32, u32)>,
-    /// Open addressing over `listed`: a position plus one.
+    /// Open addressing over `listed`: a place in it plus one.
     table: Vec<u32>,
 }
 
@@ -14,11 +14,7 @@ impl Sparse {
     /// A slot's position. A new slot gets the next one.
     pub(super) fn position(&mut self, slot: usize) -> usize {
         if self.listed.len() * 2 >= self.table.len() {
-            self.table = vec![0; (self.table.len() * 4).max(256)];
-            for &(slot, position) in &self.listed {
-                let at = self.find(slot);
-                self.table[at] = position + 1;
-            }
+            self.rebuild((self.table.len() * 4).max(256));
         }
         let at = self.find(slot as u32);
         if self.table[at] == 0 {
@@ -26,6 +22,24 @@ impl Sparse {
             self.table[at] = self.listed.len() as u32;
         }
         self.table[at] as usize - 1
+    }
+
+    /// The position of a slot's group, if it has one.
+    #[inline]
+    pub(super) fn get(&self, slot: usize) -> Option<usize> {
+        if self.table.is_empty() {
+            return None;
+        }
+        let place = self.table[self.find(slot as u32)].checked_sub(1)?;
+        Some(self.listed[place as usize].1 as usize)
+    }
+
+    fn rebuild(&mut self, size: usize) {
+        self.table = vec![0; size];
+        for (place, &(slot, _)) in (1..).zip(&self.listed) {
+            let at = self.find(slot);
+            self.table[at] = place;
+        }
     }
 
     #[inline]
@@ -40,8 +54,8 @@ impl Sparse {
 
     /// Ends the filling.
     pub(super) fn sort(&mut self) {
-        self.table = Vec::new();
         self.listed.sort_unstable_by_key(|(slot, _)| *slot);
+        self.rebuild(self.table.len());
     }
 
     pub(super) fn within(&self, slots: &Range<usize>) -> &[(u32, u32)] {

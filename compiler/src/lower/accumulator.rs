@@ -1,0 +1,164 @@
+//! The fields of a group: how a row is added to them, how two groups merge, and what the result is.
+
+use rqc_values::Type;
+
+use super::expr::{from_optional_dynamic, or_fail};
+use super::nest::Nest;
+use super::value::{I128, Value, kind_of};
+use crate::loops::{Binary, Kind, Name, OTHER, Step, THIS, Term};
+use crate::plan::{Aggregate, Column, LibraryReducer, Reducer, is_within, sum_bounds};
+use crate::source::Span;
+
+#[derive(Clone)]
+pub struct Accumulator {
+    pub column: Column,
+    field: Name,
+    kind: Kind,
+    /// The form of the result.
+    result: Value,
+    method: Method,
+}
+
+#[derive(Clone)]
+enum Method {
+    /// `seen` tells a sum of zero from a sum of nothing. Where the bounds are not known, each addition is checked.
+    Sum { seen: Option<Name>, checked: bool, span: Span },
+    /// By the runtime's `least` or `greatest`.
+    Extreme(&'static str),
+    Library(LibraryReducer),
+}
+
+/// What an aggregation knows of its input.
+#[derive(Clone, Copy)]
+pub struct Input {
+    pub most_rows: f64,
+    /// Whether a group may have no rows.
+    pub may_be_empty: bool,
+    /// Whether there are so many groups that narrow fields pay.
+    pub is_array: bool,
+}
+
+impl Accumulator {
+    /// An accumulator, and the steps that add the current row to `group`.
+    pub fn new(nest: &mut Nest, column: Column, aggregate: &Aggregate, input: Input, group: &Term) -> (Accumulator, Vec<Step>) {
+        let (mut steps, own) = nest.aside(|nest| {
+            nest.filter(aggregate.filter.as_slice());
+            nest.is_guarded = aggregate.filter.is_some();
+            let values = nest.values(&aggregate.args);
+            nest.is_guarded = false;
+            let may_skip = input.may_be_empty || aggregate.filter.is_some() || values.iter().any(|value| value.nullable);
+            let dynamic = matches!(aggregate.reducer, Reducer::Library(LibraryReducer { dynamic: true, .. }));
+            let pass = |value: Value| match dynamic {
+                true => Value { term: value.dynamic(), kind: Kind::Dynamic, nullable: false, bounds: None },
+                false => nest.present("input", value),
+            };
+            let values: Vec<Value> = values.into_iter().map(pass).collect();
+            let (own, values) = Accumulator::for_values(nest, column, aggregate, values, may_skip, input);
+            nest.steps.extend(own.add(group, values));
+            own
+        });
+        if steps.iter().any(|step| !matches!(step, Step::Do(_) | Step::Let(..))) {
+            steps = vec![Step::Nest(steps)];
+        }
+        (own, steps)
+    }
+
+    fn for_values(
+        nest: &mut Nest,
+        column: Column,
+        aggregate: &Aggregate,
+        values: Vec<Value>,
+        may_skip: bool,
+        input: Input,
+    ) -> (Accumulator, Vec<Term>) {
+        let (field, span) = (nest.name(column.name), aggregate.span);
+        let any = Value::new(Term::Var(field), column.ty);
+        let (kind, result, method, terms) = match aggregate.reducer {
+            Reducer::Count => {
+                // No machine counts one by one past 63 bits.
+                let bounds = sum_bounds((0, 1), input.most_rows.min(9e18));
+                let result = Value::bounded(any.term, column.ty, bounds);
+                (field_kind(&result, input), result, Method::Sum { seen: None, checked: false, span }, vec![1.into()])
+            }
+            Reducer::Sum => {
+                let exact = values[0].bounds.map(|each| sum_bounds(each, input.most_rows));
+                let result = Value::bounded(any.term, column.ty, exact.map(|bounds| bounds.unwrap_or(I128))).optional(may_skip);
+                let (kind, seen) = (field_kind(&result, input), may_skip.then(|| nest.name(&format!("has {field}"))));
+                let term = values[0].clone().to(&kind);
+                (kind, result, Method::Sum { seen, checked: exact == Some(None), span }, vec![term])
+            }
+            Reducer::Min | Reducer::Max => {
+                let method = Method::Extreme(if aggregate.reducer == Reducer::Min { "least" } else { "greatest" });
+                let value = &values[0];
+                (value.kind.clone().optional(true), value.clone().optional(may_skip), method, vec![value.term.clone().some()])
+            }
+            Reducer::Library(library) => {
+                let kinds = values.iter().filter(|_| library.generic).map(|value| value.kind.clone()).collect();
+                let result = if library.generic && !library.dynamic { values[0].clone() } else { any };
+                let terms = values.into_iter().map(|value| value.term).collect();
+                (Kind::Named(library.state, kinds), result.optional(true), Method::Library(library), terms)
+            }
+        };
+        (Accumulator { column, field, kind, result, method }, terms)
+    }
+
+    pub fn fields(&self) -> Vec<(Name, Kind)> {
+        let seen = if let Method::Sum { seen, .. } = self.method { seen } else { None };
+        [(self.field, self.kind.clone())].into_iter().chain(seen.map(|seen| (seen, Kind::Bool))).collect()
+    }
+
+    /// Whether merging groups in another order could change the result.
+    pub fn needs_order(&self) -> bool {
+        matches!(self.method, Method::Library(_)) || !matches!(self.result.kind, Kind::I64 | Kind::I128 | Kind::Bool | Kind::Text)
+    }
+
+    fn add(&self, group: &Term, values: Vec<Term>) -> Vec<Step> {
+        self.combine(group, "add", values, |_| Term::Bool(true))
+    }
+
+    pub fn merge(&self) -> Vec<Step> {
+        let either = |seen| Term::Var(THIS).field(seen).op(Binary::BitOr, Term::Var(OTHER).field(seen));
+        self.combine(&Term::Var(THIS), "merge", vec![Term::Var(OTHER).field(self.field)], either)
+    }
+
+    fn combine(&self, group: &Term, verb: Name, mut values: Vec<Term>, now_seen: impl Fn(Name) -> Term) -> Vec<Step> {
+        let own = group.clone().field(self.field);
+        let (update, seen) = match self.method {
+            Method::Sum { seen, checked: false, .. } => (own.op(Binary::Increase, values.remove(0)), seen),
+            Method::Sum { seen, span, .. } => (own.clone().op(Binary::Assign, or_fail(own.method("checked_add", values), span)), seen),
+            Method::Extreme(name) => (own.clone().op(Binary::Assign, Term::call(name, [own, values.remove(0)])), None),
+            Method::Library(_) => (own.method(verb, values), None),
+        };
+        let noted = seen.map(|seen| group.clone().field(seen).op(Binary::Assign, now_seen(seen)));
+        [update].into_iter().chain(noted).map(Step::Do).collect()
+    }
+
+    pub fn result(&self, group: &Term) -> Value {
+        let (own, ty) = (group.clone().field(self.field), self.column.ty);
+        match self.method {
+            Method::Sum { seen, span, .. } => {
+                let mut result = self.result.with(if self.kind == self.result.kind { own } else { own.cast(self.result.kind.clone()) });
+                // A count is exact past its type's 64 bits, but a decimal has its digits and no more.
+                if let (Type::Decimal { .. }, Some(bounds), Some(limits)) = (ty, result.bounds, ty.limits())
+                    && !is_within(bounds, limits)
+                {
+                    let held = result.term.method("within", [limits.0, limits.1].map(|limit| Term::Whole(limit, None)));
+                    result = Value { term: or_fail(held, span), bounds: Some(limits), ..result };
+                }
+                seen.into_iter().fold(result, |sum, seen| sum.with(group.clone().field(seen).method("then_some", [sum.term.clone()])))
+            }
+            Method::Extreme(_) => self.result.with(if self.result.nullable { own } else { own.method("unwrap_or_default", []) }),
+            Method::Library(library) => {
+                let term = own.method(library.finish, library.fraction.map(Term::float).into_iter().collect::<Vec<_>>());
+                if library.generic && library.dynamic { from_optional_dynamic(term, ty) } else { self.result.with(term) }
+            }
+        }
+    }
+}
+
+fn field_kind(result: &Value, input: Input) -> Kind {
+    match result.bounds {
+        Some(bounds) if input.is_array && is_within(bounds, (0, u32::MAX.into())) => Kind::Code(32),
+        bounds => bounds.map_or(Kind::F64, |_| kind_of(Type::HugeInt, bounds)),
+    }
+}

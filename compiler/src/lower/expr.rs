@@ -1,0 +1,189 @@
+//! Expressions as terms.
+
+use rqc_values::functions::Function;
+use rqc_values::{Type, Value as Literal};
+
+use super::nest::Nest;
+use super::value::{Value, kind_of, none};
+use crate::loops::{Kind, Term};
+use crate::plan::{Bounds, Column, Expr, ExprKind, Kernel, Op};
+use crate::source::Span;
+
+pub fn or_fail(term: Term, span: Span) -> Term {
+    term.method("or_fail", [Term::Text(span.describe())])
+}
+
+/// The value of type `ty` in a dynamic one that is not NULL.
+pub fn from_dynamic(term: Term, ty: Type) -> Value {
+    Value::new(Term::generic("held", kind_of(ty, None), [term]).method("unwrap_or_default", []), ty)
+}
+
+/// The same for an `Option` of a dynamic value, which may be NULL.
+pub fn from_optional_dynamic(term: Term, ty: Type) -> Value {
+    Value::new(term.method("and_then", [Term::Path("held", vec![kind_of(ty, None)])]), ty).optional(true)
+}
+
+fn list(items: impl Iterator<Item = Value>) -> Term {
+    Term::call("make_list", [Term::Array(items.map(Value::dynamic).collect()).borrowed()])
+}
+
+fn literal(value: Literal, ty: Type) -> Value {
+    let term = match value {
+        Literal::Null => return Value::null(ty),
+        Literal::Int(number) => {
+            let bounds = Some((number, number));
+            return Value::bounded(Term::Whole(number, Some(kind_of(ty, bounds))), ty, bounds);
+        }
+        Literal::Bool(flag) => Term::Bool(flag),
+        Literal::Float(number) => Term::float(number),
+        Literal::Text(text) => Term::Text(text.into()),
+        Literal::Interval(interval) => Term::call("Interval::from_bits", [Term::Whole(interval.to_bits(), None)]),
+        Literal::List(items) => list(items.iter().map(|item| literal(*item, ty.element()))),
+    };
+    Value::new(term, ty)
+}
+
+impl Nest {
+    pub fn known_bounds(&self, column: Column) -> Option<Bounds> {
+        self.slots.get(&column)?.value.bounds
+    }
+
+    /// Whether an expression can be computed once, before any row.
+    pub fn is_fixed(&self, expr: &Expr) -> bool {
+        expr.is_constant() && (!self.is_guarded || expr.op().is_none())
+    }
+
+    pub fn value(&mut self, expr: &Expr) -> Value {
+        let (op, args) = match &expr.kind {
+            ExprKind::Column(column) => return self.slot(*column).value,
+            ExprKind::Literal(value) => return literal(*value, expr.ty),
+            ExprKind::Parameter(name, _) => {
+                let term = Term::Parameter(name, expr.ty, kind_of(expr.ty, None));
+                return Value::new(self.hoist(name, term), expr.ty);
+            }
+            ExprKind::Call(op, args) => (*op, args),
+        };
+        let value = self.call(expr, op, args);
+        if self.is_fixed(expr) { value.with(self.hoist("constant", value.term.clone())) } else { value }
+    }
+
+    pub fn values(&mut self, exprs: &[Expr]) -> Vec<Value> {
+        exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    /// Applies an operation that gives NULL for a NULL operand. It sees only operands that are not NULL.
+    pub fn strict(&mut self, args: Vec<Value>, apply: impl FnOnce(&mut Nest, Vec<Value>) -> Value) -> Value {
+        let (options, plain) = self.unwrapped(args);
+        let result = apply(self, plain);
+        if options.is_empty() {
+            return result;
+        }
+        let branches = [result.clone().option(), none(&result.kind)];
+        result.with(Term::IfSome(options, branches.into())).optional(true)
+    }
+
+    /// The values as they are seen within an `IfSome` of these options.
+    pub fn unwrapped(&mut self, args: Vec<Value>) -> (Vec<(&'static str, Term)>, Vec<Value>) {
+        let mut options = Vec::new();
+        let unwrap = |arg: Value| {
+            if !arg.nullable {
+                return arg;
+            }
+            let name = self.name("known");
+            options.push((name, arg.term.clone()));
+            arg.with(Term::Var(name)).optional(false)
+        };
+        let plain = args.into_iter().map(unwrap).collect();
+        (options, plain)
+    }
+
+    fn guarded<T>(&mut self, lower: impl FnOnce(&mut Nest) -> T) -> T {
+        let before = std::mem::replace(&mut self.is_guarded, true);
+        let result = lower(self);
+        self.is_guarded = before;
+        result
+    }
+
+    fn call(&mut self, expr: &Expr, op: Op, args: &[Expr]) -> Value {
+        let nullable = expr.is_nullable(&|column| self.slots[&column].value.nullable);
+        let bounds = expr.bounds(&|column| self.known_bounds(column));
+        let form = Value::bounded(Term::Bool(false), expr.ty, bounds);
+        match op {
+            Op::And | Op::Or | Op::Not if nullable => {
+                let unless = self.has_truth(expr, false).choose(Term::Bool(false).some(), none(&Kind::Bool));
+                form.with(self.has_truth(expr, true).choose(Term::Bool(true).some(), unless)).optional(true)
+            }
+            Op::Compare(comparison) if nullable => {
+                let values = self.values(args);
+                self.strict(values, |_, plain| form.with(super::condition::compare(comparison, plain)))
+            }
+            Op::And | Op::Or | Op::Not | Op::Compare(_) | Op::Same | Op::IsNull => form.with(self.has_truth(expr, true)),
+            Op::Case => self.guarded(|nest| nest.case(args, form)),
+            Op::Coalesce => self.guarded(|nest| nest.coalesce(args, form)),
+            Op::Greatest | Op::Least => {
+                let (name, optional) = (if op == Op::Least { "least" } else { "greatest" }, form.clone().optional(true));
+                let values = self.values(args);
+                let nullable = values.iter().all(|value| value.nullable);
+                let terms = values.into_iter().map(|value| value.like(&optional));
+                let term = terms.reduce(|a, b| Term::call(name, [a, b])).unwrap_or(none(&form.kind));
+                form.with(if nullable { term } else { term.method("unwrap_or_default", []) }).optional(nullable)
+            }
+            Op::List => form.with(list(self.values(args).into_iter())),
+            Op::Function(Kernel(function), span) => self.function(function, args, expr.ty, form, span),
+            Op::Arithmetic(..) | Op::Round(..) | Op::Cast(_) | Op::TryCast => {
+                let (values, unchecked) = (self.values(args), expr.unchecked_bounds(&|column| self.known_bounds(column)));
+                self.strict(values, |_, plain| super::number::apply(expr, plain, form, unchecked))
+            }
+        }
+    }
+
+    fn case(&mut self, args: &[Expr], form: Value) -> Value {
+        let branch = |pair: &[Expr]| match pair {
+            [test, value] => (self.has_truth(test, true), self.value(value)),
+            _ => (Term::Bool(true), self.value(&pair[0])),
+        };
+        let branches: Vec<(Term, Value)> = args.chunks(2).map(branch).collect();
+        let form = form.optional(branches.iter().any(|(_, value)| value.nullable));
+        let choose = |rest: Option<Term>, (test, value): (Term, Value)| {
+            Some(rest.into_iter().fold(value.like(&form), |value, rest| test.clone().choose(value, rest)))
+        };
+        form.with(branches.into_iter().rfold(None, choose).unwrap_or(none(&form.kind)))
+    }
+
+    fn coalesce(&mut self, args: &[Expr], form: Value) -> Value {
+        let mut values = self.values(args);
+        values.truncate(values.iter().position(|value| !value.nullable).map_or(values.len(), |sure| sure + 1));
+        let form = form.optional(values.iter().all(|value| value.nullable));
+        let mut term = values.pop().map_or(none(&form.kind), |last| last.like(&form));
+        while let Some(earlier) = values.pop() {
+            let (options, mut plain) = self.unwrapped(vec![earlier]);
+            term = Term::IfSome(options, [plain.remove(0).like(&form), term].into());
+        }
+        form.with(term)
+    }
+
+    fn function(&mut self, function: &Function, args: &[Expr], ty: Type, form: Value, span: Span) -> Value {
+        self.needs_regex |= function.needs_regex;
+        let is_prepared_once = args.iter().skip(1).all(|arg| self.is_fixed(arg));
+        let values = self.values(args);
+        self.strict(values, |nest, plain| {
+            let pass = |(value, param): (Value, &Type)| match (kind_of(*param, None), &value.kind) {
+                _ if *param == Type::Null => value.dynamic(),
+                (Kind::I64, Kind::I128) => or_fail(Term::call("i64::try_from", [value.term]).method("ok", []), span),
+                (kind, _) => value.to(&kind),
+            };
+            let mut terms: Vec<Term> = plain.into_iter().zip(function.params).map(pass).collect();
+            if let Some(prepare) = function.prepare {
+                let prepared = or_fail(Term::call(prepare, terms.split_off(1)), span);
+                let once = is_prepared_once && nest.is_hoisted(&prepared);
+                terms.push(if once { nest.hoist("prepared", prepared) } else { prepared }.borrowed());
+            }
+            let term = Term::call(function.kernel, terms);
+            let term = if function.fallible { or_fail(term, span) } else { term };
+            if function.result == Type::Null {
+                return from_optional_dynamic(if function.nullable { term } else { term.some() }, ty);
+            }
+            form.with(Value::new(term, function.result).optional(function.nullable).to(&form.kind)).optional(function.nullable)
+        })
+    }
+}

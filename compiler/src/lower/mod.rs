@@ -1,0 +1,122 @@
+//! Plans to loops. Each operator adds steps to the pipeline of its input, or ends it in a state and starts another.
+
+mod accumulator;
+mod aggregate;
+mod buffer;
+mod build;
+mod coding;
+mod condition;
+mod expr;
+mod intersect;
+mod join;
+mod nest;
+mod number;
+mod order;
+mod row;
+mod scan;
+mod share;
+mod tile;
+mod value;
+
+use std::collections::BTreeSet;
+
+use nest::Nest;
+use scan::Source;
+
+use crate::error::Result;
+use crate::loops::{Kind, Method, Name, Program, Record, SINK, State, Term};
+use crate::plan::{Column, Expr, Plan, Query, Scan};
+
+/// The columns that are used above a node.
+type Needed = BTreeSet<Column>;
+
+#[derive(Default)]
+struct Lowering {
+    program: Program,
+    kept: Vec<buffer::Kept>,
+    records: usize,
+}
+
+/// One program that prints the result of each query in turn.
+pub fn lower(queries: &[Query]) -> Result<Program> {
+    let mut lowering = Lowering::default();
+    for query in queries {
+        let columns = query.output_columns();
+        let mut nest = lowering.produce(&query.plan, &columns.iter().copied().collect())?;
+        let values = columns.iter().map(|column| nest.slot(*column).value.dynamic()).collect();
+        nest.perform(Term::Var(SINK).method("row", [Term::Array(values).borrowed()]));
+        // Printing a row costs far more than a turn of a loop.
+        nest.work += 10.0 * nest.rows;
+        let titles = query.outputs.iter().map(|(title, column)| (title.clone(), column.ty)).collect();
+        lowering.add(nest, "result", State::Printed(titles));
+        lowering.kept.clear();
+    }
+    Ok(lowering.program)
+}
+
+impl Nest {
+    /// Adds the steps of a node that works on one row at a time.
+    fn apply(&mut self, node: &Plan) {
+        match node {
+            Plan::Filter { conditions, .. } => self.filter(conditions),
+            Plan::Map { definitions, .. } => self.define(definitions),
+            Plan::Series { column, count, .. } => self.series(*column, count),
+            _ => {}
+        }
+    }
+}
+
+impl Lowering {
+    /// A pipeline whose next step runs once per row of the plan.
+    fn produce(&mut self, plan: &Plan, needed: &Needed) -> Result<Nest> {
+        let (expected, below) = (plan.rows(), || needed.union(&plan.used()).copied().collect());
+        let mut nest = match plan {
+            Plan::Scan(scan) => scan_table(scan, &[])?,
+            Plan::Filter { input, conditions } if let Plan::Scan(scan) = &**input => scan_table(scan, conditions)?,
+            Plan::Filter { input, .. } | Plan::Map { input, .. } | Plan::Series { input, .. } => {
+                let mut nest = self.produce(input, &below())?;
+                nest.apply(plan);
+                nest
+            }
+            Plan::Intersect { input, sides } => {
+                let mut nest = self.produce(input, &below())?;
+                intersect::intersect(&mut nest, sides)?;
+                nest
+            }
+            Plan::Values { columns, rows } => self.values(columns, rows),
+            Plan::Shared { query, columns } => self.shared(query, columns)?,
+            Plan::Join(join) => self.join(join, needed)?,
+            Plan::Aggregate { input, keys, aggregates } => self.aggregate(input, keys, aggregates, expected)?,
+            Plan::Order(order) => self.order(order, &below(), expected)?,
+            Plan::Union { columns, inputs } => self.union(columns, inputs, expected)?,
+        };
+        nest.rows = expected;
+        nest.work = nest.work.max(expected);
+        Ok(nest)
+    }
+
+    /// Ends a pipeline, and names its state.
+    fn add(&mut self, nest: Nest, stem: &str, state: State) -> Name {
+        let (name, parts) = (&*format!("{stem}_{}", self.program.pipelines.len() + 1).leak(), nest.parts(&state));
+        self.program.needs_regex |= nest.needs_regex;
+        self.program.pipelines.push(nest.finish(name, state, parts));
+        name
+    }
+
+    fn record_name(&mut self, stem: &str) -> Name {
+        self.records += 1;
+        format!("{stem}{}", self.records).leak()
+    }
+
+    fn record(&mut self, stem: &str, fields: Vec<(Name, Kind)>, methods: Vec<Method>) -> Name {
+        let name = self.record_name(stem);
+        self.program.records.push(Record { name, fields, is_group: false, methods });
+        name
+    }
+}
+
+fn scan_table(scan: &Scan, conditions: &[Expr]) -> Result<Nest> {
+    let mut nest = Nest::new();
+    Source::new(scan)?.read_table(&mut nest, conditions);
+    Ok(nest)
+}

@@ -1,0 +1,109 @@
+//! Columns that are carried from one pipeline to another. Those with codes travel as codes.
+
+use std::rc::Rc;
+
+use super::coding::{Code, Coding};
+use super::nest::{Nest, Slot};
+use super::value::{Value, none};
+use crate::loops::{Binary, Kind, Name, OTHER, THIS, Term};
+use crate::plan::{Column, hull};
+
+#[derive(Clone)]
+pub enum Form {
+    Coded(Rc<Coding>),
+    /// Like this value.
+    Plain(Value),
+}
+
+impl Form {
+    pub fn of(slot: &Slot) -> Form {
+        slot.code.as_ref().map_or_else(|| Form::Plain(slot.value.clone()), |code| Form::Coded(code.coding.clone()))
+    }
+
+    /// The form that holds any of some slots, of which there is at least one.
+    pub fn of_all(slots: &[Slot]) -> Form {
+        let value = slots.iter().fold(slots[0].value.clone(), |all, slot| all.common(&slot.value));
+        let shares = |coding: &Rc<Coding>, slot: &Slot| slot.code.as_ref().is_some_and(|code| code.coding.domain == coding.domain);
+        match Form::of(&slots[0]) {
+            Form::Coded(first) if slots.iter().all(|slot| shares(&first, slot)) => {
+                let bounds = slots.iter().filter_map(|slot| slot.value.bounds).reduce(hull);
+                Form::Coded(Coding { nullable: value.nullable, bounds, ..(*first).clone() }.into())
+            }
+            _ => Form::Plain(value),
+        }
+    }
+
+    /// The same with room for NULL, and NULL in it.
+    pub fn with_null(self) -> (Form, Term) {
+        match self {
+            Form::Coded(coding) => (Form::Coded(Coding { nullable: true, ..(*coding).clone() }.into()), coding.codes().into()),
+            Form::Plain(value) => (Form::Plain(value.clone().optional(true)), none(&value.kind)),
+        }
+    }
+
+    pub fn kind(&self) -> Kind {
+        match self {
+            Form::Coded(coding) => Kind::Code(coding.bits()),
+            Form::Plain(value) => value.kind.clone().optional(value.nullable),
+        }
+    }
+
+    pub fn pack(&self, slot: Slot) -> Term {
+        match (self, slot.code) {
+            (Form::Coded(_), Some(code)) => code.wide(),
+            (Form::Plain(form), _) => slot.value.like(form),
+            (Form::Coded(_), None) => slot.value.term,
+        }
+    }
+
+    pub fn unpack(&self, nest: &mut Nest, column: Column, term: Term) {
+        match self {
+            Form::Coded(coding) => nest.set_code(column, Code::new(term, coding.clone())),
+            Form::Plain(value) => nest.set_value(column, value.with(term)),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Field {
+    pub name: Name,
+    pub form: Form,
+}
+
+/// The fields of a record that stand for columns.
+#[derive(Clone, Default)]
+pub struct Row(pub Vec<Field>);
+
+impl Row {
+    pub fn of(nest: &mut Nest, columns: &[Column]) -> Row {
+        Row(columns.iter().map(|column| Field { name: nest.name(column.name), form: Form::of(&nest.slot(*column)) }).collect())
+    }
+
+    pub fn fields(&self) -> Vec<(Name, Kind)> {
+        self.0.iter().map(|field| (field.name, field.form.kind())).collect()
+    }
+
+    pub fn pack(&self, nest: &Nest, columns: &[Column]) -> Vec<(Name, Term)> {
+        self.0.iter().zip(columns).map(|(field, column)| (field.name, field.form.pack(nest.slot(*column)))).collect()
+    }
+
+    pub fn unpack(&self, nest: &mut Nest, columns: &[Column], record: &Term) {
+        for (field, column) in self.0.iter().zip(columns) {
+            field.form.unpack(nest, *column, record.clone().field(field.name));
+        }
+    }
+}
+
+/// Whether a record's fields are the same as these terms.
+pub fn has_fields(record: &Term, fields: &[(Name, Term)]) -> Term {
+    Term::chain(Binary::And, fields.iter().map(|(name, term)| record.clone().field(name).method("same", [term.clone()])))
+}
+
+/// Whether two records agree on some fields.
+pub fn same_fields(names: impl Iterator<Item = Name>) -> Term {
+    has_fields(&Term::Var(THIS), &names.map(|name| (name, Term::Var(OTHER).field(name))).collect::<Vec<_>>())
+}
+
+pub fn hash(terms: impl Iterator<Item = Term>) -> Term {
+    terms.fold(0.into(), |hash, term| term.method("mix", [hash]))
+}

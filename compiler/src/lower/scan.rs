@@ -1,0 +1,253 @@
+//! Loops over stored rows: a whole table, or one fragment of an index.
+
+use std::rc::Rc;
+
+use rqc_store::{Encoding, Index, Stored};
+
+use super::coding::{Code, Coding};
+use super::condition::is_light;
+use super::nest::Nest;
+use super::tile::Sorted;
+use crate::error::{Error, Result};
+use crate::loops::{Binary, Input, Kind, Step, Term};
+use crate::plan::{Expr, Scan};
+
+/// From this many rows on, a range is decoded and tested a block at a time.
+const LONG: f64 = 48.0;
+
+/// A table's rows in its own order or in that of an index.
+pub struct Source<'a> {
+    pub scan: &'a Scan,
+    pub index: Option<&'a Index>,
+}
+
+/// Some rows of a source, and what is known of them.
+pub struct Stretch {
+    pub rows: Term,
+    pub expected: f64,
+    /// The columns that have one code throughout.
+    pub fixed: Vec<(usize, Code)>,
+    /// The columns whose codes never fall.
+    pub sorted: Vec<usize>,
+}
+
+/// A name, quoted unless it is a plain word, so that no two inputs have one label.
+fn quoted(name: &str) -> String {
+    if name.chars().all(|letter| letter.is_alphanumeric() || letter == '_') { name.into() } else { format!("{name:?}") }
+}
+
+fn machine_bits(bits: u32) -> u32 {
+    bits.next_power_of_two().max(8)
+}
+
+impl<'a> Source<'a> {
+    pub fn new(scan: &'a Scan) -> Result<Source<'a>> {
+        let holds = |index: &&Index| scan.columns.iter().all(|(_, position)| index.columns[*position].is_some());
+        let index = |key| scan.relation.table.index(key).filter(holds).ok_or_else(|| Error::bug("an index is missing"));
+        Ok(Source { scan, index: scan.index.map(index).transpose()? })
+    }
+
+    fn field(&self, position: usize) -> String {
+        quoted(&self.scan.relation.table.schema.fields[position].name)
+    }
+
+    fn table_label(&self) -> String {
+        let (name, database) = (quoted(&self.scan.relation.table.schema.name), self.scan.relation.database);
+        if database == 0 { name } else { format!("{name}#{database}") }
+    }
+
+    fn label(&self) -> String {
+        let Some(Index { key, .. }) = self.index else { return self.table_label() };
+        let keys: Vec<String> = [key.first].into_iter().chain(key.then).map(|at| self.field(at)).collect();
+        format!("{}[{}]", self.table_label(), keys.join(","))
+    }
+
+    fn stored(&self, position: usize) -> Stored {
+        self.index.and_then(|index| index.columns[position]).unwrap_or(self.scan.relation.table.columns[position])
+    }
+
+    /// What the variables for a column are called.
+    fn stem(&self, position: usize) -> String {
+        format!("{} {}", self.scan.alias, self.field(position))
+    }
+
+    pub fn coding(&self, position: usize) -> Rc<Coding> {
+        let table = &self.scan.relation.table;
+        let known = &table.statistics[position];
+        Rc::new(Coding {
+            domain: table.domains[position],
+            database: self.scan.relation.database,
+            label: format!("{}.{}", self.table_label(), self.field(position)),
+            ty: table.schema.fields[position].ty,
+            nullable: known.nulls > 0,
+            dense: known.dense,
+            bounds: known.bounds,
+        })
+    }
+
+    fn input(&self, position: usize, kind: Kind) -> Option<Term> {
+        let (name, file) = (format!("{}.{}", self.label(), self.field(position)), self.stored(position).file()?);
+        Some(Term::Input(Input { name, database: self.scan.relation.database, file }, kind))
+    }
+
+    pub fn reader(&self, nest: &mut Nest, position: usize) -> Term {
+        let kind = match self.stored(position) {
+            Stored::Position => Kind::named("Positions"),
+            Stored::Offsets { bits, .. } => Kind::Code(machine_bits(bits)).within("Runs"),
+            Stored::Codes { encoding, bits, .. } => match encoding {
+                Encoding::Ua => Kind::Code(machine_bits(bits)).within("Ua"),
+                Encoding::Bca => Kind::named("Bca"),
+                Encoding::Frames => Kind::named("Frames"),
+                Encoding::Gaps => Kind::named("Gaps"),
+                Encoding::Bb => Kind::named("Bb"),
+                Encoding::Huffman => Kind::named("Huffman"),
+            },
+        };
+        let input = self.input(position, kind).unwrap_or(Term::path("Positions"));
+        nest.hoist(&format!("{} column", self.stem(position)), input)
+    }
+
+    pub fn cursor(&self, nest: &mut Nest, position: usize) -> Term {
+        let reader = self.reader(nest, position);
+        nest.local(&format!("{} cursor", self.stem(position)), Term::call("Cursor::new", [reader]))
+    }
+
+    /// The index's table of offsets, unless each code is the position of its one row.
+    pub fn offsets(&self, nest: &mut Nest) -> Option<Term> {
+        let Stored::Offsets { file, bits } = self.index?.offsets else { return None };
+        let input = Input { name: self.label(), database: self.scan.relation.database, file };
+        let kind = Kind::Code(machine_bits(bits)).within("Offsets");
+        Some(nest.hoist(&format!("{} offsets", self.scan.alias), Term::Input(input, kind)))
+    }
+
+    /// The rows of a key's code.
+    pub fn fragment(&self, nest: &mut Nest, key: &Code) -> Term {
+        match self.offsets(nest) {
+            Some(offsets) => offsets.method("fragment", [key.slot()]),
+            None => key.slot().op(Binary::Until, key.slot().op(Binary::Plus, 1)),
+        }
+    }
+
+    /// Puts the columns of one row in reach.
+    pub fn read_row(&self, nest: &mut Nest, row: &Term, fixed: &[(usize, Code)]) {
+        for &(column, position) in &self.scan.columns {
+            let code = fixed.iter().find(|(own, _)| *own == position).map(|(_, code)| code.clone());
+            let code = code.unwrap_or_else(|| {
+                let (reader, bits) = match self.stored(position) {
+                    Stored::Position => return Code::new(row.clone().cast(Kind::Code(32)), self.coding(position)),
+                    Stored::Codes { encoding: Encoding::Ua, bits, .. } => (self.reader(nest, position), machine_bits(bits)),
+                    Stored::Codes { encoding, .. } if encoding.is_direct() => (self.reader(nest, position), 32),
+                    _ => (self.cursor(nest, position), 32),
+                };
+                Code { term: reader.method("get", [row.clone()]), bits, coding: self.coding(position) }
+            });
+            nest.set_code(column, code);
+        }
+    }
+
+    /// Loops over the rows of the table that pass the conditions.
+    pub fn read_table(&self, nest: &mut Nest, conditions: &[Expr]) {
+        let table = &self.scan.relation.table;
+        let is_sorted = |at: &usize| table.statistics[*at].ascending && table.statistics[*at].dense;
+        let (rows, sorted) = (Term::from(0).op(Binary::Until, table.rows), (0..table.columns.len()).filter(is_sorted));
+        let stretch = Stretch { rows, expected: table.rows as f64, fixed: Vec::new(), sorted: sorted.collect() };
+        self.read(nest, stretch, conditions);
+    }
+
+    /// Takes from the conditions one that makes a column equal to something already in reach.
+    fn take_key(&self, position: usize, conditions: &mut Vec<Expr>) -> Option<Expr> {
+        let (column, own) = (self.scan.column_at(position)?, self.scan.columns.iter().map(|(own, _)| *own).collect::<Vec<_>>());
+        let key = |condition: &Expr| condition.equated_with(column).filter(|key| !key.uses_any(&own)).cloned();
+        let (at, key) = conditions.iter().enumerate().find_map(|(at, condition)| Some((at, key(condition)?)))?;
+        conditions.remove(at);
+        Some(key)
+    }
+
+    /// Loops over the rows that pass the conditions, which give the index its key.
+    pub fn read_fragment(&self, nest: &mut Nest, mut conditions: Vec<Expr>) -> Result<()> {
+        let keyed = self.index.and_then(|index| Some((index, self.take_key(index.key.first, &mut conditions)?)));
+        let (index, key) = keyed.ok_or_else(|| Error::bug("a fragment join has no key"))?;
+        let known = &self.scan.relation.table.statistics[index.key.first];
+        let code = nest.code_in(&key, &self.coding(index.key.first));
+        let mut fixed = vec![(index.key.first, code.clone())];
+        if index.offsets == Stored::Position {
+            nest.work += nest.rows;
+            self.read_row(nest, &code.slot(), &fixed);
+            nest.filter(&conditions);
+            return Ok(());
+        }
+        let (mut rows, mut expected, mut sorted) = (self.fragment(nest, &code), known.mean_repeats, Vec::new());
+        if let Some(then) = index.key.then {
+            if let Some(key) = self.take_key(then, &mut conditions) {
+                let code = nest.code_in(&key, &self.coding(then));
+                (rows, expected) = (self.cursor(nest, then).method("find", [rows, code.slot()]), 1.0);
+                fixed.push((then, code));
+            } else {
+                sorted.push(then);
+            }
+        }
+        self.read(nest, Stretch { rows, expected, fixed, sorted }, &conditions);
+        Ok(())
+    }
+
+    pub fn read(&self, nest: &mut Nest, stretch: Stretch, conditions: &[Expr]) {
+        let Stretch { rows, expected, fixed, sorted } = stretch;
+        let (alias, shareable) = (&self.scan.alias, nest.loops.len());
+        let rows = nest.range(&format!("{alias} rows"), rows, expected.max(1.0));
+        if expected < LONG {
+            let row = nest.each(&format!("{alias} row"), rows, expected <= 1.0);
+            self.read_row(nest, &row, &fixed);
+            nest.filter(conditions);
+        } else {
+            self.read_blocks(nest, rows, &fixed, conditions);
+        }
+        let mut orders = Vec::new();
+        for position in sorted {
+            let code = self.scan.column_at(position).and_then(|column| nest.code(&column.into()));
+            orders.extend(code.map(|code| Sorted { code: code.term, reader: self.reader(nest, position) }));
+        }
+        nest.loops[shareable..].iter_mut().for_each(|own| own.sorted = orders.clone());
+    }
+
+    fn read_blocks(&self, nest: &mut Nest, rows: Term, fixed: &[(usize, Code)], conditions: &[Expr]) {
+        let block = nest.each(&format!("{} block", self.scan.alias), Term::call("blocks", [rows]), false);
+        let (first_step, at, mut codes) = (nest.steps.len(), nest.name("at"), Vec::new());
+        for &(column, position) in &self.scan.columns {
+            let code = fixed.iter().find(|(own, _)| *own == position).map(|(_, code)| code.clone());
+            let code = code.unwrap_or_else(|| self.in_block(nest, position, &block, Term::Var(at)));
+            nest.set_inline(column, code.clone());
+            codes.push((column, code));
+        }
+        let (light, heavy): (Vec<Expr>, Vec<Expr>) =
+            conditions.iter().cloned().partition(|condition| is_light(&nest.has_truth(condition, true)));
+        // Zones cannot help within a fragment, nor a column whose values are spread evenly; but asking costs little.
+        for limits in nest.limits(&light, true).0.into_iter().filter(|_| self.index.is_none()) {
+            let position = self.scan.position(limits.column).filter(|at| matches!(self.stored(*at), Stored::Codes { .. }));
+            if let Some(zones) = position.and_then(|position| self.input(position, Kind::named("Zones"))) {
+                let (zones, (span, _)) = (nest.hoist(&format!("{} zones", limits.column.name), zones), nest.span(limits));
+                nest.steps.insert(first_step, Step::If(zones.method("may_hold", [block.clone(), span])));
+            }
+        }
+        let over = match nest.all_hold(&light) {
+            Term::Bool(true) => block.method("all", []),
+            test => block.method("select", [Term::closure(at, test)]),
+        };
+        nest.steps.push(Step::For { names: vec![at], over, rare: false });
+        codes.into_iter().for_each(|(column, code)| nest.set_code(column, code));
+        nest.filter(&heavy);
+    }
+
+    fn in_block(&self, nest: &mut Nest, position: usize, block: &Term, at: Term) -> Code {
+        let (index, coding) = (block.clone().field("index"), self.coding(position));
+        let (reader, bits) = match self.stored(position) {
+            Stored::Position => {
+                let row = index.op(Binary::Times, Term::path("BLOCK")).op(Binary::Plus, at);
+                return Code::new(row.cast(Kind::Code(32)), coding);
+            }
+            Stored::Codes { encoding: Encoding::Ua, bits, .. } => (self.reader(nest, position), machine_bits(bits)),
+            _ => (self.cursor(nest, position), 32),
+        };
+        let codes = nest.bind(&format!("{} codes", self.stem(position)), reader.method("block", [index]));
+        Code { term: codes.at(at), bits, coding }
+    }
+}

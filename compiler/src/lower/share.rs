@@ -1,0 +1,71 @@
+//! Chooses the loop of a pipeline that threads share, and the number of parts.
+
+use super::nest::Nest;
+use super::tile::Sorted;
+use crate::loops::{Name, PART, Pipeline, State, Step, Term};
+
+/// A part should be worth starting a thread for.
+const TURNS_PER_PART: f64 = 16_000.0;
+const MOST_PARTS: f64 = 64.0;
+/// Each part of a hash aggregation hands over all its groups, so few parts are better.
+const MOST_HASHED_PARTS: f64 = 16.0;
+
+pub struct Loop {
+    /// The step that names its range.
+    pub range_at: usize,
+    /// How often it is expected to start, and to turn in all.
+    pub starts: f64,
+    pub turns: f64,
+    /// The work of the loops around it, which each part repeats.
+    pub work_before: f64,
+    pub sorted: Vec<Sorted>,
+}
+
+impl Nest {
+    /// Names the range of the loop that comes next, which is expected to turn `length` times.
+    pub fn range(&mut self, name: &str, range: Term, length: f64) -> Term {
+        let (name, starts) = (self.name(name), self.rows);
+        self.rows *= length;
+        if self.may_share {
+            let (range_at, work_before) = (self.steps.len(), self.work);
+            self.loops.push(Loop { range_at, starts, turns: self.rows, work_before, sorted: Vec::new() });
+        }
+        self.work += self.rows;
+        self.steps.push(Step::Let(name, range));
+        Term::Var(name)
+    }
+
+    /// Replaces the range of a loop by a function of itself.
+    pub fn change_range(steps: &mut [Step], range_at: usize, change: impl FnOnce(Term) -> Term) {
+        if let Step::Let(_, range) = &mut steps[range_at] {
+            *range = change(range.clone());
+        }
+    }
+
+    /// The number of parts that is best for filling `state`.
+    pub fn parts(&self, state: &State) -> usize {
+        let most = match state {
+            State::Hashed { .. } => MOST_HASHED_PARTS,
+            // Each part has an array of its own.
+            State::Dense { slots, in_order: true, .. } => (self.work / (3.0 * *slots as f64)).min(MOST_PARTS),
+            _ => MOST_PARTS,
+        };
+        let parts = (self.work / TURNS_PER_PART).min(most);
+        if self.loops.is_empty() { 1 } else { (parts as usize).clamp(1, self.most_parts) }
+    }
+
+    pub fn finish(mut self, name: Name, state: State, parts: usize) -> Pipeline {
+        // An inner loop with long ranges evens out skew best, if repeating the loops around it costs little.
+        let enough = 4.0 * parts as f64;
+        let inner = self.loops.iter().rposition(|own| own.work_before.max(1.0) * enough <= own.turns);
+        let shared = inner.or_else(|| self.loops.iter().position(|own| own.turns >= enough)).unwrap_or(0);
+        if parts > 1 {
+            let method = if shared == 0 { "share" } else { "share_inner" };
+            let share = |range| Term::Var(PART).method(method, [range]);
+            Nest::change_range(&mut self.steps, self.loops[shared].range_at, share);
+        }
+        let mut pipeline = Pipeline { name, state, setup: self.setup, locals: self.locals, parts, steps: self.steps };
+        pipeline.tidy();
+        pipeline
+    }
+}

@@ -1,0 +1,97 @@
+//! A SQL value as the loops hold it.
+
+use rqc_values::Type;
+
+use crate::loops::{Kind, Term};
+use crate::plan::{Bounds, is_within};
+
+pub const I64: Bounds = (i64::MIN as i128, i64::MAX as i128);
+pub const I128: Bounds = (i128::MIN, i128::MAX);
+
+/// If it is `nullable`, the term is an `Option` of `kind`.
+#[derive(Clone)]
+pub struct Value {
+    pub term: Term,
+    pub kind: Kind,
+    pub nullable: bool,
+    pub bounds: Option<Bounds>,
+}
+
+/// The narrowest machine type for values of `ty`.
+pub fn kind_of(ty: Type, bounds: Option<Bounds>) -> Kind {
+    match ty {
+        Type::Boolean => Kind::Bool,
+        Type::Double => Kind::F64,
+        Type::Text => Kind::Text,
+        Type::Interval => Kind::named("Interval"),
+        Type::List(_) => Kind::named("List"),
+        _ if bounds.or(ty.limits()).is_none_or(|bounds| is_within(bounds, I64)) => Kind::I64,
+        _ => Kind::I128,
+    }
+}
+
+/// The kind that holds both.
+pub fn wider(a: &Kind, b: &Kind) -> Kind {
+    if *b == Kind::I128 { Kind::I128 } else { a.clone() }
+}
+
+pub fn none(kind: &Kind) -> Term {
+    Term::Path("None", vec![kind.clone()])
+}
+
+impl Value {
+    /// A value that is not NULL, of which only the type is known.
+    pub fn new(term: Term, ty: Type) -> Value {
+        Value::bounded(term, ty, ty.limits())
+    }
+
+    pub fn bounded(term: Term, ty: Type, bounds: Option<Bounds>) -> Value {
+        Value { term, kind: kind_of(ty, bounds), nullable: false, bounds }
+    }
+
+    pub fn null(ty: Type) -> Value {
+        let bounds = ty.limits().map(|_| (0, 0));
+        Value::bounded(none(&kind_of(ty, bounds)), ty, bounds).optional(true)
+    }
+
+    /// Says whether the term is an `Option` already.
+    pub fn optional(self, nullable: bool) -> Value {
+        Value { nullable, ..self }
+    }
+
+    pub fn with(&self, term: Term) -> Value {
+        Value { term, ..self.clone() }
+    }
+
+    /// The term as another kind that holds it. NULL stays NULL.
+    pub fn to(self, kind: &Kind) -> Term {
+        match self.nullable {
+            _ if self.kind == *kind => self.term,
+            true => self.term.method("map", [Term::closure("value", Term::Var("value").cast(kind.clone()))]),
+            false => self.term.cast(kind.clone()),
+        }
+    }
+
+    /// The term in the form of `other`, which holds all its values.
+    pub fn like(self, other: &Value) -> Term {
+        if other.nullable && !self.nullable { self.to(&other.kind).some() } else { self.to(&other.kind) }
+    }
+
+    pub fn option(self) -> Term {
+        if self.nullable { self.term } else { self.term.some() }
+    }
+
+    pub fn dynamic(self) -> Term {
+        Term::call("Value::from", [self.term])
+    }
+
+    /// A form that holds the values of both. Its term is this one's.
+    pub fn common(&self, other: &Value) -> Value {
+        Value {
+            term: self.term.clone(),
+            kind: wider(&self.kind, &other.kind),
+            nullable: self.nullable || other.nullable,
+            bounds: self.bounds.zip(other.bounds).map(|(a, b)| crate::plan::hull(a, b)),
+        }
+    }
+}

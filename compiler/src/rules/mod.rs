@@ -1,0 +1,136 @@
+//! Plan to plan: each rewrite is one named rule in one file. docs/planner.md describes them.
+
+mod factor_disjunctions;
+mod fold;
+mod inline_shared;
+mod joins;
+mod prune_columns;
+mod push_filters;
+mod remove_distinct;
+mod semijoin_to_join;
+mod simplify;
+mod unnest;
+
+use std::rc::Rc;
+
+use rqc_store::IndexKey;
+
+use crate::error::{Error, Result};
+use crate::plan::{Plan, Query, Relation};
+
+/// The rules that `--disable-rule` can switch off.
+pub const NAMES: [&str; 11] = [
+    "inline_shared",
+    "simplify",
+    "factor_disjunctions",
+    "push_filters",
+    "prune_columns",
+    "semijoin_to_join",
+    "remove_distinct",
+    "fold_aggregates",
+    "order_joins",
+    "fragment_joins",
+    "intersect",
+];
+
+/// The rules that are switched off.
+#[derive(Clone, Copy)]
+struct Switches<'a>(&'a [String]);
+
+impl Switches<'_> {
+    fn allow(self, rule: &str) -> bool {
+        !self.0.iter().any(|name| name == rule)
+    }
+}
+
+type Rule = (&'static str, fn(&mut Query, Switches));
+
+const SIMPLIFY: Rule = ("simplify", |query, _| simplify::apply(query));
+const PUSH: Rule = ("push_filters", |query, _| push_filters::apply(&mut query.plan));
+const PRUNE: Rule = ("prune_columns", |query, _| prune_columns::apply(query));
+
+/// These leave no join whose right side depends on its left.
+const NORMALISING: [Rule; 5] = [
+    SIMPLIFY,
+    ("factor_disjunctions", |query, _| factor_disjunctions::apply(&mut query.plan)),
+    PUSH,
+    PRUNE,
+    ("unnest", |query, _| unnest::apply(&mut query.plan)),
+];
+
+const PLANNING: [Rule; 9] = [
+    SIMPLIFY,
+    PUSH,
+    SIMPLIFY,
+    ("remove_distinct", |query, _| remove_distinct::apply(&mut query.plan)),
+    PRUNE,
+    ("semijoin_to_join", |query, _| semijoin_to_join::apply(&mut query.plan)),
+    ("fold_aggregates", |query, switches| fold::apply(&mut query.plan, switches)),
+    PRUNE,
+    ("order_joins", joins::apply),
+];
+
+struct Rewriter<'a> {
+    switches: Switches<'a>,
+    /// Each shared query that has been met, and what became of it.
+    shared: Vec<(Rc<Query>, Rc<Query>)>,
+}
+
+impl Rewriter<'_> {
+    fn run(&self, query: &mut Query, rules: &[Rule]) -> Result<()> {
+        for (name, rule) in rules.iter().filter(|(name, _)| self.switches.allow(name)) {
+            rule(query, self.switches);
+            query.verify().map_err(|cause| Error::bug(format!("after the rule {name}, {cause}")))?;
+        }
+        Ok(())
+    }
+
+    fn rewrite(&mut self, mut query: Query) -> Result<Query> {
+        for rules in [&NORMALISING[..], &PLANNING] {
+            self.rewrite_shared(&mut query.plan)?;
+            self.run(&mut query, rules)?;
+        }
+        Ok(query)
+    }
+
+    fn rewrite_shared(&mut self, plan: &mut Plan) -> Result<()> {
+        let Plan::Shared { query, .. } = plan else {
+            return plan.inputs_mut().into_iter().try_for_each(|input| self.rewrite_shared(input));
+        };
+        match self.shared.iter().find(|(before, after)| Rc::ptr_eq(before, query) || Rc::ptr_eq(after, query)) {
+            Some((_, after)) => *query = after.clone(),
+            None => {
+                let after = Rc::new(self.rewrite((**query).clone())?);
+                self.shared.push((std::mem::replace(query, after.clone()), after));
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn rewrite(mut query: Query, disabled: &[String]) -> Result<Query> {
+    let mut rewriter = Rewriter { switches: Switches(disabled), shared: Vec::new() };
+    rewriter.run(&mut query, &[("inline_shared", |query, _| inline_shared::apply(query))])?;
+    rewriter.rewrite(query)
+}
+
+/// An index that a plan reads, and that its table lacks or holds without some of `columns`.
+pub struct MissingIndex {
+    pub relation: Rc<Relation>,
+    pub key: IndexKey,
+    pub columns: Vec<usize>,
+}
+
+pub fn missing_indexes(query: &Query) -> Vec<MissingIndex> {
+    let mut missing = Vec::new();
+    query.visit(&mut |node| {
+        for (scan, key) in node.scans().into_iter().filter_map(|scan| Some((scan, scan.index?))) {
+            let columns: Vec<usize> = scan.columns.iter().map(|(_, position)| *position).collect();
+            let index = scan.relation.table.index(key);
+            if index.is_none_or(|index| columns.iter().any(|position| index.columns[*position].is_none())) {
+                missing.push(MissingIndex { relation: scan.relation.clone(), key, columns });
+            }
+        }
+    });
+    missing
+}

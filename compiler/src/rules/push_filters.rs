@@ -1,0 +1,100 @@
+//! Moves each condition as near to the scans as it can go, and turns outer joins and marks into what the conditions
+//! above them allow.
+
+use crate::plan::{Column, Expr, Join, JoinKind, Op, Plan, Renaming};
+
+/// A condition is not rewritten in terms of definitions that have more nodes than this.
+const LARGE: usize = 200;
+
+pub fn apply(plan: &mut Plan) {
+    push(plan, Vec::new());
+}
+
+fn take(conditions: &mut Vec<Expr>, test: impl Fn(&Expr) -> bool) -> Vec<Expr> {
+    conditions.extract_if(.., |condition| test(condition)).collect()
+}
+
+fn push(plan: &mut Plan, mut conditions: Vec<Expr>) {
+    match plan {
+        Plan::Filter { input, conditions: own } => {
+            own.append(&mut conditions);
+            push(input, std::mem::take(own));
+        }
+        Plan::Map { input, definitions } => {
+            let mut below = Vec::new();
+            conditions.retain(|condition| {
+                let (mut inlined, mut size) = (condition.clone(), 0);
+                inlined.inline(definitions);
+                inlined.visit(&mut |_| size += 1);
+                let stays = size > LARGE && inlined != *condition;
+                below.extend(if stays { Vec::new() } else { inlined.conjuncts() });
+                stays
+            });
+            push(input, below);
+        }
+        Plan::Series { input, column, .. } => push(input, take(&mut conditions, |test| !test.uses_any(&[*column]))),
+        Plan::Aggregate { input, keys, .. } => {
+            push(input, take(&mut conditions, |test| !keys.is_empty() && test.uses_only(keys)));
+        }
+        Plan::Order(order) => {
+            let keeps_all = order.limit.is_none() && order.offset.is_none();
+            push(&mut order.input, take(&mut conditions, |_| keeps_all));
+        }
+        Plan::Union { columns, inputs } => {
+            for (input, own) in inputs {
+                let renaming = Renaming::pairs(columns, own);
+                push(input, conditions.iter().map(|condition| renaming.expr(condition)).collect());
+            }
+            conditions.clear();
+        }
+        Plan::Join(join) => {
+            let mark = settle_mark(join, &mut conditions);
+            push_into_join(join, &mut conditions, mark.iter().map(|(column, _)| *column).collect());
+            plan.update(|plan| plan.map(mark.into_iter().collect()));
+        }
+        _ => plan.inputs_mut().into_iter().for_each(apply),
+    }
+    plan.update(|plan| match plan {
+        Plan::Filter { input, .. } => input.filter(conditions),
+        other => other.filter(conditions),
+    });
+}
+
+/// A mark that must be true makes a semijoin, and one that must be false an antijoin. Gives the mark's value.
+fn settle_mark(join: &mut Join, conditions: &mut Vec<Expr>) -> Option<(Column, Expr)> {
+    let JoinKind::Mark(mark) = join.kind else { return None };
+    let (found, missed) = (Expr::from(mark), Expr::from(mark).negation());
+    let at = conditions.iter().position(|condition| *condition == found || *condition == missed)?;
+    let is_found = conditions.remove(at) == found;
+    join.kind = if is_found { JoinKind::Semi } else { JoinKind::Anti };
+    Some((mark, Expr::truth(is_found)))
+}
+
+/// Whether a condition cannot be true when all of `columns` are NULL.
+fn rejects_null(condition: &Expr, columns: &[Column]) -> bool {
+    match (condition.op(), condition.args()) {
+        (Some(Op::And), args) => args.iter().any(|arg| rejects_null(arg, columns)),
+        (Some(Op::Or), args) => args.iter().all(|arg| rejects_null(arg, columns)),
+        (Some(Op::Not), [test]) if test.op() == Some(Op::IsNull) => test.args()[0].is_null_with(columns),
+        _ => condition.is_null_with(columns),
+    }
+}
+
+/// Leaves in `above` the conditions that must stay there, among them those that use `made`.
+fn push_into_join(join: &mut Join, above: &mut Vec<Expr>, mut made: Vec<Column>) {
+    let (left, right) = (join.left.columns(), join.right.columns());
+    if join.kind == JoinKind::Left && above.iter().any(|condition| rejects_null(condition, &right)) {
+        join.kind = JoinKind::Inner;
+    }
+    match join.kind {
+        JoinKind::Inner => join.conditions.append(above),
+        JoinKind::Mark(mark) => made.push(mark),
+        _ => {}
+    }
+    made.extend(&right);
+    let drops_unmatched = matches!(join.kind, JoinKind::Inner | JoinKind::Semi);
+    let mut to_left = take(&mut join.conditions, |test| drops_unmatched && !test.uses_any(&made));
+    to_left.append(&mut take(above, |test| !test.uses_any(&made)));
+    push(&mut join.left, to_left);
+    push(&mut join.right, take(&mut join.conditions, |test| test.uses_any(&right) && !test.uses_any(&left)));
+}
