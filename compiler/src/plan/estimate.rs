@@ -56,9 +56,7 @@ impl Plan {
         let rows = self.rows();
         let values =
             |key: &Column| self.statistics(*key).map_or(rows.sqrt() * 10.0, |known| known.distinct.max(1) as f64);
-        let combinations = keys.iter().map(values).product::<f64>().min(1e30);
-        // As many as there are distinct draws among `rows` even ones.
-        (combinations * -(-rows / combinations).exp_m1()).max(1.0)
+        distinct_draws(rows, keys.iter().map(values).product())
     }
 
     /// One over the chance that two rows agree on a column. Under skew it is far below the distinct values.
@@ -66,6 +64,12 @@ impl Plan {
         let (table, position) = self.origin(column)?;
         Some((table.rows as f64 / table.statistics[position].mean_repeats.max(1.0)).max(1.0))
     }
+}
+
+/// How many of `values` equally likely ones turn up in `draws` draws.
+pub fn distinct_draws(draws: f64, values: f64) -> f64 {
+    let values = values.min(1e200);
+    (values * -(-draws / values).exp_m1()).max(1.0)
 }
 
 impl JoinKind {

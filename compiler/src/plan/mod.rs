@@ -14,7 +14,7 @@ mod walk;
 use std::rc::Rc;
 
 pub use bounds::{Bounds, hull, is_within, sum_bounds};
-pub use estimate::selectivity;
+pub use estimate::{distinct_draws, selectivity};
 pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
 use rqc_store::{IndexKey, Table};
 pub use walk::Renaming;

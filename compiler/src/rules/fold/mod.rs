@@ -12,7 +12,7 @@ use super::Switches;
 use super::joins::region::{Member, Region, Set, ones};
 use super::joins::search::Route;
 use super::joins::{cheapest, cost};
-use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Reducer};
+use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Reducer, distinct_draws};
 
 /// A step must save this share of the cost.
 const GAIN: f64 = 0.1;
@@ -107,12 +107,13 @@ impl Problem {
     fn estimate(&self, switches: Switches) -> (Route, f64) {
         let (_, mut route) = cheapest(self.region.clone(), &self.needed(), switches);
         let plan_of = |key: Column| self.region.owner(key).map(|at| &*self.region.members[at].plan);
-        // By spread and not by distinct values: what counts is how much of a later join the groups spare.
-        let values = |key: &Column| plan_of(*key).map_or(route.rows, |plan| plan.spread(*key).unwrap_or_else(|| plan.groups(&[*key])));
-        let combinations = self.keys.iter().map(values).product::<f64>().min(1e200);
-        let groups = (combinations * -(-route.rows / combinations).exp_m1()).max(1.0);
+        let values = |key: &Column| plan_of(*key).map_or(route.rows, |plan| plan.groups(&[*key]));
+        let groups = distinct_draws(route.rows, self.keys.iter().map(values).product());
         route.cost += cost::grouping(route.rows, groups, cost::slots(&self.keys, plan_of));
-        (route, groups)
+        // Under skew the frequent keys merge, and they are the ones that make a later join large.
+        let spread = if let [key] = self.keys[..] { plan_of(key).and_then(|plan| plan.spread(key)) } else { None };
+        let weighed = spread.map_or(groups, |spread| groups.min(distinct_draws(route.rows, spread)));
+        (route, weighed)
     }
 
     fn best_step(&self, switches: Switches) -> Option<Step> {

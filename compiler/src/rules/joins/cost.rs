@@ -6,6 +6,8 @@ use crate::plan::{Column, Expr, Op, Plan, Scan};
 
 /// A smaller table is not worth an index that it has not declared.
 const INDEXED_ROWS: usize = 200;
+/// A hash table of more groups than this may not fit in memory, which a pipeline never risks.
+const MOST_GROUPS: f64 = 1e8;
 /// A hash table's row is hashed, stored and chained.
 pub const HASH_BUILD: f64 = 14.0;
 
@@ -23,7 +25,7 @@ pub fn latency(rows: f64) -> f64 {
 pub fn grouping(rows: f64, groups: f64, slots: Option<f64>) -> f64 {
     match slots {
         Some(slots) => rows * (0.5 + latency(slots) / 4.0) + groups * 2.0,
-        None => rows * (5.0 + 2.0 * latency(groups)) + groups * 40.0,
+        None => rows * (5.0 + 2.0 * latency(groups)) + groups * if groups < MOST_GROUPS { 40.0 } else { 4000.0 },
     }
 }
 

@@ -89,6 +89,10 @@ impl Search<'_> {
             next.has_many_to_many |= next.rows > 1.5 && rows > 1.2 * next.rows && !node.bound(next.joined).any(is_key);
             (next.joined, next.rows) = (next.joined | 1 << at, rows);
         }
+        if let Move::Intersect(sides) = &step {
+            let lengths = sides.iter().map(|(at, key)| self.shorter_side(route.joined, *at, *key));
+            next.rows = lengths.fold(next.rows, |rows, length| rows.min(route.rows * length));
+        }
         next.cost += cost + 0.5 * next.rows;
         next.moves.push(step);
         next
@@ -174,6 +178,13 @@ impl Search<'_> {
         best
     }
 
+    /// The length of a fragment that is intersected. Over all pairs of keys that a table links, the shorter of two
+    /// fragments has at most about the root of the table's rows, whatever the skew: the bound of Atserias, Grohe and Marx.
+    fn shorter_side(&self, joined: Set, at: usize, key: IndexKey) -> f64 {
+        let Some(table) = &self.graph.nodes[at].table else { return 1.0 };
+        if joined == 0 { table.length(key.first) } else { table.length(key.first).min(table.rows.sqrt()) }
+    }
+
     /// Joins all the members that have a class that is still open, and some other key that is known.
     fn intersection(&self, route: &Route, class: usize) -> Option<(f64, Move)> {
         let (mut sides, mut lengths, mut entries) = (Vec::new(), Vec::new(), None);
@@ -185,7 +196,7 @@ impl Search<'_> {
             let is_long = table.length(key.first) > 2.0 && (route.joined != 0 || table.is_declared(key) || table.length(key.first) * SELECTIVE <= table.rows);
             if is_long && *entries.get_or_insert(table.entries(then)) == table.entries(then) {
                 sides.push((at, key));
-                lengths.push(table.length(key.first));
+                lengths.push(self.shorter_side(route.joined, at, key));
             }
         }
         let (shortest, total) = (lengths.iter().copied().reduce(f64::min)?, lengths.iter().sum::<f64>());
