@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use crate::marks::Marks;
 use crate::storage::Seek;
 
 /// Matches are handed over in batches of about this many.
@@ -20,6 +21,7 @@ pub struct Intersection {
     repeats: Vec<(Range<usize>, usize)>,
     code: u32,
     found: Vec<u32>,
+    marks: Marks,
 }
 
 impl Intersection {
@@ -30,6 +32,9 @@ impl Intersection {
         self.rows.extend_from_slice(rows);
         self.repeats.clear();
         self.distinct = distinct;
+        if let [left, right] = rows {
+            self.marks.note([left, right]);
+        }
     }
 
     /// The next matches, each as the code followed by one row per side; `N` is one more than the sides.
@@ -46,6 +51,11 @@ impl Intersection {
         self.found.clear();
         match (&mut *sides, &mut self.rows[..]) {
             ([a, b], [left, right]) if self.distinct => {
+                match self.marks.side() {
+                    Some(0) => return self.marks.probe(0, [*a, *b], right, &mut self.found, 3 * BATCH),
+                    Some(_) => return self.marks.probe(1, [*b, *a], left, &mut self.found, 3 * BATCH),
+                    None => {}
+                }
                 while self.found.len() < 3 * BATCH && left.start < left.end && right.start < right.end {
                     pair(*a, left, *b, right, &mut self.found);
                 }

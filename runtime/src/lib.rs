@@ -7,6 +7,7 @@ mod arithmetic;
 mod block;
 mod failure;
 mod intersection;
+mod marks;
 mod memory;
 mod parallel;
 mod parameter;

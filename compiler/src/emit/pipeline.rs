@@ -141,7 +141,9 @@ pub fn function(pipeline: &Pipeline, earlier: &[Pipeline]) -> (TokenStream, Toke
         _ => (quote!(), quote!(let #name = #call)),
     };
     let (result, body) = (state_type(&pipeline.state), body(pipeline));
+    // Inlined, the pipelines of a long file would make one function that takes rustc minutes.
     let function = quote! {
+        #[inline(never)]
         fn #fill(run: &Run, #(#states: &#types),*) -> #result {
             #(let #names = #values;)*
             #output

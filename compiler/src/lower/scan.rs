@@ -148,7 +148,10 @@ impl<'a> Source<'a> {
     /// Loops over the rows of the table that pass the conditions.
     pub fn read_table(&self, nest: &mut Nest, conditions: &[Expr]) {
         let table = &self.scan.relation.table;
-        let is_sorted = |at: &usize| table.statistics[*at].ascending && table.statistics[*at].dense;
+        let is_sorted = |at: &usize| match self.index {
+            Some(index) => index.key.first == *at,
+            None => table.statistics[*at].ascending && table.statistics[*at].dense,
+        };
         let (rows, sorted) = (Term::from(0).op(Binary::Until, table.rows), (0..table.columns.len()).filter(is_sorted));
         let stretch = Stretch { rows, expected: table.rows as f64, fixed: Vec::new(), sorted: sorted.collect() };
         self.read(nest, stretch, conditions);

@@ -47,7 +47,10 @@ impl Nest {
         let most = match state {
             State::Hashed { .. } => MOST_HASHED_PARTS,
             // Each part has an array of its own.
-            State::Dense { slots, in_order: true, .. } => (self.work / (3.0 * *slots as f64)).min(MOST_PARTS),
+            State::Dense { slots, in_order: true, .. } => {
+                let merges = self.work / *slots as f64;
+                if merges < 3.0 { 1.0 } else { (merges / 8.0).clamp(2.0, MOST_PARTS).log2().floor().exp2() }
+            }
             _ => MOST_PARTS,
         };
         let parts = (self.work / TURNS_PER_PART).min(most);

@@ -20,9 +20,11 @@ impl Plan {
                 let (left, right) = (join.left.rows(), join.right.rows());
                 let share = selectivity(&join.conditions, &[&join.left, &join.right]);
                 // The columns of a composite key are far from independent.
-                let table_rows = join.right.as_scan().map_or(right, |(scan, _)| scan.relation.table.rows as f64);
-                let mut matches = right * share.max(0.1 / table_rows.max(left));
                 let equalities = join.conditions.iter().filter(|test| test.op() == Some(Op::Compare(Comparison::Equal)));
+                let table_rows = |arg: &Expr| self.origin(arg.as_column()?).map(|(table, _)| table.rows);
+                let smaller = equalities.clone().filter_map(|test| test.args().iter().filter_map(table_rows).min());
+                let least = if equalities.clone().count() > 1 { smaller.max().map_or(0.0, |rows| 0.5 / rows.max(1) as f64) } else { 0.0 };
+                let mut matches = right * share.max(least);
                 let keys: Vec<Column> = equalities.flat_map(Expr::args).filter_map(Expr::as_column).collect();
                 // Skew cannot make a row meet a key twice.
                 let is_key_of = |side: &Plan| !matches!(side, Plan::Join(_)) && side.is_unique(&keys);

@@ -124,7 +124,7 @@ impl<'a> Graph<'a> {
             share = ones(partners).fold(share, |share, other| share.max(1.0 / node.table_rows().min(self.nodes[other].table_rows())));
         }
         let mut matches = node.rows * share;
-        if node.bound(joined).any(|link| link.is_unique) {
+        if node.bound(joined).any(|link| link.is_unique && !link.is_constant()) {
             matches = matches.min(node.rows / node.table_rows());
         }
         // Skew cannot make a row meet a key twice.

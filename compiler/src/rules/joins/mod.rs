@@ -122,11 +122,11 @@ fn build(region: Region, route: &Route) -> Plan {
                 plan = pending.intersect(plan, members);
                 continue;
             }
-            Move::Fragment(at, key) => (*at, indexed(&region.members[*at].plan, *key)),
+            Move::Fragment(at, key) | Move::Sorted(at, key) => (*at, indexed(&region.members[*at].plan, *key)),
             Move::Whole(at, None) => (*at, (*region.members[*at].plan).clone()),
             Move::Whole(at, Some(key)) => (*at, Plan::unit().join(JoinKind::Inner, indexed(&region.members[*at].plan, *key), Vec::new())),
         };
-        let (is_source, member) = (pending.joined == 0 && matches!(step, Move::Whole(..)), &region.members[at]);
+        let (is_source, member) = (pending.joined == 0 && !matches!(step, Move::Fragment(..)), &region.members[at]);
         let tests = pending.take(at);
         plan = match member.kind {
             _ if is_source => right.filter(tests),

@@ -18,6 +18,8 @@ const SELECTIVE: f64 = 64.0;
 pub enum Move {
     /// Reads the member by itself, through this index if any: as the source, or into the state that is probed.
     Whole(usize, Option<IndexKey>),
+    /// Reads all of the member as the source, in the order of an index.
+    Sorted(usize, IndexKey),
     Fragment(usize, IndexKey),
     Intersect(Vec<(usize, IndexKey)>),
 }
@@ -35,7 +37,7 @@ pub struct Route {
 impl Move {
     pub fn members(&self) -> Vec<usize> {
         match self {
-            Move::Whole(at, _) | Move::Fragment(at, _) => vec![*at],
+            Move::Whole(at, _) | Move::Sorted(at, _) | Move::Fragment(at, _) => vec![*at],
             Move::Intersect(sides) => sides.iter().map(|(at, _)| *at).collect(),
         }
     }
@@ -71,7 +73,11 @@ pub fn best_route(graph: &Graph, switches: Switches) -> Route {
             }
         }
     }
-    levels.pop().and_then(|last| last.into_values().next()).unwrap_or(start)
+    let mut best = levels.pop().and_then(|last| last.into_values().next()).unwrap_or(start);
+    if let Some(sorted) = search.sorted_start(&best) {
+        best.moves[0] = sorted;
+    }
+    best
 }
 
 impl Route {
@@ -187,20 +193,42 @@ impl Search<'_> {
 
     /// Joins all the members that have a class that is still open, and some other key that is known.
     fn intersection(&self, route: &Route, class: usize) -> Option<(f64, Move)> {
-        let (mut sides, mut lengths, mut entries) = (Vec::new(), Vec::new(), None);
+        let (mut sides, mut lengths, mut entries, mut finding) = (Vec::new(), Vec::new(), None, 0.0);
         for (at, node) in self.graph.nodes.iter().enumerate().filter(|(at, _)| route.joined >> at & 1 == 0) {
-            let open = node.links.iter().find(|link| link.class == Some(class) && !link.is_bound(route.joined));
-            let (Some(then), Some(table)) = (open.and_then(|link| link.position), &node.table) else { continue };
-            let keys = node.bound(route.joined).filter_map(|link| table.index(link.position.filter(|first| *first != then)?, Some(then)));
-            let Some(key) = keys.min_by(|a, b| table.length(a.first).total_cmp(&table.length(b.first))) else { continue };
-            let is_long = table.length(key.first) > 2.0 && (route.joined != 0 || table.is_declared(key) || table.length(key.first) * SELECTIVE <= table.rows);
-            if is_long && *entries.get_or_insert(table.entries(then)) == table.entries(then) {
+            // A member that has the class as its key is better looked up.
+            let is_open = |link: &&Link| link.class == Some(class) && !link.is_bound(route.joined) && !link.is_unique;
+            let (Some(then), Some(table)) = (node.links.iter().find(is_open).and_then(|link| link.position), &node.table) else { continue };
+            let keyed = |link: &Link| {
+                let key = table.index(link.position.filter(|first| *first != then)?, Some(then))?;
+                let length = table.length(key.first);
+                let pays = length > 2.0 && (!link.is_constant() || table.is_declared(key) || length * SELECTIVE <= table.rows);
+                pays.then(|| (key, self.is_in_order(route, link)))
+            };
+            let keys = node.bound(route.joined).filter_map(keyed);
+            let Some((key, in_order)) = keys.min_by(|a, b| table.length(a.0.first).total_cmp(&table.length(b.0.first))) else { continue };
+            if *entries.get_or_insert(table.entries(then)) == table.entries(then) {
                 sides.push((at, key));
                 lengths.push(self.shorter_side(route.joined, at, key));
+                finding += table.fragments(key, route.rows, 0.0, in_order) + route.rows * 30.0;
             }
         }
         let (shortest, total) = (lengths.iter().copied().reduce(f64::min)?, lengths.iter().sum::<f64>());
-        let each = 25.0 * sides.len() as f64 + (0.4 * total).min(20.0 * shortest);
-        (sides.len() > 1).then_some((route.rows * each, Move::Intersect(sides)))
+        (sides.len() > 1).then_some((finding + route.rows * (0.5 * total).min(30.0 * shortest), Move::Intersect(sides)))
+    }
+
+    /// The index in whose order the first member is best read, so that the intersection after it keeps one side.
+    fn sorted_start(&self, route: &Route) -> Option<Move> {
+        let [Move::Whole(first, None), Move::Intersect(sides), ..] = &route.moves[..] else { return None };
+        let node = &self.graph.nodes[*first];
+        let feeding = |(at, key): &(usize, IndexKey)| {
+            let class = self.graph.nodes[*at].links.iter().find(|link| link.position == Some(key.first))?.class?;
+            node.links.iter().find(|link| link.class == Some(class))
+        };
+        let links: Vec<&Link> = sides.iter().filter_map(feeding).collect();
+        if links.iter().any(|link| self.is_in_order(route, link)) {
+            return None;
+        }
+        let (key, then) = (links.first()?.position?, links.iter().find(|link| link.position != links[0].position));
+        Some(Move::Sorted(*first, node.table.as_ref()?.index(key, then?.position)?))
     }
 }
