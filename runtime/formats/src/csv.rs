@@ -92,7 +92,7 @@ impl<'a> Import<'a> {
             });
             let fits = self
                 .rules
-                .survey_cells(rows.filter_map(|line| scan::content(line.cells.get(position?), options)), slot.wanted);
+                .survey_cells(rows.filter_map(|line| layout.content(line.cells.get(position?), options)), slot.wanted);
             self.sinks.push(Sink::new(self.rules.foresee(fits, slot.wanted)));
             self.samples.push(fits);
         }

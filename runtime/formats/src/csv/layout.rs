@@ -12,7 +12,7 @@ use crate::encoding::{Text, line_at};
 use crate::error::{counted, quoted};
 use crate::source::{self, Bytes};
 use crate::typing::{Mark, Number, Rules};
-use crate::{Error, Request, names};
+use crate::{Error, Options, Request, names};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
@@ -24,6 +24,8 @@ pub(crate) struct Layout {
     pub(super) width: usize,
     keep_empty_rows: bool,
     null_padding: bool,
+    /// Whether `""` is NULL: a writer that quotes every cell has no other way to say it.
+    quotes_null: bool,
 }
 
 /// What a record is.
@@ -101,8 +103,25 @@ impl Layout {
         let (cells, width) = widths(first, &rows, has_header, request);
         let names = (0..width).map(|position| if has_header { first.text(position) } else { "" }.to_owned()).collect();
         let (keep_empty_rows, null_padding) = (options.keep_empty_rows.unwrap_or(cells == 1), options.null_padding);
+        let sampled = || rows.iter().flat_map(|row| row.cells.iter().take(width));
+        let is_number = |cell: &Cell| !cell.text.is_empty() && cell.text.bytes().all(|byte| byte.is_ascii_digit());
+        let quotes_null = options.nulls.is_empty() && sampled().all(|cell| cell.is_quoted) && sampled().any(is_number);
+        if quotes_null && sampled().any(|cell| cell.text.is_empty()) {
+            note(
+                "every cell is in quotes, so \"\" is read as NULL; with another `nullstr` it is the empty text".into(),
+            );
+        }
         Ok(Some((
-            Layout { encoding: options.encoding, dialect, body, cells, width, keep_empty_rows, null_padding },
+            Layout {
+                encoding: options.encoding,
+                dialect,
+                body,
+                cells,
+                width,
+                keep_empty_rows,
+                null_padding,
+                quotes_null,
+            },
             names,
         )))
     }
@@ -133,6 +152,14 @@ impl Layout {
             "a cell that holds the separator needs quotes"
         };
         Verdict::Reject(format!("the row has {count} where {expected} should be; {mend}"))
+    }
+
+    /// A cell's text, or `None` if it is NULL in a column of any type.
+    #[inline]
+    pub(super) fn content<'a>(&self, cell: Option<&'a Cell>, options: &Options) -> Option<&'a str> {
+        let is_empty = |cell: &Cell| cell.text.is_empty() && (!cell.is_quoted || self.quotes_null);
+        cell.filter(|cell| !is_empty(cell) && !options.nulls.iter().any(|null| *null == cell.text))
+            .map(|cell| &*cell.text)
     }
 
     pub(super) fn reopen(&self, path: &Path) -> Result<Text, Error> {

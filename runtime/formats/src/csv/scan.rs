@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rqc_values::{Column, Value};
 
 use super::layout::{Layout, Verdict};
-use super::records::{Cell, Records};
+use super::records::Records;
 use super::split::Splitter;
 use crate::encoding::Text;
 use crate::typing::{Reading, Rules};
@@ -100,7 +100,8 @@ fn piece(
             Verdict::Row => {
                 for (position, sink) in sinks.iter_mut().enumerate() {
                     let Some(column) = &mut sink.column else { continue };
-                    match content(cells.get(position), options)
+                    match layout
+                        .content(cells.get(position), options)
                         .map_or(Some(Value::Null), |text| rules.value(text, &sink.reading))
                     {
                         Some(value) => column.push(value),
@@ -119,12 +120,4 @@ fn piece(
         }
     }
     (sinks, tally)
-}
-
-/// A cell's text, or `None` if it is NULL in a column of any type.
-#[inline]
-pub(super) fn content<'a>(cell: Option<&'a Cell>, options: &Options) -> Option<&'a str> {
-    let is_null =
-        |cell: &Cell| cell.text.is_empty() && !cell.is_quoted || options.nulls.iter().any(|null| *null == cell.text);
-    cell.filter(|cell| !is_null(cell)).map(|cell| &*cell.text)
 }

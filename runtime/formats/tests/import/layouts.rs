@@ -156,3 +156,12 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn where_even_numbers_are_quoted_an_empty_text_is_null() {
+    let quoted = "\"city\",\"n\"\n\"\",\"1\"\n\"Köln\",\"\"\n";
+    csv(quoted).gives(&["city TEXT: NULL|Köln", "n BIGINT: 1|NULL"]).notes("read as NULL");
+    csv(quoted).with("nullstr", "NULL").gives(&["city TEXT: |Köln", "n BIGINT: 1|NULL"]);
+    csv("\"city\",\"n\"\n\"\",\"1\"\n\"Köln\",\n").gives(&["city TEXT: |Köln", "n BIGINT: 1|NULL"]);
+    csv("a,b\n\"\",\"x,y\"\n").gives(&["a TEXT: ", "b TEXT: x,y"]);
+}
