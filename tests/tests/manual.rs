@@ -26,7 +26,8 @@ fn run_session(scratch: &Scratch, session: &str) {
         let (line, wanted) = step.split_once('\n').unwrap_or((step, ""));
         let mut shell = Command::new("sh");
         shell.args(["-c", line]).current_dir(scratch.path()).env("PATH", &path).env("RQC_CACHE_DIR", cache());
-        assert_eq!(Outcome::of(&mut shell).succeeds().trim_end(), wanted.trim_end(), "{line}");
+        let seen = |text: &str| text.lines().map(str::trim_end).collect::<Vec<_>>().join("\n");
+        assert_eq!(seen(&Outcome::of(&mut shell).succeeds()), seen(wanted), "{line}");
     }
 }
 

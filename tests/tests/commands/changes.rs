@@ -31,7 +31,7 @@ fn a_statement_that_fails_changes_nothing() {
 fn statements_before_a_failure_stand_and_those_after_it_do_not_run() {
     let scratch = graph();
     let inserts = ["(4, 'moth')", "(4, 'gnat')", "(5, 'flea')"].map(|row| format!("INSERT INTO nodes VALUES {row};\n"));
-    scratch.sql(&inserts.concat()).fails(1, &["id = 4", ":2:1"]);
+    scratch.sql(&inserts.concat()).fails(1, &["id = 4", ":2:27"]);
     assert_eq!(scratch.sql("FROM nodes").succeeds(), format!("{NODES}4,moth\n"));
 }
 

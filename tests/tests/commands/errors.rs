@@ -11,7 +11,7 @@ fn a_mistake_is_shown_at_its_place() {
         ("SELECT * FROM 'node.csv'", "1:15", "did you mean `nodes.csv`?"),
         ("SELECT id FROM nodes a, nodes b", "1:8", "a.id"),
         ("SELECT id FROM nodes WHERE count(*) > 1", "1:28", "HAVING"),
-        ("SELECT id FROM nodes ORDER BY 2", "1:31", "1 column"),
+        ("SELECT id FROM nodes ORDER BY 2", "1:31", "no result column 2"),
         ("SELECT name + 1 FROM nodes", "1:8", "TEXT"),
         ("SELECT 'open FROM nodes", "1:8", "quote"),
         ("SELECT id FROM nodes WHERE AND id = 1", "1:28", "AND"),

@@ -51,9 +51,12 @@ fn tables_that_refer_to_each_other_are_replaced_together() {
 
 #[test]
 fn inspect_shows_both_indexes_and_the_encodings_that_were_asked_for() {
-    let printed = graph().rqc(&["inspect", "--db", "db", "--verify"]).succeeds();
+    let scratch = graph();
+    // Without this edge both orders are the same, and the two indexes share their columns.
+    scratch.sql("INSERT INTO edges VALUES (3, 1)").succeeds();
+    let printed = scratch.rqc(&["inspect", "--db", "db", "--verify"]).succeeds();
     for part in [
-        "edges,table,3,2,",
+        "edges,table,4,2,",
         "edges,\"index (src, dst)\",dst,INTEGER,HUFFMAN",
         "edges,\"index (dst, src)\",src,INTEGER,BB",
         "nodes,dictionary,name,TEXT,3 values",
