@@ -13,6 +13,7 @@ mod parallel;
 mod parameter;
 mod run;
 mod sort;
+mod stage;
 pub mod state;
 pub mod storage;
 
@@ -34,6 +35,7 @@ pub mod prelude {
     pub use crate::parallel::{InOrder, Part, PerThread};
     pub use crate::run::{Run, make_list};
     pub use crate::sort::{Prefix, of_each, order_nulls_first, row_count, sorted};
+    pub use crate::stage::staged;
     pub use crate::state::*;
     pub use crate::storage::*;
 }

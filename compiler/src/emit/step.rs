@@ -1,13 +1,25 @@
 //! A nest of steps as Rust statements.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 
 use super::term::{count, ident, idents, operand, tuple, unwrapping};
-use crate::loops::{Search, Step, Wanted};
+use crate::loops::{Search, Step, Wanted, carried};
 
 /// The steps, with `last` inside all of them.
 pub fn nest(steps: &[Step], last: TokenStream) -> TokenStream {
+    staged(steps, steps.len(), last)
+}
+
+/// The steps before `end`. Those after it may use their variables too.
+fn staged(steps: &[Step], end: usize, last: TokenStream) -> TokenStream {
+    let Some(at) = steps[..end].iter().rposition(|step| matches!(step, Step::Stage)) else { return plain(&steps[..end], last) };
+    let (row, queue) = (tuple(&idents(&carried(&steps[..at], &steps[at..]))), format_ident!("stage_{at}"));
+    let (first, second) = (staged(steps, at, quote!(#queue.push(#row);)), plain(&steps[at + 1..end], last));
+    quote!(staged(|#queue| { #first }, |#row| { #second });)
+}
+
+fn plain(steps: &[Step], last: TokenStream) -> TokenStream {
     let mut inner = last;
     for run in steps.chunk_by(|a, b| condition(a).is_some() && condition(b).is_some()).rev() {
         inner = match &run[0] {
@@ -43,6 +55,7 @@ pub fn nest(steps: &[Step], last: TokenStream) -> TokenStream {
                 quote!(if #test { #first } else { #second } #inner)
             }
             Step::Search(own) => search(own, inner),
+            Step::Stage => inner,
         };
     }
     inner

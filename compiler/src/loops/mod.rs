@@ -95,6 +95,8 @@ pub enum Step {
     /// One of two nests, chosen when the program runs.
     Either(Term, Vec<Step>, Vec<Step>),
     Search(Search),
+    /// The steps after it run on batches of the rows that reach it. It cannot stand within a search.
+    Stage,
 }
 
 /// Goes on with values from the rows of a nest, or once with others if it has none.
@@ -128,7 +130,7 @@ impl Step {
             Step::Let(_, term) | Step::If(term) | Step::IfSome(_, term) | Step::For { over: term, .. } => vec![term],
             Step::Stop(term) | Step::Do(term) | Step::Either(term, ..) => vec![term],
             Step::Matches { intersection, sides, .. } => sides.iter().chain([intersection]).collect(),
-            Step::Nest(_) => Vec::new(),
+            Step::Nest(_) | Step::Stage => Vec::new(),
             Step::Search(search) => search.results.iter().flat_map(|found| [&found.value, &found.otherwise]).collect(),
         }
     }
@@ -156,6 +158,13 @@ impl Step {
         self.terms().into_iter().for_each(&mut *visitor);
         self.nests().into_iter().flatten().for_each(|step| step.visit(visitor));
     }
+}
+
+/// The variables that the first steps bind and the second use.
+pub fn carried(first: &[Step], second: &[Step]) -> Vec<Name> {
+    let mut used = Vec::new();
+    second.iter().for_each(|step| step.visit(&mut |term| term.free(&mut |name| used.push(name))));
+    first.iter().flat_map(Step::bound).filter(|name| used.contains(name)).collect()
 }
 
 impl State {

@@ -101,6 +101,7 @@ fn print(steps: &[Step], mut depth: usize, f: &mut Formatter) -> fmt::Result {
             Step::Stop(test) => format!("stop if {test}"),
             Step::Do(term) => term.to_string(),
             Step::Nest(_) => "do".into(),
+            Step::Stage => "in batches".into(),
             Step::Either(test, ..) => format!("if {test}"),
             Step::Search(search) => {
                 let rows = if search.wanted == Wanted::First { "the first row" } else { "each row" };

@@ -46,7 +46,7 @@ fn tidy(steps: &mut Vec<Step>, used: &mut Used) {
             _ => {}
         }
         let at = match &step {
-            Step::Let(name, _) => latest(name, &kept),
+            Step::Let(name, term) => latest(name, term, &kept),
             _ => kept.len(),
         };
         kept.insert(at, step);
@@ -55,7 +55,10 @@ fn tidy(steps: &mut Vec<Step>, used: &mut Used) {
 }
 
 /// Where a variable is best computed among the steps after it, which are given last first.
-fn latest(name: Name, later: &[Step]) -> usize {
+fn latest(name: Name, term: &Term, later: &[Step]) -> usize {
+    // What reads a block, a cursor or a group must do so before they move on.
+    let mut can_wait = true;
+    term.visit(&mut |part| can_wait &= !matches!(part, Term::Index(..) | Term::Field(..) | Term::Method(_, "get" | "block" | "find" | "narrow" | "entry", _)));
     let mut best = later.len();
     for (at, step) in later.iter().enumerate().rev() {
         let mut is_used = false;
@@ -64,6 +67,8 @@ fn latest(name: Name, later: &[Step]) -> usize {
             _ if is_used => break,
             Step::If(_) | Step::IfSome(..) | Step::For { rare: true, .. } => best = at,
             Step::Let(..) | Step::Search(Search { wanted: Wanted::First, .. }) => {}
+            Step::Do(Term::Method(_, "prefetch", _)) => {}
+            Step::Stage if can_wait => best = at,
             _ => break,
         }
     }

@@ -107,6 +107,10 @@ impl Lowering {
         let (layout, accumulators, state) = if let Some(codes) = grouping.codes.clone() {
             let codings: Vec<Rc<Coding>> = codes.iter().map(|code| code.coding.clone()).collect();
             let (verb, slots) = (if grouping.aggregates.is_empty() { "insert" } else { "entry" }, slots(&codings));
+            let nest = &mut grouping.nest;
+            if verb == "entry" && nest.should_stage(nest.rows, slots) && !nest.rising.contains(&codes[0].term) {
+                nest.steps.push(Step::Stage);
+            }
             let all = grouping.accumulate(sink.method(verb, [slot(&codes, &codings)]));
             let state = match all.is_empty() {
                 true => State::Set { slots },
@@ -156,6 +160,7 @@ impl Grouped {
                     let digit = if at == 0 { digit } else { digit.op(Binary::Modulo, coding.slots().max(1)) };
                     nest.set_code(*key, Code::new(digit.cast(Kind::Code(32)), coding.clone()));
                 }
+                nest.rising.extend(nest.code(&self.keys[0].into()).map(|code| code.term));
                 self.set_results(&mut nest, &Term::Var(group));
             }
         }

@@ -62,13 +62,14 @@ impl Lowering {
         let probe = Probe::new(join, needed);
         let tested = join.conditions.iter().flat_map(Expr::columns);
         let mut nest = self.produce(&join.left, &needed.iter().copied().chain(tested).collect())?;
-        if join.kind == JoinKind::Inner {
+        let kind = if join.kind == JoinKind::Inner && probe.is_test { JoinKind::Semi } else { join.kind };
+        if kind == JoinKind::Inner {
             self.matches(&mut nest, &probe)?;
             return Ok(nest);
         }
         let (steps, outcome) = nest.aside(|nest| self.matches(nest, &probe));
         outcome?;
-        match join.kind {
+        match kind {
             JoinKind::Semi if !steps.iter().any(|step| matches!(step, Step::For { .. })) => nest.steps.extend(steps),
             JoinKind::Semi | JoinKind::AsOf { outer: false } if probe.kept.is_empty() => {
                 let found = nest.exists(steps);

@@ -13,7 +13,7 @@ const RESERVED: &str = "abstract as async await become blocks box break built co
     extern fail false fill final fn for gathered gen go_on greatest groups held if impl in into keep least less let loop \
     macro main make_list match matched members mod move mut of_each order_nulls_first other output override part parts \
     batch priv pub queries ref result return round_exact row_count run self sink sorted static struct super trait true \
-    try type typeof unsafe unsized use virtual where while yield buffer ordered";
+    try type typeof unsafe unsized use virtual where while yield buffer ordered stage staged";
 
 /// A column in reach. One that comes from storage has its code too.
 #[derive(Clone)]
@@ -41,6 +41,9 @@ pub struct Nest {
     pub loops: Vec<Loop>,
     /// Whether a loop that starts now can be the shared one.
     pub may_share: bool,
+    pub is_searching: bool,
+    /// The codes that come in long rising runs.
+    pub rising: Vec<Term>,
     pub most_parts: usize,
     /// Whether the expression at hand is computed only under a condition, so that it must not fail ahead of it.
     pub is_guarded: bool,
@@ -59,6 +62,8 @@ impl Nest {
             work: 0.0,
             loops: Vec::new(),
             may_share: true,
+            is_searching: false,
+            rising: Vec::new(),
             most_parts: usize::MAX,
             is_guarded: false,
             needs_regex: false,
@@ -152,12 +157,18 @@ impl Nest {
         self.steps.push(Step::Do(term));
     }
 
+    /// Whether to queue the rows here, if each of `rows` is about to touch one of `places` at random.
+    pub fn should_stage(&self, rows: f64, places: usize) -> bool {
+        !self.is_searching && rows >= 200.0 && places >= 1 << 18
+    }
+
     /// Gives the steps that `build` adds, and leaves this nest's own as they were.
     pub fn aside<T>(&mut self, build: impl FnOnce(&mut Nest) -> T) -> (Vec<Step>, T) {
         let (steps, rows) = (std::mem::take(&mut self.steps), self.rows);
         let may_share = std::mem::replace(&mut self.may_share, false);
+        let is_searching = std::mem::replace(&mut self.is_searching, true);
         let result = build(self);
-        (self.rows, self.may_share) = (rows, may_share);
+        (self.rows, self.may_share, self.is_searching) = (rows, may_share, is_searching);
         (std::mem::replace(&mut self.steps, steps), result)
     }
 

@@ -70,7 +70,7 @@ impl Nest {
     /// Makes each loop end once `enough` holds. The rows then come in order, so one thread does all the work.
     fn stop_when(&mut self, enough: &Term) {
         self.loops.clear();
-        for step in std::mem::take(&mut self.steps) {
+        for step in std::mem::take(&mut self.steps).into_iter().filter(|step| !matches!(step, Step::Stage)) {
             let is_loop = matches!(step, Step::For { .. } | Step::Matches { .. });
             self.steps.extend([step].into_iter().chain(is_loop.then(|| Step::Stop(enough.clone()))));
         }

@@ -128,6 +128,21 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// Asks for a row's memory and lets it wait in a queue, if the table is too large for the cache.
+    fn prefetch(&self, nest: &mut Nest, lookups: f64, row: Term, fixed: &[(usize, Code)]) {
+        let is_direct = |at: &usize| matches!(self.stored(*at), Stored::Codes { encoding, .. } if encoding.is_direct());
+        let read = self.scan.columns.iter().map(|(_, at)| *at).filter(|at| fixed.iter().all(|(own, _)| own != at));
+        let read: Vec<usize> = read.filter(is_direct).collect();
+        let is_in_order = fixed.first().is_some_and(|(_, key)| nest.rising.contains(&key.term)) && lookups * 8.0 > self.scan.relation.table.rows as f64;
+        if !read.is_empty() && !is_in_order && nest.should_stage(lookups, self.scan.relation.table.rows) {
+            for position in read {
+                let reader = self.reader(nest, position);
+                nest.perform(reader.method("prefetch", [row.clone()]));
+            }
+            nest.steps.push(Step::Stage);
+        }
+    }
+
     /// Puts the columns of one row in reach.
     pub fn read_row(&self, nest: &mut Nest, row: &Term, fixed: &[(usize, Code)]) {
         for &(column, position) in &self.scan.columns {
@@ -175,6 +190,7 @@ impl<'a> Source<'a> {
         let mut fixed = vec![(index.key.first, code.clone())];
         if index.offsets == Stored::Position {
             nest.work += nest.rows;
+            self.prefetch(nest, nest.rows, code.slot(), &fixed);
             self.read_row(nest, &code.slot(), &fixed);
             nest.filter(&conditions);
             return Ok(());
@@ -195,9 +211,10 @@ impl<'a> Source<'a> {
 
     pub fn read(&self, nest: &mut Nest, stretch: Stretch, conditions: &[Expr]) {
         let Stretch { rows, expected, fixed, sorted } = stretch;
-        let (alias, shareable) = (&self.scan.alias, nest.loops.len());
+        let (alias, shareable, starts) = (&self.scan.alias, nest.loops.len(), nest.rows);
         let rows = nest.range(&format!("{alias} rows"), rows, expected.max(1.0));
         if expected < LONG {
+            self.prefetch(nest, starts, rows.clone().field("start"), &fixed);
             let row = nest.each(&format!("{alias} row"), rows, expected <= 1.0);
             self.read_row(nest, &row, &fixed);
             nest.filter(conditions);
@@ -209,6 +226,7 @@ impl<'a> Source<'a> {
             let code = self.scan.column_at(position).and_then(|column| nest.code(&column.into()));
             orders.extend(code.map(|code| Sorted { code: code.term, reader: self.reader(nest, position) }));
         }
+        nest.rising.extend(orders.iter().filter(|_| expected >= LONG).map(|order| order.code.clone()));
         nest.loops[shareable..].iter_mut().for_each(|own| own.sorted = orders.clone());
     }
 

@@ -6,6 +6,8 @@ use crate::loops::{Name, PART, Pipeline, State, Step, Term};
 
 /// A part should be worth starting a thread for.
 const TURNS_PER_PART: f64 = 16_000.0;
+/// The loops around the shared one may turn this often.
+const FEW_TURNS: f64 = 4096.0;
 const MOST_PARTS: f64 = 64.0;
 /// Each part of a hash aggregation hands over all its groups, so few parts are better.
 const MOST_HASHED_PARTS: f64 = 16.0;
@@ -60,7 +62,7 @@ impl Nest {
     pub fn finish(mut self, name: Name, state: State, parts: usize) -> Pipeline {
         // An inner loop with long ranges evens out skew best, if repeating the loops around it costs little.
         let enough = 4.0 * parts as f64;
-        let inner = self.loops.iter().rposition(|own| own.work_before.max(1.0) * enough <= own.turns);
+        let inner = self.loops.iter().rposition(|own| own.work_before <= FEW_TURNS && own.work_before.max(1.0) * enough <= own.turns);
         let shared = inner.or_else(|| self.loops.iter().position(|own| own.turns >= enough)).unwrap_or(0);
         if parts > 1 {
             let method = if shared == 0 { "share" } else { "share_inner" };

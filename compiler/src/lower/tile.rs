@@ -60,6 +60,7 @@ impl Lowering {
         nest.work += expected;
         let code = Term::Var(first).op(Binary::Plus, Term::Var(slot)).cast(Kind::Code(32));
         nest.set_code(grouping.keys[0], Code::new(code, key.coding));
+        nest.rising.extend(nest.code(&grouping.keys[0].into()).map(|code| code.term));
         accumulators.iter().for_each(|own| nest.set_value(own.column, own.result(&Term::Var(group))));
         nest
     }

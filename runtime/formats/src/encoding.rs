@@ -80,12 +80,14 @@ fn is_utf8(bytes: &Bytes) -> bool {
         0 => 0,
         _ => (at..bytes.len()).find(|&at| bytes[at] & 0xc0 != 0x80).unwrap_or(bytes.len()),
     };
-    (0..bytes.len().div_ceil(PIECE)).into_par_iter().all(|piece| {
+    let is_valid = |piece: usize| {
         let part = boundary(piece * PIECE)..boundary((piece + 1) * PIECE);
         let valid = Encoding::utf8_valid_up_to(&bytes[part.clone()]) == part.len();
         bytes.release(part);
         valid
-    })
+    };
+    // A query file is read this way too, and must not pay for starting the threads.
+    if bytes.len() <= PIECE { is_valid(0) } else { (0..bytes.len().div_ceil(PIECE)).into_par_iter().all(is_valid) }
 }
 
 /// In UTF-16, every other byte of Latin text is zero.

@@ -8,6 +8,7 @@ use super::array::{Array, Open, Plain};
 use super::cursor::Decode;
 use super::unpack::{code_at, unpack, unpack_gaps, window};
 use crate::block::BLOCK;
+use crate::stage::prefetch;
 
 fn low_bits(width: u32) -> u32 {
     ((1u64 << width) - 1) as u32
@@ -43,6 +44,11 @@ impl<T: Plain> Ua<T> {
     #[inline(always)]
     pub fn get(self, row: usize) -> T {
         self.0[row]
+    }
+
+    #[inline(always)]
+    pub fn prefetch(self, row: usize) {
+        prefetch(self.0, row);
     }
 
     #[inline(always)]
@@ -100,6 +106,11 @@ impl Open for Bca {
 
 impl Bca {
     #[inline(always)]
+    pub fn prefetch(self, row: usize) {
+        prefetch(self.bytes, row * self.width as usize / 8);
+    }
+
+    #[inline(always)]
     pub fn get(self, row: usize) -> u32 {
         code_at(self.bytes, row * self.width as usize, self.width)
     }
@@ -137,6 +148,13 @@ impl Frames {
     fn head(self, block: usize) -> (usize, u32, u32) {
         let (next, [start, base]) = (self.heads[block + 1][0], self.heads[block]);
         (start as usize * 16, next - start, base)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(self, row: usize) {
+        if let Some([[start, _], [next, _]]) = self.heads.get(row / BLOCK..row / BLOCK + 2) {
+            prefetch(self.bytes, *start as usize * 16 + row % BLOCK * (next - start) as usize / 8);
+        }
     }
 
     #[inline(always)]
