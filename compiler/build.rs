@@ -20,6 +20,10 @@ const IMPORTING: [&str; 3] = ["runtime/formats", "runtime/store", "runtime/value
 
 fn main() -> Result<()> {
     let out = env::var("OUT_DIR")?;
+    if env::var("TARGET")?.ends_with("linux-gnu") {
+        // Relocating the program at each start would take a tenth of a short query's time.
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
     env::set_current_dir("..")?;
     let mut runtime = vec![workspace_manifest()?, ("Cargo.lock".into(), read("Cargo.lock")?)];
     for member in LINKED {

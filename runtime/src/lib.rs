@@ -11,6 +11,7 @@ mod marks;
 mod memory;
 mod parallel;
 mod parameter;
+mod pool;
 mod run;
 mod sort;
 mod stage;

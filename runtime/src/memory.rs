@@ -1,6 +1,7 @@
 //! The allocator of generated programs: huge pages for large arrays, and the memory limit.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::failure::fail;
@@ -11,6 +12,13 @@ static LIMIT: AtomicUsize = AtomicUsize::new(usize::MAX);
 const HUGE_PAGE: usize = 2 << 20;
 /// From this size on, clearing one huge page costs less than the faults on small ones.
 const LARGE: usize = 256 << 10;
+
+/// The first blocks of this size or more lie side by side in one mapping, so that they share its huge pages. Its
+/// space is not used again.
+const SHARED: usize = 32 << 10;
+const ARENA_BYTES: usize = 24 << 20;
+static ARENA: OnceLock<usize> = OnceLock::new();
+static ARENA_USED: AtomicUsize = AtomicUsize::new(0);
 
 /// Sets the limit; by default it is nine tenths of the machine's memory.
 pub(crate) fn set_limit(bytes: Option<usize>) {
@@ -61,23 +69,47 @@ fn map(size: usize) -> *mut u8 {
     }
 }
 
-// SAFETY: a block comes from `map` or from `System` by its layout alone, so it goes back to where it came from.
-// Mappings are page-aligned and at least as large as asked.
+/// A zeroed block of the arena, while there is room.
+fn from_arena(layout: Layout) -> Option<*mut u8> {
+    if !cfg!(target_os = "linux") || !(SHARED..ARENA_BYTES / 4).contains(&layout.size()) || layout.align() > 64 {
+        return None;
+    }
+    let start = Some(*ARENA.get_or_init(|| map(ARENA_BYTES).expose_provenance())).filter(|start| *start != 0)?;
+    let grown = |used: usize| Some(used + layout.size().next_multiple_of(64)).filter(|end| *end <= ARENA_BYTES);
+    Some(std::ptr::with_exposed_provenance_mut(start + ARENA_USED.fetch_update(Relaxed, Relaxed, grown).ok()?))
+}
+
+fn is_in_arena(block: *mut u8) -> bool {
+    ARENA.get().is_some_and(|start| *start != 0 && block.addr().wrapping_sub(*start) < ARENA_BYTES)
+}
+
+// SAFETY: the arena's blocks are known by their address and are never handed out twice. Any other block comes from
+// `map` or from `System` by its layout alone, so it goes back to where it came from. Mappings are page-aligned and at
+// least as large as asked.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         charge(layout.size());
+        if let Some(block) = from_arena(layout) {
+            return block;
+        }
         // SAFETY: the caller's promises are passed on.
         if is_large(layout) { map(layout.size()) } else { unsafe { System.alloc(layout) } }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         charge(layout.size());
+        if let Some(block) = from_arena(layout) {
+            return block;
+        }
         // SAFETY: the caller's promises are passed on.
         if is_large(layout) { map(layout.size()) } else { unsafe { System.alloc_zeroed(layout) } }
     }
 
     unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
         USED.fetch_sub(layout.size(), Relaxed);
+        if is_in_arena(start) {
+            return;
+        }
         // SAFETY: the caller says that `start` was allocated with `layout`.
         unsafe {
             if is_large(layout) {
@@ -92,7 +124,7 @@ unsafe impl GlobalAlloc for Allocator {
         // SAFETY: the caller says that `size` is valid for the alignment and that `start` was allocated with `old`.
         unsafe {
             let new = Layout::from_size_align_unchecked(size, old.align());
-            if is_large(old) != is_large(new) {
+            if is_in_arena(start) || is_large(old) != is_large(new) {
                 let moved = self.alloc(new);
                 if !moved.is_null() {
                     moved.copy_from_nonoverlapping(start, size.min(old.size()));

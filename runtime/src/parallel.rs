@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::block::BLOCK;
+use crate::pool;
 
 static THREADS: AtomicUsize = AtomicUsize::new(1);
 
@@ -43,17 +44,13 @@ impl Part {
             let index = next.fetch_add(1, Relaxed);
             (index < count).then_some(Part { index, count })
         };
-        std::thread::scope(|scope| {
-            for _ in 1..threads().min(count) {
-                // If the system refuses a thread, the others do its share.
-                let _ = std::thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, || {
-                    if next.load(Relaxed) < count {
-                        work(&mut std::iter::from_fn(claim));
-                    }
-                });
+        let take_part = || work(&mut std::iter::from_fn(claim));
+        let help = || {
+            if next.load(Relaxed) < count {
+                take_part();
             }
-            work(&mut std::iter::from_fn(claim));
-        });
+        };
+        pool::run(threads().min(count).saturating_sub(1), &help, &take_part);
     }
 
     /// This part's share of a pipeline's source. The shares follow each other in the order of the parts.

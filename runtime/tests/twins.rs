@@ -88,16 +88,15 @@ fn dense_groups_are_a_map_as_a_list_as_an_array_and_between() {
 }
 
 #[test]
-fn a_cleared_array_starts_afresh() {
-    let (mut rng, mut counts) = (Rng::with_seed(5), Dense::<u32>::new(1000));
+fn a_drained_tile_starts_afresh() {
+    let (mut rng, mut counts) = (Rng::with_seed(5), Tile::<u32>::default());
     for _ in 0..50 {
         let mut twin = BTreeMap::<usize, u32>::new();
-        for slot in (0..rng.usize(..60)).map(|_| rng.usize(..1000)) {
-            *counts.entry(slot) += 1;
+        for slot in (0..rng.usize(..60)).map(|_| rng.usize(..1000) * 65) {
+            *counts.entry(3 * TILE + slot) += 1;
             *twin.entry(slot).or_default() += 1;
         }
-        assert!(counts.entries(0..1000).map(|(slot, count)| (slot, *count)).eq(twin));
-        counts.clear();
+        assert!(counts.drain().eq(twin));
     }
 }
 

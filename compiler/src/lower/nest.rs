@@ -9,11 +9,11 @@ use crate::loops::{Name, Step, Term};
 use crate::plan::{Column, Expr};
 
 /// What the emitter, the runtime's prelude and Rust itself use, and the stems of the states' names.
-const RESERVED: &str = "abstract as async await become blocks box break built const continue crate do dyn else enum \
+const RESERVED: &str = " abstract as async await become blocks box break built const continue crate do dyn else enum \
     extern fail false fill final fn for gathered gen go_on greatest groups held if impl in into keep least less let loop \
     macro main make_list match matched members mod move mut of_each order_nulls_first other output override part parts \
     batch priv pub queries ref result return round_exact row_count run self sink sorted static struct super trait true \
-    try type typeof unsafe unsized use virtual where while yield buffer ordered stage staged";
+    try type typeof unsafe unsized use virtual where while yield buffer ordered stage staged ";
 
 /// A column in reach. One that comes from storage has its code too.
 #[derive(Clone)]
@@ -80,7 +80,7 @@ impl Nest {
         let root = stem.trim_end_matches(|letter: char| letter.is_ascii_digit() || letter == '_');
         if !stem.starts_with(|letter: char| letter.is_ascii_alphabetic()) {
             stem = format!("column_{stem}").trim_end_matches('_').into();
-        } else if RESERVED.split_whitespace().any(|word| word == root) {
+        } else if RESERVED.contains(&format!(" {root} ")) {
             stem += "_value";
         }
         let (mut name, mut number) = (stem.clone(), 1);

@@ -3,6 +3,8 @@
 //! That loop is cut to the tile by seeking. The tile's groups stay in the processor's cache, threads own whole tiles
 //! and merge nothing, and the finished groups flow on to the next operator without being stored.
 
+use rqc_runtime::state::TILE;
+
 use super::Lowering;
 use super::aggregate::Grouping;
 use super::coding::Code;
@@ -10,7 +12,6 @@ use super::nest::Nest;
 use super::row::Row;
 use crate::loops::{Binary, Kind, Step, Term};
 
-const TILE: usize = 1 << 16;
 /// Seeking the two ends of a tile costs about as much as reading this many rows.
 const SEEK: f64 = 100.0;
 
@@ -37,10 +38,10 @@ impl Grouping<'_> {
 impl Lowering {
     pub fn group_by_tiles(&mut self, mut grouping: Grouping, (at, reader, key): (usize, Term, Code), expected: f64) -> Nest {
         let [array, first, slot, group] = ["tile groups", "first", "slot", "group"].map(|name| grouping.nest.name(name));
-        let find = Term::Var(array).method("entry", [key.slot().op(Binary::Minus, Term::Var(first))]);
+        let find = Term::Var(array).method("entry", [key.slot()]);
         let accumulators = grouping.accumulate(find);
         let (record, mut nest) = (self.group_record(&Row::default(), &accumulators), grouping.nest);
-        nest.locals.push((array, Term::generic("Dense::new", Kind::named(record), [TILE.into()])));
+        nest.locals.push((array, Term::generic("Tile::default", Kind::named(record), [])));
 
         let (mut filling, loops) = (std::mem::take(&mut nest.steps), std::mem::take(&mut nest.loops));
         let codes = Term::Var(first).op(Binary::Until, Term::Var(first).op(Binary::Plus, TILE));
@@ -53,9 +54,8 @@ impl Lowering {
         (nest.may_share, nest.most_parts) = (false, tiles);
         let tile = nest.each("tile", range, false);
         nest.steps.push(Step::Let(first, tile.op(Binary::Times, TILE)));
-        nest.perform(Term::Var(array).method("clear", []));
         nest.steps.push(Step::Nest(filling));
-        let over = Term::Var(array).method("entries", [Term::from(0).op(Binary::Until, TILE)]);
+        let over = Term::Var(array).method("drain", []);
         nest.steps.push(Step::For { names: vec![slot, group], over, rare: false });
         nest.work += expected;
         let code = Term::Var(first).op(Binary::Plus, Term::Var(slot)).cast(Kind::Code(32));

@@ -60,7 +60,7 @@ impl Rows for Bitset {
 
 /// The positions within `slots` of the set bits of the words that `word` gives.
 #[inline(always)]
-pub(super) fn ones(slots: Range<usize>, word: impl Fn(usize) -> u64) -> impl Iterator<Item = usize> {
+pub(super) fn ones(slots: Range<usize>, mut word: impl FnMut(usize) -> u64) -> impl Iterator<Item = usize> {
     let (mut next, mut first, mut left) = (slots.start, 0, 0u64);
     std::iter::from_fn(move || {
         while left == 0 {

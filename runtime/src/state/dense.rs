@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::Rows;
 use super::bitset::ones;
 use super::sparse::Sparse;
-use crate::block::top_bits;
 
 /// Up to this many slots, the array is used from the start.
 const SMALL: usize = 1 << 16;
@@ -16,8 +15,8 @@ pub struct Dense<G> {
     slots: usize,
     /// Empty while the list is in use, so that the bounds check also chooses between the two.
     groups: Vec<G>,
-    /// A byte per slot and not a bit: marking is then a plain store that waits for no earlier one.
-    seen: Vec<u8>,
+    /// A bit per slot, so that marking one misses no cache.
+    seen: Vec<u64>,
     sparse: Sparse,
     few: Vec<G>,
 }
@@ -34,10 +33,10 @@ impl<G: Default> Dense<G> {
     #[inline(never)]
     fn spread(&mut self) {
         self.groups.resize_with(self.slots, G::default);
-        self.seen = vec![0; self.slots.next_multiple_of(64)];
+        self.seen = vec![0; self.slots.div_ceil(64)];
         for (slot, position) in std::mem::take(&mut self.sparse).listed {
             std::mem::swap(&mut self.groups[slot as usize], &mut self.few[position as usize]);
-            self.seen[slot as usize] = u8::MAX;
+            self.seen[slot as usize / 64] |= 1 << (slot % 64);
         }
         self.few.clear();
     }
@@ -48,10 +47,10 @@ impl<G: Default> Dense<G> {
         if slot >= self.groups.len() {
             return self.listed_entry(slot);
         }
-        // SAFETY: `seen` is at least as long as `groups`, which has the slot.
+        // SAFETY: `seen` has a bit for each of `groups`, which has the slot.
         unsafe {
             let group = self.groups.get_unchecked_mut(slot);
-            *self.seen.get_unchecked_mut(slot) = u8::MAX;
+            *self.seen.get_unchecked_mut(slot / 64) |= 1 << (slot % 64);
             group
         }
     }
@@ -61,7 +60,7 @@ impl<G: Default> Dense<G> {
     fn listed_entry(&mut self, slot: usize) -> &mut G {
         if self.few.len() * SPARSE >= self.slots {
             self.spread();
-            self.seen[slot] = u8::MAX;
+            self.seen[slot / 64] |= 1 << (slot % 64);
             return &mut self.groups[slot];
         }
         let position = self.sparse.position(slot);
@@ -94,7 +93,7 @@ impl<G: Default> Dense<G> {
     #[inline(always)]
     pub fn get(&self, slot: usize) -> Option<&G> {
         match self.groups.get(slot) {
-            Some(group) => (self.seen[slot] != 0).then_some(group),
+            Some(group) => (self.seen[slot / 64] >> (slot % 64) & 1 == 1).then_some(group),
             None => self.sparse.get(slot).map(|position| &self.few[position]),
         }
     }
@@ -109,24 +108,15 @@ impl<G: Default> Dense<G> {
             None => listed.next().map(|(slot, position)| (*slot as usize, &self.few[*position as usize])),
         })
     }
-
-    /// Empties a small array, for the next tile of keys.
-    pub fn clear(&mut self) {
-        let stretches = self.seen.as_chunks_mut::<64>().0.iter_mut().zip(self.groups.chunks_mut(64));
-        for (seen, groups) in stretches.filter(|(seen, _)| top_bits(seen) != 0) {
-            seen.fill(0);
-            groups.fill_with(G::default);
-        }
-    }
 }
 
 #[inline(always)]
-fn present(seen: &[u8], slots: Range<usize>) -> impl Iterator<Item = usize> {
-    ones(slots, |word| top_bits(&seen.as_chunks().0[word]))
+fn present(seen: &[u64], slots: Range<usize>) -> impl Iterator<Item = usize> {
+    ones(slots, |word| seen[word])
 }
 
 impl<G> Rows for Dense<G> {
     fn rows(&self) -> usize {
-        self.few.len() + self.seen.iter().filter(|seen| **seen != 0).count()
+        self.few.len() + self.seen.iter().map(|word| word.count_ones() as usize).sum::<usize>()
     }
 }

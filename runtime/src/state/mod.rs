@@ -5,12 +5,14 @@ mod dense;
 mod groups;
 mod join_table;
 mod sparse;
+mod tile;
 mod top;
 
 pub use bitset::Bitset;
 pub use dense::Dense;
 pub use groups::{Groups, Partitions};
 pub use join_table::JoinTable;
+pub use tile::{TILE, Tile};
 pub use top::Top;
 
 /// How much a state holds, for `rqc explain --analyze`.
