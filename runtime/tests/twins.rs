@@ -81,6 +81,7 @@ fn dense_groups_are_a_map_as_a_list_as_an_array_and_between() {
         }
         let total = total.finish();
         assert_eq!(total.rows(), twin.len());
+        assert!(pool.iter().all(|slot| total.get(*slot) == twin.get(slot)));
         for within in [0..slots, range_within(&mut rng, slots)] {
             assert!(total.entries(within.clone()).eq(twin.range(within).map(|(slot, rows)| (*slot, rows))));
         }
@@ -97,6 +98,15 @@ fn a_drained_tile_starts_afresh() {
             *twin.entry(slot).or_default() += 1;
         }
         assert!(counts.drain().eq(twin));
+    }
+}
+
+#[test]
+fn a_stage_passes_on_every_row_in_order() {
+    for count in [0, 1, 127, 128, 129, 1000] {
+        let mut taken = Vec::new();
+        staged(|stage| (0..count).for_each(|row| stage.push(row)), |row| taken.push(row));
+        assert!(taken.into_iter().eq(0..count));
     }
 }
 
@@ -168,13 +178,14 @@ fn of_each_run_the_kept_positions_remain() {
 }
 
 #[test]
-fn a_block_keeps_its_bytes_as_it_moves_between_the_heap_and_huge_pages() {
+fn a_block_keeps_its_bytes_as_it_moves_between_the_heap_the_arena_and_its_own_pages() {
     let layout = |size| Layout::from_size_align(size, 16).unwrap();
     let (mut rng, mut twin) = (Rng::with_seed(7), vec![0; 1 << 20]);
     // SAFETY: the block is always used with the size that it was last given, and only its written bytes are read.
     unsafe {
         let mut block = Allocator.alloc_zeroed(layout(twin.len()));
-        for size in [3 << 20, 100, 5000, 256 << 10, 5 << 20, 300 << 10, (256 << 10) - 1] {
+        // The arena is full by the last turn.
+        for size in [3 << 20, 100, 40_000, 256 << 10, 5 << 20, 7 << 20, 300 << 10, (256 << 10) - 1].repeat(4) {
             let kept = size.min(twin.len());
             block = Allocator.realloc(block, layout(twin.len()), size);
             assert!(std::slice::from_raw_parts(block, kept) == &twin[..kept], "at {size} bytes");
