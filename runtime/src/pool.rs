@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use crate::parallel::lock;
@@ -53,6 +54,27 @@ fn serve() {
     }
 }
 
+/// Linux often queues a new thread behind its parent, and takes milliseconds to notice the idle processor.
+#[cfg(target_os = "linux")]
+fn move_away(worker: &JoinHandle<()>) {
+    use std::os::unix::thread::JoinHandleExt;
+    let size = size_of::<libc::cpu_set_t>();
+    // SAFETY: the sets are plain bits of the size that is passed, and the worker is neither joined nor detached yet.
+    unsafe {
+        let (mut allowed, own) = (std::mem::zeroed(), libc::sched_getcpu() as usize);
+        if libc::sched_getaffinity(0, size, &mut allowed) == 0 && own < 8 * size {
+            let mut others = allowed;
+            libc::CPU_CLR(own, &mut others);
+            for set in [others, allowed] {
+                libc::pthread_setaffinity_np(worker.as_pthread_t() as libc::pthread_t, size, &set);
+            }
+        }
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn move_away(_worker: &JoinHandle<()>) {}
+
 /// Withdraws the offer, and waits for those who took it.
 struct Withdrawal;
 
@@ -78,7 +100,9 @@ pub(crate) fn run(helpers: usize, job: &(dyn Fn() + Sync), own: &dyn Fn()) {
     }
     CHANGED.notify_all();
     for _ in WORKERS.fetch_max(helpers, Ordering::Relaxed)..helpers {
-        let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(serve);
+        if let Ok(worker) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(serve) {
+            move_away(&worker);
+        }
     }
     own();
 }

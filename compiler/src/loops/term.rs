@@ -89,6 +89,7 @@ pub enum Binary {
     Until,
     Assign,
     Increase,
+    Include,
 }
 
 impl Kind {
@@ -252,6 +253,7 @@ impl Binary {
             Binary::Until => ("..", 2),
             Binary::Assign => ("=", 1),
             Binary::Increase => ("+=", 1),
+            Binary::Include => ("|=", 1),
         }
     }
 }

@@ -113,15 +113,15 @@ impl Accumulator {
     }
 
     fn add(&self, group: &Term, values: Vec<Term>) -> Vec<Step> {
-        self.combine(group, "add", values, |_| Term::Bool(true))
+        self.combine(group, "add", values, |seen| group.clone().field(seen).op(Binary::Assign, Term::Bool(true)))
     }
 
     pub fn merge(&self) -> Vec<Step> {
-        let either = |seen| Term::Var(THIS).field(seen).op(Binary::BitOr, Term::Var(OTHER).field(seen));
+        let either = |seen| Term::Var(THIS).field(seen).op(Binary::Include, Term::Var(OTHER).field(seen));
         self.combine(&Term::Var(THIS), "merge", vec![Term::Var(OTHER).field(self.field)], either)
     }
 
-    fn combine(&self, group: &Term, verb: Name, mut values: Vec<Term>, now_seen: impl Fn(Name) -> Term) -> Vec<Step> {
+    fn combine(&self, group: &Term, verb: Name, mut values: Vec<Term>, note: impl Fn(Name) -> Term) -> Vec<Step> {
         let own = group.clone().field(self.field);
         let (update, seen) = match self.method {
             Method::Sum { seen, checked: false, .. } => (own.op(Binary::Increase, values.remove(0)), seen),
@@ -129,8 +129,7 @@ impl Accumulator {
             Method::Extreme(name) => (own.clone().op(Binary::Assign, Term::call(name, [own, values.remove(0)])), None),
             Method::Library(_) => (own.method(verb, values), None),
         };
-        let noted = seen.map(|seen| group.clone().field(seen).op(Binary::Assign, now_seen(seen)));
-        [update].into_iter().chain(noted).map(Step::Do).collect()
+        [update].into_iter().chain(seen.map(note)).map(Step::Do).collect()
     }
 
     pub fn result(&self, group: &Term) -> Value {

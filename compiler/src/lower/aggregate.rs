@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::accumulator::{Accumulator, Input};
 use super::coding::{Code, Coding};
 use super::nest::Nest;
+use super::pull::Pull;
 use super::row::{Row, has_fields, hash, same_fields};
 use super::{Lowering, Needed};
 use crate::error::Result;
@@ -29,7 +30,7 @@ pub struct Grouping<'a> {
 #[derive(Clone)]
 pub struct Grouped {
     pub state: Term,
-    keys: Vec<Column>,
+    pub keys: Vec<Column>,
     layout: Layout,
     pub accumulators: Vec<Accumulator>,
 }
@@ -52,6 +53,12 @@ fn slot(codes: &[Code], codings: &[Rc<Coding>]) -> Term {
 }
 
 impl Grouping<'_> {
+    /// The way to pull the rows, if it meets them in the order of the first key.
+    pub fn take_pull(&mut self) -> Option<Pull> {
+        let key = self.codes.as_ref()?.first()?;
+        self.nest.pull.take().filter(|pull| pull.sorted.code == key.term)
+    }
+
     /// Adds each row to the group that `find` gives, and returns the fields that this takes.
     pub fn accumulate(&mut self, find: Term) -> Vec<Accumulator> {
         if self.aggregates.is_empty() {
@@ -103,6 +110,7 @@ impl Lowering {
 
     pub fn group(&mut self, mut grouping: Grouping) -> Grouped {
         let (sink, keys) = (Term::Var(SINK), grouping.keys);
+        let pull = grouping.take_pull();
         let in_order = |accumulators: &[Accumulator]| accumulators.iter().any(Accumulator::needs_order);
         let (layout, accumulators, state) = if let Some(codes) = grouping.codes.clone() {
             let codings: Vec<Rc<Coding>> = codes.iter().map(|code| code.coding.clone()).collect();
@@ -131,7 +139,7 @@ impl Lowering {
             (Layout::Hashed(row), all, State::Hashed { group: name, partitions: PARTITIONS })
         };
         let stem = if matches!(state, State::Set { .. }) { "members" } else { "groups" };
-        Grouped { state: Term::Var(self.add(grouping.nest, stem, state)), keys: keys.to_vec(), layout, accumulators }
+        Grouped { state: Term::Var(self.add_either(grouping.nest, stem, state, pull)), keys: keys.to_vec(), layout, accumulators }
     }
 }
 
@@ -162,6 +170,7 @@ impl Grouped {
                 }
                 nest.rising.extend(nest.code(&self.keys[0].into()).map(|code| code.term));
                 self.set_results(&mut nest, &Term::Var(group));
+                nest.factor = Some((self.clone(), nest.steps.len()));
             }
         }
         nest

@@ -127,6 +127,9 @@ impl Nest {
         if let (Some(a), Some(b)) = (self.code(a), self.code(b))
             && a.coding.agrees_with(&b.coding)
         {
+            if a.term == b.term && comparison == Comparison::Equal {
+                return join(true, vec![a.is_present(), b.is_present()]);
+            }
             let bits = a.bits.max(b.bits);
             return join(true, vec![a.is_present(), b.is_present(), a.to(bits).op(operator(comparison), b.to(bits))]);
         }

@@ -70,7 +70,9 @@ impl Lowering {
         let (steps, outcome) = nest.aside(|nest| self.matches(nest, &probe));
         outcome?;
         match kind {
-            JoinKind::Semi if !steps.iter().any(|step| matches!(step, Step::For { .. })) => nest.steps.extend(steps),
+            JoinKind::Semi if !steps.iter().any(|step| matches!(step, Step::For { .. })) => {
+                steps.into_iter().for_each(|step| nest.select_or_add(step));
+            }
             JoinKind::Semi | JoinKind::AsOf { outer: false } if probe.kept.is_empty() => {
                 let found = nest.exists(steps);
                 nest.require(found);
@@ -95,7 +97,12 @@ impl Lowering {
     fn matches(&mut self, nest: &mut Nest, probe: &Probe) -> Result<()> {
         match probe.join.right.as_scan() {
             Some((scan, own)) if scan.index.is_some() => {
-                Source::new(scan)?.read_fragment(nest, [own, &probe.join.conditions].concat())
+                let factor = nest.factor.take().filter(|(_, steps)| !nest.is_searching && *steps == nest.steps.len());
+                Source::new(scan)?.read_fragment(nest, [own, &probe.join.conditions].concat())?;
+                if let Some((factor, _)) = factor {
+                    nest.pull = nest.pulling(&factor, scan, own, &probe.join.conditions);
+                }
+                Ok(())
             }
             _ => self.build_and_probe(nest, probe),
         }

@@ -12,6 +12,7 @@ mod join;
 mod nest;
 mod number;
 mod order;
+mod pull;
 mod row;
 mod scan;
 mod share;
@@ -97,9 +98,13 @@ impl Lowering {
 
     /// Ends a pipeline, and names its state.
     fn add(&mut self, nest: Nest, stem: &str, state: State) -> Name {
+        self.add_either(nest, stem, state, None)
+    }
+
+    fn add_either(&mut self, nest: Nest, stem: &str, state: State, pull: Option<pull::Pull>) -> Name {
         let (name, parts) = (&*format!("{stem}_{}", self.program.pipelines.len() + 1).leak(), nest.parts(&state));
         self.program.needs_regex |= nest.needs_regex;
-        self.program.pipelines.push(nest.finish(name, state, parts));
+        self.program.pipelines.push(nest.finish(name, state, parts, pull));
         name
     }
 

@@ -2,7 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::aggregate::Grouped;
 use super::coding::Code;
+use super::pull::Pull;
+use super::scan::Selection;
 use super::share::Loop;
 use super::value::Value;
 use crate::loops::{Name, Step, Term};
@@ -42,6 +45,11 @@ pub struct Nest {
     /// Whether a loop that starts now can be the shared one.
     pub may_share: bool,
     pub is_searching: bool,
+    /// The array that the pipeline starts from, and how many steps read it.
+    pub factor: Option<(Grouped, usize)>,
+    pub pull: Option<Pull>,
+    /// The innermost loop over a block, while more tests can join its selection.
+    pub selection: Option<Selection>,
     /// The codes that come in long rising runs.
     pub rising: Vec<Term>,
     pub most_parts: usize,
@@ -63,6 +71,9 @@ impl Nest {
             loops: Vec::new(),
             may_share: true,
             is_searching: false,
+            factor: None,
+            pull: None,
+            selection: None,
             rising: Vec::new(),
             most_parts: usize::MAX,
             is_guarded: false,

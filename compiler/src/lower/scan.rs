@@ -9,7 +9,7 @@ use super::condition::is_light;
 use super::nest::Nest;
 use super::tile::Sorted;
 use crate::error::{Error, Result};
-use crate::loops::{Binary, Input, Kind, Step, Term};
+use crate::loops::{Binary, Input, Kind, Name, Step, Term};
 use crate::plan::{Expr, Scan};
 
 /// From this many rows on, a range is decoded and tested a block at a time.
@@ -29,6 +29,40 @@ pub struct Stretch {
     pub fixed: Vec<(usize, Code)>,
     /// The columns whose codes never fall.
     pub sorted: Vec<usize>,
+}
+
+/// A loop over the rows of a block that pass a test.
+pub struct Selection {
+    loop_at: usize,
+    block: Term,
+    at: Name,
+    test: Term,
+    /// Each code as the steps within the loop see it, and as the test does.
+    codes: Vec<(Term, Term)>,
+}
+
+impl Selection {
+    fn step(&self) -> Step {
+        let over = match &self.test {
+            Term::Bool(true) => self.block.clone().method("all", []),
+            test => self.block.clone().method("select", [Term::closure(self.at, test.clone())]),
+        };
+        Step::For { names: vec![self.at], over, rare: false }
+    }
+}
+
+impl Nest {
+    /// Adds a step. The first test of a block's codes against a set is made for the whole block, without a branch.
+    pub fn select_or_add(&mut self, step: Step) {
+        if let Step::If(Term::Method(set, "contains", slot)) = &step
+            && let Some(mut selection) = self.selection.take().filter(|_| self.pull.is_none())
+            && let Some((_, code)) = selection.codes.iter().find(|(named, _)| *named == slot[0])
+        {
+            selection.test = set.clone().method("contains", [code.clone()]);
+            return self.steps[selection.loop_at] = selection.step();
+        }
+        self.steps.push(step);
+    }
 }
 
 /// A name, quoted unless it is a plain word, so that no two inputs have one label.
@@ -249,12 +283,15 @@ impl<'a> Source<'a> {
                 nest.steps.insert(first_step, Step::If(zones.method("may_hold", [block.clone(), span])));
             }
         }
-        let over = match nest.all_hold(&light) {
-            Term::Bool(true) => block.method("all", []),
-            test => block.method("select", [Term::closure(at, test)]),
-        };
-        nest.steps.push(Step::For { names: vec![at], over, rare: false });
-        codes.into_iter().for_each(|(column, code)| nest.set_code(column, code));
+        let mut selection = Selection { loop_at: nest.steps.len(), block, at, test: nest.all_hold(&light), codes: Vec::new() };
+        nest.steps.push(selection.step());
+        for (column, code) in codes {
+            nest.set_code(column, code.clone());
+            selection.codes.extend(nest.code(&column.into()).map(|named| (named.slot(), code.slot())));
+        }
+        if !nest.is_searching {
+            nest.selection = (light.is_empty() && heavy.is_empty()).then_some(selection);
+        }
         nest.filter(&heavy);
     }
 

@@ -1,6 +1,7 @@
 //! Chooses the loop of a pipeline that threads share, and the number of parts.
 
 use super::nest::Nest;
+use super::pull::Pull;
 use super::tile::Sorted;
 use crate::loops::{Name, PART, Pipeline, State, Step, Term};
 
@@ -11,6 +12,9 @@ const FEW_TURNS: f64 = 4096.0;
 const MOST_PARTS: f64 = 64.0;
 /// Each part of a hash aggregation hands over all its groups, so few parts are better.
 const MOST_HASHED_PARTS: f64 = 16.0;
+
+/// The cost per key and per row of pushing to groups anywhere in an array.
+const SCATTERED_PUSH: (f64, f64) = (8.0, 2.0);
 
 pub struct Loop {
     /// The step that names its range.
@@ -59,7 +63,7 @@ impl Nest {
         if self.loops.is_empty() { 1 } else { (parts as usize).clamp(1, self.most_parts) }
     }
 
-    pub fn finish(mut self, name: Name, state: State, parts: usize) -> Pipeline {
+    pub fn finish(mut self, name: Name, state: State, parts: usize, mut pull: Option<Pull>) -> Pipeline {
         // An inner loop with long ranges evens out skew best, if repeating the loops around it costs little.
         let enough = 4.0 * parts as f64;
         let inner = self.loops.iter().rposition(|own| own.work_before <= FEW_TURNS && own.work_before.max(1.0) * enough <= own.turns);
@@ -68,6 +72,13 @@ impl Nest {
             let method = if shared == 0 { "share" } else { "share_inner" };
             let share = |range| Term::Var(PART).method(method, [range]);
             Nest::change_range(&mut self.steps, self.loops[shared].range_at, share);
+            if let Some(pull) = pull.as_mut().filter(|pull| self.loops[shared].range_at < pull.resume) {
+                Nest::change_range(&mut pull.steps, 0, |range| Term::Var(PART).method("share", [range]));
+            }
+        }
+        if let Some(pull) = pull {
+            let push = std::mem::take(&mut self.steps);
+            self.steps = vec![pull.or_push(&mut self, push, SCATTERED_PUSH)];
         }
         let mut pipeline = Pipeline { name, state, setup: self.setup, locals: self.locals, parts, steps: self.steps };
         pipeline.tidy();

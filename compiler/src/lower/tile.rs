@@ -39,22 +39,33 @@ impl Lowering {
     pub fn group_by_tiles(&mut self, mut grouping: Grouping, (at, reader, key): (usize, Term, Code), expected: f64) -> Nest {
         let [array, first, slot, group] = ["tile groups", "first", "slot", "group"].map(|name| grouping.nest.name(name));
         let find = Term::Var(array).method("entry", [key.slot()]);
-        let accumulators = grouping.accumulate(find);
+        let (pull, accumulators) = (grouping.take_pull(), grouping.accumulate(find));
         let (record, mut nest) = (self.group_record(&Row::default(), &accumulators), grouping.nest);
         nest.locals.push((array, Term::generic("Tile::default", Kind::named(record), [])));
 
         let (mut filling, loops) = (std::mem::take(&mut nest.steps), std::mem::take(&mut nest.loops));
         let codes = Term::Var(first).op(Binary::Until, Term::Var(first).op(Binary::Plus, TILE));
-        let cursor = nest.local("tile cursor", Term::call("Cursor::new", [reader]));
-        Nest::change_range(&mut filling, loops[at].range_at, |rows| cursor.method("narrow", [rows, codes]));
-
+        let mut narrow = |steps: &mut [Step], range_at: usize, reader: Term| {
+            let cursor = nest.local("tile cursor", Term::call("Cursor::new", [reader]));
+            Nest::change_range(steps, range_at, |rows| cursor.method("narrow", [rows, codes.clone()]));
+        };
+        narrow(&mut filling, loops[at].range_at, reader);
         let tiles = key.coding.slots().div_ceil(TILE);
+        let filling = match pull.filter(|pull| loops[at].range_at < pull.resume) {
+            Some(mut pull) => {
+                narrow(&mut pull.steps, 0, pull.sorted.reader.clone());
+                pull.or_push(&mut nest, filling, (SEEK * tiles as f64, 1.0))
+            }
+            None => Step::Nest(filling),
+        };
+
+        (nest.factor, nest.selection) = (None, None);
         nest.rows = 1.0;
         let range = nest.range("tiles", Term::from(0).op(Binary::Until, tiles), tiles as f64);
         (nest.may_share, nest.most_parts) = (false, tiles);
         let tile = nest.each("tile", range, false);
         nest.steps.push(Step::Let(first, tile.op(Binary::Times, TILE)));
-        nest.steps.push(Step::Nest(filling));
+        nest.steps.push(filling);
         let over = Term::Var(array).method("drain", []);
         nest.steps.push(Step::For { names: vec![slot, group], over, rare: false });
         nest.work += expected;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Rows;
 use super::bitset::ones;
 use super::sparse::Sparse;
+use crate::block::top_bits;
 
 /// Up to this many slots, the array is used from the start.
 const SMALL: usize = 1 << 16;
@@ -17,14 +18,18 @@ pub struct Dense<G> {
     groups: Vec<G>,
     /// A bit per slot, so that marking one misses no cache.
     seen: Vec<u64>,
+    /// A small array is marked here, a byte per slot: that is a plain store, which waits for no earlier one.
+    marks: Vec<u8>,
     sparse: Sparse,
     few: Vec<G>,
 }
 
 impl<G: Default> Dense<G> {
     pub fn new(slots: usize) -> Self {
-        let mut new = Dense { slots, groups: Vec::new(), seen: Vec::new(), sparse: Sparse::default(), few: Vec::new() };
+        let (groups, seen, marks, few) = Default::default();
+        let mut new = Dense { slots, groups, seen, marks, sparse: Sparse::default(), few };
         if slots <= SMALL {
+            new.marks = vec![0; slots.next_multiple_of(64)];
             new.spread();
         }
         new
@@ -46,6 +51,10 @@ impl<G: Default> Dense<G> {
     pub fn entry(&mut self, slot: usize) -> &mut G {
         if slot >= self.groups.len() {
             return self.listed_entry(slot);
+        }
+        if slot < self.marks.len() {
+            self.marks[slot] = u8::MAX;
+            return &mut self.groups[slot];
         }
         // SAFETY: `seen` has a bit for each of `groups`, which has the slot.
         unsafe {
@@ -75,6 +84,7 @@ impl<G: Default> Dense<G> {
         if self.few.is_empty() && self.groups.is_empty() {
             return *self = later;
         }
+        later.gather_marks();
         for slot in present(&later.seen, 0..later.groups.len()) {
             merge(self.entry(slot), std::mem::take(&mut later.groups[slot]));
         }
@@ -85,8 +95,13 @@ impl<G: Default> Dense<G> {
 
     /// Ends the filling.
     pub fn finish(mut self) -> Self {
+        self.gather_marks();
         self.sparse.sort();
         self
+    }
+
+    fn gather_marks(&mut self) {
+        self.seen.iter_mut().zip(self.marks.as_chunks().0).for_each(|(word, marks)| *word |= top_bits(marks));
     }
 
     /// The group in a slot, if it is present.
