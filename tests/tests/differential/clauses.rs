@@ -1,6 +1,6 @@
 //! Random whole queries. Each has one right answer, and at least two columns, so that no row is an empty line.
 
-use crate::joins::{Joined, Pattern, Writer};
+use crate::joins::{Joined, Pattern, Writer, equal};
 use crate::tables::{Shape, Size};
 
 pub struct Query {
@@ -22,8 +22,11 @@ fn select_list(items: &[String]) -> String {
 
 impl Writer<'_> {
     pub fn query(&mut self) -> Query {
-        let with = if self.one_in(6) { self.with() } else { String::new() };
+        let is_general = !matches!(self.tables.size, Size::Crowded | Size::Huge);
+        let with = if is_general && self.one_in(6) { self.with() } else { String::new() };
         let Body { sql, exact } = match self.rng.u8(..10) {
+            _ if self.tables.size == Size::Huge => self.relationship(),
+            _ if self.tables.size == Size::Crowded => self.cycle(),
             0..6 => self.grouped(),
             6..9 => self.listed(),
             _ => self.set_operation(),
@@ -57,7 +60,7 @@ impl Writer<'_> {
     fn filtered_join(&mut self, entity: usize, most: usize) -> Joined {
         let patterns = [Pattern::Chain, Pattern::Chain, Pattern::Star, Pattern::Cycle, Pattern::Outer];
         // Subqueries multiply the rows of a join whose filters are not pushed down.
-        let most = most - usize::from(self.subqueries > 0 || self.tables.size == Size::Large);
+        let most = most - usize::from(self.subqueries > 0 || self.tables.size >= Size::Large);
         let (pattern, count) = (self.pick(&patterns), self.rng.usize(1..=most).max(self.rng.usize(1..=most)));
         let mut joined = self.join(entity, count, pattern);
         if self.one_in(if self.tables.size == Size::Small { 6 } else { 3 }) {
@@ -94,6 +97,44 @@ impl Writer<'_> {
             sql += &format!("\nHAVING {} {} {}", self.total(sources), self.pick(&[">", "<>", "<="]), self.rng.u8(..4));
         }
         Body { sql, exact }
+    }
+
+    /// A path from given keys, or from all, that is aggregated by where it ends.
+    fn relationship(&mut self) -> Body {
+        let paths: [&[usize]; 8] =
+            [&[0, 1, 0], &[0, 1, 0], &[2, 0, 1, 0], &[2, 1, 0], &[1, 0, 1], &[1, 0, 2], &[1, 0, 0], &[0, 1, 0, 2]];
+        let path = self.pick(&paths);
+        let (mut joined, ends) = self.path(path);
+        let start = joined.sources[0].links[0].clone();
+        let condition = match self.rng.u8(..8) {
+            0 => self.comparison(&joined.sources),
+            1 | 2 if path[1] == 0 => {
+                let key = &joined.sources[0].links[1].columns[0];
+                let [a, b] = [(); 2].map(|()| self.tables.entities[1].literal(&mut self.rng));
+                format!("{key} IN (SELECT a FROM r1 WHERE b = {a} INTERSECT SELECT a FROM r1 WHERE b = {b})")
+            }
+            _ => self.selection(&start),
+        };
+        joined.conditions.push(condition);
+        let mut items = vec![ends[ends.len() - 1].columns[0].clone(), self.total(&joined.sources)];
+        if self.one_in(3) {
+            items.push(self.inexact(&joined.sources));
+        }
+        Body { sql: format!("SELECT {}{}\nGROUP BY 1", select_list(&items), joined.clauses()), exact: 2 }
+    }
+
+    /// A path that ends where it starts, perhaps with a tail.
+    fn cycle(&mut self) -> Body {
+        let paths: [&[usize]; 5] = [&[0, 0, 0, 0], &[0, 1, 2, 0], &[1, 0, 0, 1], &[2, 0, 0, 2], &[0, 0, 0, 0, 1]];
+        let path = self.pick(&paths);
+        let (mut joined, ends) = self.path(path);
+        joined.conditions.push(equal(&ends[2], &joined.sources[0].links[0]));
+        if self.one_in(3) {
+            joined.conditions.push(self.comparison(&joined.sources));
+        }
+        let (key, total) = (self.attribute(&joined.sources), self.total(&joined.sources));
+        let (first, grouping) = if self.one_in(2) { (key, "\nGROUP BY 1") } else { ("count(*)".into(), "") };
+        Body { sql: format!("SELECT {}{}{grouping}", select_list(&[first, total]), joined.clauses()), exact: 2 }
     }
 
     fn listed(&mut self) -> Body {

@@ -142,7 +142,7 @@ impl Writer<'_> {
         let (count, pattern) = (self.pick(&[1, 1, 2]), self.pick(&[Pattern::Chain, Pattern::Chain, Pattern::Outer]));
         let mut inner = self.join(entity, count, pattern);
         // On large tables, a subquery that reaches two levels up would pair most keys with most rows.
-        let reachable = if self.tables.size == Size::Large { &[] } else { outer };
+        let reachable = if self.tables.size >= Size::Large { &[] } else { outer };
         if self.subqueries > 0 || self.one_in(2) {
             inner.conditions.push(self.condition(&inner.sources, reachable));
         }

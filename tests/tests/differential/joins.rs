@@ -130,6 +130,29 @@ impl<'a> Writer<'a> {
         self.name(&shape)
     }
 
+    /// Joins one relationship per step between `entities`, and some of the entities' own tables. It also gives the
+    /// link at which each step ends.
+    pub fn path(&mut self, entities: &[usize]) -> (Joined, Vec<Link>) {
+        let mut joined = Joined { sources: Vec::new(), text: String::new(), conditions: Vec::new() };
+        let mut ends: Vec<Link> = Vec::new();
+        for step in entities.windows(2) {
+            let edge = self.shape(step).expect("a relationship between the two");
+            let (text, source) = self.name(&edge);
+            joined.text += &match ends.last() {
+                Some(end) => format!("\n  JOIN {text} ON {}", equal(end, &source.links[0])),
+                None => text,
+            };
+            ends.push(source.links[1].clone());
+            joined.sources.push(source.clone());
+            if self.one_in(3) {
+                let (text, entity) = self.name(&self.tables.tables[step[1]].shape);
+                joined.text += &format!("\n  JOIN {text} ON {}", equal(&source.links[1], &entity.links[0]));
+                joined.sources.push(entity);
+            }
+        }
+        (joined, ends)
+    }
+
     /// Joins `count` tables. The first one's first link is to `entity`.
     pub fn join(&mut self, entity: usize, count: usize, pattern: Pattern) -> Joined {
         let (text, first) = self.source(entity);

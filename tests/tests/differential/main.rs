@@ -40,8 +40,18 @@ fn fragments_that_span_blocks() {
 }
 
 #[test]
+fn cycles_with_long_fragments() {
+    agrees_at_any_thread_count(Size::Crowded, seeds(600, 3), 16);
+}
+
+#[test]
 fn tables_that_threads_share() {
     agrees_at_any_thread_count(Size::Large, seeds(200, 1), 48);
+}
+
+#[test]
+fn relationship_queries_on_many_keys() {
+    agrees_at_any_thread_count(Size::Huge, seeds(500, 1), 32);
 }
 
 /// The rules as rqc lists them, so that a new one is tested without being named here.

@@ -42,7 +42,7 @@ impl Sqlite {
     /// `None` if the query is too costly. The cost is counted in SQLite's instructions, so a seed draws the same
     /// queries on any machine.
     pub fn answer(&mut self, sql: &str) -> Option<Vec<Row>> {
-        let mut thousands_left = if self.size == Size::Large { 15_000 } else { 4_000 };
+        let mut thousands_left = if self.size >= Size::Crowded { 15_000 } else { 4_000 };
         let is_spent = move || {
             thousands_left -= 1;
             thousands_left < 0

@@ -11,14 +11,19 @@ use rqc_tests::{Row, Scratch, show};
 
 pub const TEXTS: [&str; 8] = ["ant", "Ant", "bee", "beetle", "", "a,b", "émeu", "zebra finch"];
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Size {
     /// A dozen rows a table.
     Small,
     /// Thousands of rows, with fragments of several blocks.
     Medium,
+    /// Few keys with many edges each, so that intersections pay. The queries are all cycles.
+    Crowded,
     /// More keys than a dense array holds from the start, and enough rows to be cut into parts.
     Large,
+    /// More keys than fit the processor's cache, so that groups are filled by tiles or through a queue. The queries
+    /// are all relationship queries.
+    Huge,
 }
 
 #[derive(Clone, Copy)]
@@ -175,15 +180,20 @@ impl Tables {
         let (entity_rows, edge_rows) = match size {
             Size::Small => ([4..8, 3..7, 1..6], [10..16, 8..14, 6..12, 1..10]),
             Size::Medium => ([300..900, 12..30, 150..2000], [2000..5000, 3000..7000, 1500..4000, 120..140]),
+            Size::Crowded => ([40..70, 30..50, 30..60], [900..1400, 700..1200, 500..900, 700..1200]),
             Size::Large => (
                 [72_000..80_000, 3000..4000, 70_500..71_000],
                 [200_000..220_000, 140_000..150_000, 70_000..80_000, 500..900],
+            ),
+            Size::Huge => (
+                [265_000..270_000, 300..2000, 20_000..30_000],
+                [100_000..120_000, 400_000..450_000, 5000..9000, 270_000..280_000],
             ),
         };
         let entity = |(number, rows)| {
             let dense = KeyKind::Dense { first: [0, 1, -3, 5000][rng.usize(..4)] };
             let kind = [dense, KeyKind::Text, KeyKind::Sparse, dense, KeyKind::Composite][(turn + number) % 5];
-            Entity { kind, count: rng.usize(rows), declared: rng.u8(..4) != 0 }
+            Entity { kind, count: rng.usize(rows), declared: size == Size::Huge || rng.u8(..4) != 0 }
         };
         let entities: Vec<Entity> = entity_rows.into_iter().enumerate().map(entity).collect();
 
@@ -205,10 +215,11 @@ impl Tables {
         // The last relationship is empty.
         for (number, (ends, rows)) in ends.into_iter().zip(edge_rows.into_iter().chain(Some(0..1))).enumerate() {
             let (mut table, declared) = (Table::new(format!("r{number}"), rng.usize(rows)), rng.u8(..3) != 0);
+            let declared = declared || (size == Size::Huge && number == 1);
             for (name, entity) in ["a", "b", "c"].into_iter().zip(ends) {
                 table.add_reference(rng, name, entity, &entities[entity], declared);
             }
-            if rng.u8(..4) == 0 {
+            if rng.u8(..4) < if size == Size::Crowded { 3 } else { 1 } {
                 table.make_distinct();
             }
             tables.push(table);
