@@ -60,7 +60,14 @@ impl Marks {
     }
 
     /// Adds matches to `found` until it has `enough` numbers or `rows` are done. Each is a code and a row per side.
-    pub(crate) fn probe(&mut self, side: usize, [marked, other]: [&mut dyn Seek; 2], rows: &mut Range<usize>, found: &mut Vec<u32>, enough: usize) {
+    pub(crate) fn probe(
+        &mut self,
+        side: usize,
+        [marked, other]: [&mut dyn Seek; 2],
+        rows: &mut Range<usize>,
+        found: &mut Vec<u32>,
+        enough: usize,
+    ) {
         if self.marked != (side, self.last[side].0.clone()) {
             self.mark(side, marked);
         }

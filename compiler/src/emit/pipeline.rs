@@ -31,7 +31,10 @@ pub fn state_type(state: &State) -> TokenStream {
             let group = ident(group);
             quote!(Dense<#group>)
         }
-        State::Buffer { row, .. } | State::Top { row, .. } | State::Total { group: row, .. } | State::Hashed { group: row, .. } => {
+        State::Buffer { row, .. }
+        | State::Top { row, .. }
+        | State::Total { group: row, .. }
+        | State::Hashed { group: row, .. } => {
             let row = ident(row);
             quote!(Vec<#row>)
         }
@@ -40,7 +43,8 @@ pub fn state_type(state: &State) -> TokenStream {
 
 /// An empty state, and how several are gathered.
 fn protocol(state: &State) -> (TokenStream, Gathering) {
-    let gathering = |in_order: bool, merge| if in_order { Gathering::InOrder(merge) } else { Gathering::PerThread(merge) };
+    let gathering =
+        |in_order: bool, merge| if in_order { Gathering::InOrder(merge) } else { Gathering::PerThread(merge) };
     match state {
         State::Printed(_) => (quote!(output.chunk()), Gathering::Printed),
         State::Buffer { row, .. } => {
@@ -111,10 +115,14 @@ fn body(pipeline: &Pipeline) -> TokenStream {
             quote!(let mut sink = #empty; for part in parts { #steps } into.add(sink);),
             quote!(gathered.merge(#merge)),
         ),
-        Gathering::InOrder(merge) => (quote!(InOrder::new(#empty, #merge)), each_part(quote!(into)), quote!(gathered.finish())),
-        Gathering::Partitioned(gathered) => {
-            (gathered, quote!(let mut sink = #empty; for part in parts { #steps into.add(part, &mut sink); }), quote!(gathered))
+        Gathering::InOrder(merge) => {
+            (quote!(InOrder::new(#empty, #merge)), each_part(quote!(into)), quote!(gathered.finish()))
         }
+        Gathering::Partitioned(gathered) => (
+            gathered,
+            quote!(let mut sink = #empty; for part in parts { #steps into.add(part, &mut sink); }),
+            quote!(gathered),
+        ),
         Gathering::Printed => (quote!(), each_part(quote!(output)), quote!()),
     };
     let (parts, result) = (count(*parts), result(state, full));

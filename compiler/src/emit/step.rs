@@ -13,7 +13,9 @@ pub fn nest(steps: &[Step], last: TokenStream) -> TokenStream {
 
 /// The steps before `end`. Those after it may use their variables too.
 fn staged(steps: &[Step], end: usize, last: TokenStream) -> TokenStream {
-    let Some(at) = steps[..end].iter().rposition(|step| matches!(step, Step::Stage)) else { return plain(&steps[..end], last) };
+    let Some(at) = steps[..end].iter().rposition(|step| matches!(step, Step::Stage)) else {
+        return plain(&steps[..end], last);
+    };
     let (row, queue) = (tuple(&idents(&carried(&steps[..at], &steps[at..]))), format_ident!("stage_{at}"));
     let (first, second) = (staged(steps, at, quote!(#queue.push(#row);)), plain(&steps[at + 1..end], last));
     quote!(staged(|#queue| { #first }, |#row| { #second });)
@@ -81,7 +83,9 @@ fn search(Search { steps, results, wanted }: &Search, inner: TokenStream) -> Tok
             return quote!(let #names: #kinds = 'search: { #steps #others }; #inner);
         }
         Wanted::All => quote!(),
-        Wanted::Only(place) => quote!(if matched { fail("a subquery that stands for one value gave more than one row", #place); }),
+        Wanted::Only(place) => {
+            quote!(if matched { fail("a subquery that stands for one value gave more than one row", #place); })
+        }
     };
     let steps = nest(steps, quote!(#check matched = true; go_on(#(#values),*);));
     quote! {

@@ -58,14 +58,32 @@ pub struct Pipeline {
 
 pub enum State {
     Printed(Vec<(String, Type)>),
-    Buffer { row: Name, then: Arrangement },
+    Buffer {
+        row: Name,
+        then: Arrangement,
+    },
     /// The first `count` rows by the record's order.
-    Top { row: Name, count: Term },
-    Set { slots: usize },
+    Top {
+        row: Name,
+        count: Term,
+    },
+    Set {
+        slots: usize,
+    },
     /// With `in_order`, the parts are merged by their numbers, since another order could change the result.
-    Total { group: Name, in_order: bool },
-    Dense { group: Name, slots: usize, in_order: bool },
-    Hashed { group: Name, partitions: usize },
+    Total {
+        group: Name,
+        in_order: bool,
+    },
+    Dense {
+        group: Name,
+        slots: usize,
+        in_order: bool,
+    },
+    Hashed {
+        group: Name,
+        partitions: usize,
+    },
 }
 
 /// What is done with a buffer once it is full.
@@ -84,9 +102,17 @@ pub enum Step {
     If(Term),
     IfSome(Name, Term),
     /// `rare` says that the loop is expected to run at most once.
-    For { names: Vec<Name>, over: Term, rare: bool },
+    For {
+        names: Vec<Name>,
+        over: Term,
+        rare: bool,
+    },
     /// Each match of an intersection: the code, and a row per side.
-    Matches { names: Vec<Name>, intersection: Term, sides: Vec<Term> },
+    Matches {
+        names: Vec<Name>,
+        intersection: Term,
+        sides: Vec<Term>,
+    },
     /// Leaves the innermost loop if the term holds.
     Stop(Term),
     Do(Term),
@@ -192,10 +218,10 @@ impl Pipeline {
 
 impl Program {
     /// The files that the program reads.
-    pub fn inputs(&self) -> Vec<&Input> {
+    pub fn inputs<'a>(&'a self) -> Vec<&'a Input> {
         let mut inputs = Vec::new();
-        let mut note = |term| match term {
-            &Term::Input(ref input, _) if !inputs.contains(&input) => inputs.push(input),
+        let mut note = |term: &'a Term| match term {
+            Term::Input(input, _) if !inputs.contains(&input) => inputs.push(input),
             _ => {}
         };
         self.pipelines.iter().for_each(|pipeline| pipeline.visit(&mut |term| term.visit(&mut note)));

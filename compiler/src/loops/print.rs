@@ -105,7 +105,8 @@ fn print(steps: &[Step], mut depth: usize, f: &mut Formatter) -> fmt::Result {
             Step::Either(test, ..) => format!("if {test}"),
             Step::Search(search) => {
                 let rows = if search.wanted == Wanted::First { "the first row" } else { "each row" };
-                let results = search.results.iter().map(|own| format!("{} = {} or {}", own.name, own.value, own.otherwise));
+                let results =
+                    search.results.iter().map(|own| format!("{} = {} or {}", own.name, own.value, own.otherwise));
                 format!("{} from {rows} of", list(results))
             }
         };

@@ -58,7 +58,11 @@ pub enum Term {
     Closure(Vec<Name>, Box<Term>),
     Array(Vec<Term>),
     /// Fields that are left out take their defaults.
-    Record { name: Name, fields: Vec<(Name, Term)>, whole: bool },
+    Record {
+        name: Name,
+        fields: Vec<(Name, Term)>,
+        whole: bool,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -148,7 +152,9 @@ impl Term {
 
     pub fn op(self, op: Binary, other: impl Into<Term>) -> Term {
         match (op, other.into()) {
-            (Binary::Plus | Binary::Minus, Term::Whole(0, _)) | (Binary::Times | Binary::Over, Term::Whole(1, _)) => self,
+            (Binary::Plus | Binary::Minus, Term::Whole(0, _)) | (Binary::Times | Binary::Over, Term::Whole(1, _)) => {
+                self
+            }
             (op, other) => Term::Binary(op, self.into(), other.into()),
         }
     }

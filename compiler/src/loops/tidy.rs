@@ -58,7 +58,12 @@ fn tidy(steps: &mut Vec<Step>, used: &mut Used) {
 fn latest(name: Name, term: &Term, later: &[Step]) -> usize {
     // What reads a block, a cursor or a group must do so before they move on.
     let mut can_wait = true;
-    term.visit(&mut |part| can_wait &= !matches!(part, Term::Index(..) | Term::Field(..) | Term::Method(_, "get" | "block" | "find" | "narrow" | "entry", _)));
+    term.visit(&mut |part| {
+        can_wait &= !matches!(
+            part,
+            Term::Index(..) | Term::Field(..) | Term::Method(_, "get" | "block" | "find" | "narrow" | "entry", _)
+        )
+    });
     let mut best = later.len();
     for (at, step) in later.iter().enumerate().rev() {
         let mut is_used = false;

@@ -22,7 +22,11 @@ pub struct Accumulator {
 #[derive(Clone)]
 enum Method {
     /// `seen` tells a sum of zero from a sum of nothing. Where the bounds are not known, each addition is checked.
-    Sum { seen: Option<Name>, checked: bool, span: Span },
+    Sum {
+        seen: Option<Name>,
+        checked: bool,
+        span: Span,
+    },
     /// By the runtime's `least` or `greatest`.
     Extreme(&'static str),
     Library(LibraryReducer),
@@ -40,13 +44,20 @@ pub struct Input {
 
 impl Accumulator {
     /// An accumulator, and the steps that add the current row to `group`.
-    pub fn new(nest: &mut Nest, column: Column, aggregate: &Aggregate, input: Input, group: &Term) -> (Accumulator, Vec<Step>) {
+    pub fn new(
+        nest: &mut Nest,
+        column: Column,
+        aggregate: &Aggregate,
+        input: Input,
+        group: &Term,
+    ) -> (Accumulator, Vec<Step>) {
         let (mut steps, own) = nest.aside(|nest| {
             nest.filter(aggregate.filter.as_slice());
             nest.is_guarded = aggregate.filter.is_some();
             let values = nest.values(&aggregate.args);
             nest.is_guarded = false;
-            let may_skip = input.may_be_empty || aggregate.filter.is_some() || values.iter().any(|value| value.nullable);
+            let may_skip =
+                input.may_be_empty || aggregate.filter.is_some() || values.iter().any(|value| value.nullable);
             let dynamic = matches!(aggregate.reducer, Reducer::Library(LibraryReducer { dynamic: true, .. }));
             let pass = |value: Value| match dynamic {
                 true => Value { term: value.dynamic(), kind: Kind::Dynamic, nullable: false, bounds: None },
@@ -82,7 +93,8 @@ impl Accumulator {
             }
             Reducer::Sum => {
                 let exact = values[0].bounds.map(|each| sum_bounds(each, input.most_rows));
-                let result = Value::bounded(any.term, column.ty, exact.map(|bounds| bounds.unwrap_or(I128))).optional(may_skip);
+                let result =
+                    Value::bounded(any.term, column.ty, exact.map(|bounds| bounds.unwrap_or(I128))).optional(may_skip);
                 let (kind, seen) = (field_kind(&result, input), may_skip.then(|| nest.name(&format!("has {field}"))));
                 let term = values[0].clone().to(&kind);
                 (kind, result, Method::Sum { seen, checked: exact == Some(None), span }, vec![term])
@@ -90,7 +102,12 @@ impl Accumulator {
             Reducer::Min | Reducer::Max => {
                 let method = Method::Extreme(if aggregate.reducer == Reducer::Min { "least" } else { "greatest" });
                 let value = &values[0];
-                (value.kind.clone().optional(true), value.clone().optional(may_skip), method, vec![value.term.clone().some()])
+                (
+                    value.kind.clone().optional(true),
+                    value.clone().optional(may_skip),
+                    method,
+                    vec![value.term.clone().some()],
+                )
             }
             Reducer::Library(library) => {
                 let kinds = values.iter().filter(|_| library.generic).map(|value| value.kind.clone()).collect();
@@ -109,7 +126,8 @@ impl Accumulator {
 
     /// Whether merging groups in another order could change the result.
     pub fn needs_order(&self) -> bool {
-        matches!(self.method, Method::Library(_)) || !matches!(self.result.kind, Kind::I64 | Kind::I128 | Kind::Bool | Kind::Text)
+        matches!(self.method, Method::Library(_))
+            || !matches!(self.result.kind, Kind::I64 | Kind::I128 | Kind::Bool | Kind::Text)
     }
 
     fn add(&self, group: &Term, values: Vec<Term>) -> Vec<Step> {
@@ -125,7 +143,9 @@ impl Accumulator {
         let own = group.clone().field(self.field);
         let (update, seen) = match self.method {
             Method::Sum { seen, checked: false, .. } => (own.op(Binary::Increase, values.remove(0)), seen),
-            Method::Sum { seen, span, .. } => (own.clone().op(Binary::Assign, or_fail(own.method("checked_add", values), span)), seen),
+            Method::Sum { seen, span, .. } => {
+                (own.clone().op(Binary::Assign, or_fail(own.method("checked_add", values), span)), seen)
+            }
             Method::Extreme(name) => (own.clone().op(Binary::Assign, Term::call(name, [own, values.remove(0)])), None),
             Method::Library(_) => (own.method(verb, values), None),
         };
@@ -136,7 +156,11 @@ impl Accumulator {
         let (own, ty) = (group.clone().field(self.field), self.column.ty);
         match self.method {
             Method::Sum { seen, span, .. } => {
-                let mut result = self.result.with(if self.kind == self.result.kind { own } else { own.cast(self.result.kind.clone()) });
+                let mut result = self.result.with(if self.kind == self.result.kind {
+                    own
+                } else {
+                    own.cast(self.result.kind.clone())
+                });
                 // A count is exact past its type's 64 bits, but a decimal has its digits and no more.
                 if let (Type::Decimal { .. }, Some(bounds), Some(limits)) = (ty, result.bounds, ty.limits())
                     && !is_within(bounds, limits)
@@ -144,12 +168,21 @@ impl Accumulator {
                     let held = result.term.method("within", [limits.0, limits.1].map(|limit| Term::Whole(limit, None)));
                     result = Value { term: or_fail(held, span), bounds: Some(limits), ..result };
                 }
-                seen.into_iter().fold(result, |sum, seen| sum.with(group.clone().field(seen).method("then_some", [sum.term.clone()])))
+                seen.into_iter().fold(result, |sum, seen| {
+                    sum.with(group.clone().field(seen).method("then_some", [sum.term.clone()]))
+                })
             }
-            Method::Extreme(_) => self.result.with(if self.result.nullable { own } else { own.method("unwrap_or_default", []) }),
+            Method::Extreme(_) => {
+                self.result.with(if self.result.nullable { own } else { own.method("unwrap_or_default", []) })
+            }
             Method::Library(library) => {
-                let term = own.method(library.finish, library.fraction.map(Term::float).into_iter().collect::<Vec<_>>());
-                if library.generic && library.dynamic { from_optional_dynamic(term, ty) } else { self.result.with(term) }
+                let term =
+                    own.method(library.finish, library.fraction.map(Term::float).into_iter().collect::<Vec<_>>());
+                if library.generic && library.dynamic {
+                    from_optional_dynamic(term, ty)
+                } else {
+                    self.result.with(term)
+                }
             }
         }
     }

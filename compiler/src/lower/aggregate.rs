@@ -65,7 +65,8 @@ impl Grouping<'_> {
             self.nest.perform(find);
             return Vec::new();
         }
-        let input = Input { most_rows: self.most_rows, may_be_empty: self.keys.is_empty(), is_array: self.codes.is_some() };
+        let input =
+            Input { most_rows: self.most_rows, may_be_empty: self.keys.is_empty(), is_array: self.codes.is_some() };
         let (group, mut all) = (self.nest.bind("group", find), Vec::new());
         for (column, aggregate) in self.aggregates {
             let (own, mut steps) = Accumulator::new(&mut self.nest, *column, aggregate, input, &group);
@@ -77,7 +78,13 @@ impl Grouping<'_> {
 }
 
 impl Lowering {
-    pub fn aggregate(&mut self, input: &Plan, keys: &[Column], aggregates: &[(Column, Aggregate)], expected: f64) -> Result<Nest> {
+    pub fn aggregate(
+        &mut self,
+        input: &Plan,
+        keys: &[Column],
+        aggregates: &[(Column, Aggregate)],
+        expected: f64,
+    ) -> Result<Nest> {
         let grouping = self.grouping(input, keys, aggregates)?;
         Ok(match grouping.sorted_loop() {
             Some(sorted) => self.group_by_tiles(grouping, sorted, expected),
@@ -85,13 +92,20 @@ impl Lowering {
         })
     }
 
-    pub fn grouping<'a>(&mut self, input: &Plan, keys: &'a [Column], aggregates: &'a [(Column, Aggregate)]) -> Result<Grouping<'a>> {
+    pub fn grouping<'a>(
+        &mut self,
+        input: &Plan,
+        keys: &'a [Column],
+        aggregates: &'a [(Column, Aggregate)],
+    ) -> Result<Grouping<'a>> {
         let exprs = aggregates.iter().flat_map(|(_, own)| own.args.iter().chain(&own.filter));
         let needed: Needed = exprs.flat_map(Expr::columns).chain(keys.iter().copied()).collect();
         let mut nest = self.produce(input, &needed)?;
         let codes: Option<Vec<Code>> = keys.iter().map(|key| nest.dense_code(*key)).collect();
         let size = |codes: &[Code]| codes.iter().map(|code| code.coding.slots() as f64).product::<f64>();
-        let fits = |codes: &Vec<Code>| codes.len() == 1 || !codes.is_empty() && size(codes) <= nest.rows.clamp(SLOTS.0, SLOTS.1);
+        let fits = |codes: &Vec<Code>| {
+            codes.len() == 1 || !codes.is_empty() && size(codes) <= nest.rows.clamp(SLOTS.0, SLOTS.1)
+        };
         Ok(Grouping { codes: codes.filter(fits), nest, keys, aggregates, most_rows: input.most_rows() })
     }
 
@@ -122,7 +136,9 @@ impl Lowering {
             let all = grouping.accumulate(sink.method(verb, [slot(&codes, &codings)]));
             let state = match all.is_empty() {
                 true => State::Set { slots },
-                false => State::Dense { group: self.group_record(&Row::default(), &all), slots, in_order: in_order(&all) },
+                false => {
+                    State::Dense { group: self.group_record(&Row::default(), &all), slots, in_order: in_order(&all) }
+                }
             };
             (Layout::Array(codings), all, state)
         } else if keys.is_empty() {
@@ -132,14 +148,21 @@ impl Lowering {
         } else {
             let (name, row) = (self.record_name("Group"), Row::of(&mut grouping.nest, keys));
             let (fields, known) = (row.pack(&grouping.nest, keys), grouping.nest.name("known"));
-            let (hash, is_it) = (hash(fields.iter().map(|(_, term)| term.clone())), has_fields(&Term::Var(known), &fields));
-            let new = Term::Closure(Vec::new(), Term::Record { name, fields, whole: grouping.aggregates.is_empty() }.into());
+            let (hash, is_it) =
+                (hash(fields.iter().map(|(_, term)| term.clone())), has_fields(&Term::Var(known), &fields));
+            let new =
+                Term::Closure(Vec::new(), Term::Record { name, fields, whole: grouping.aggregates.is_empty() }.into());
             let all = grouping.accumulate(sink.method("entry", [hash, Term::closure(known, is_it), new]));
             self.define_group(name, &row, &all);
             (Layout::Hashed(row), all, State::Hashed { group: name, partitions: PARTITIONS })
         };
         let stem = if matches!(state, State::Set { .. }) { "members" } else { "groups" };
-        Grouped { state: Term::Var(self.add_either(grouping.nest, stem, state, pull)), keys: keys.to_vec(), layout, accumulators }
+        Grouped {
+            state: Term::Var(self.add_either(grouping.nest, stem, state, pull)),
+            keys: keys.to_vec(),
+            layout,
+            accumulators,
+        }
     }
 }
 
@@ -161,7 +184,8 @@ impl Grouped {
             Layout::Array(codings) => {
                 let range = nest.range("slots", Term::from(0).op(Binary::Until, slots(codings)), expected);
                 let (slot, group) = (nest.name("slot"), nest.name("group"));
-                let (names, verb) = if self.accumulators.is_empty() { (vec![slot], "slots") } else { (vec![slot, group], "entries") };
+                let (names, verb) =
+                    if self.accumulators.is_empty() { (vec![slot], "slots") } else { (vec![slot, group], "entries") };
                 nest.steps.push(Step::For { names, over: self.state.clone().method(verb, [range]), rare: false });
                 for (at, (key, coding)) in self.keys.iter().zip(codings).enumerate() {
                     let digit = Term::Var(slot).op(Binary::Over, slots(&codings[at + 1..]).max(1));

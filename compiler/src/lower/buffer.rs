@@ -58,7 +58,8 @@ impl Lowering {
             nest.define(&columns.iter().map(|column| (*column, Expr::null(column.ty))).collect::<Vec<_>>());
             return nest;
         }
-        let rows: Vec<Vec<Slot>> = rows.iter().map(|row| nest.values(row).into_iter().map(Slot::from).collect()).collect();
+        let rows: Vec<Vec<Slot>> =
+            rows.iter().map(|row| nest.values(row).into_iter().map(Slot::from).collect()).collect();
         let row = common_row(&mut nest, columns, &rows);
         let name = self.record("Row", row.fields(), Vec::new());
         let record = |slots: Vec<Slot>| {

@@ -38,7 +38,11 @@ fn match_up(probing: &mut Nest, building: &mut Nest, key: &Key) -> Matched {
         if !key.same {
             building.require(right.is_present());
         }
-        return Matched { probing: left.wide(), building: right.wide(), field: Field { name, form: Form::Coded(right.coding) } };
+        return Matched {
+            probing: left.wide(),
+            building: right.wide(),
+            field: Field { name, form: Form::Coded(right.coding) },
+        };
     }
     let side = |nest: &mut Nest, expr| match nest.value(expr) {
         value if key.same => value.with(nest.bind("key", value.term.clone())),
@@ -52,15 +56,19 @@ fn match_up(probing: &mut Nest, building: &mut Nest, key: &Key) -> Matched {
 impl Lowering {
     pub fn build_and_probe(&mut self, nest: &mut Nest, probe: &Probe) -> Result<()> {
         let (right, own) = (&probe.join.right, probe.join.right.columns());
-        let is_carried = |column: &Column| probe.kept.contains(column) || probe.rest.iter().any(|test| test.uses_any(&[*column]));
+        let is_carried =
+            |column: &Column| probe.kept.contains(column) || probe.rest.iter().any(|test| test.uses_any(&[*column]));
         let carried: Vec<Column> = own.iter().copied().filter(is_carried).collect();
         let needed = probe.keys.iter().flat_map(|key| key.right.columns()).chain(carried.iter().copied()).collect();
         let is_membership = probe.is_test && carried.is_empty();
         let is_as_of = matches!(probe.join.kind, JoinKind::AsOf { .. });
-        let key_of = |column: &Column| probe.keys.iter().find(|key| !key.same && key.right.as_column() == Some(*column));
+        let key_of =
+            |column: &Column| probe.keys.iter().find(|key| !key.same && key.right.as_column() == Some(*column));
         nest.work += nest.rows;
         let mut building = match peel(right) {
-            (Plan::Aggregate { input, keys, aggregates }, layers) if is_membership && layers.is_empty() && aggregates.is_empty() && !keys.is_empty() => {
+            (Plan::Aggregate { input, keys, aggregates }, layers)
+                if is_membership && layers.is_empty() && aggregates.is_empty() && !keys.is_empty() =>
+            {
                 self.produce(input, &needed)?
             }
             (core @ Plan::Aggregate { input, keys, aggregates }, layers)
@@ -81,11 +89,13 @@ impl Lowering {
             _ => self.produce(right, &needed)?,
         };
         if let ([key @ Key { same: false, .. }], true) = (&probe.keys[..], is_membership)
-            && let Some(code) = building.code(key.right).or_else(|| nest.code(key.left)).filter(|code| code.coding.dense)
+            && let Some(code) =
+                building.code(key.right).or_else(|| nest.code(key.left)).filter(|code| code.coding.dense)
         {
             let (member, slots) = (building.code_in(key.right, &code.coding), code.coding.codes());
             building.perform(Term::Var(SINK).method("insert", [member.slot()]));
-            let (set, own) = (self.add(building, "members", State::Set { slots }), nest.code_in(key.left, &code.coding));
+            let (set, own) =
+                (self.add(building, "members", State::Set { slots }), nest.code_in(key.left, &code.coding));
             nest.require(Term::Var(set).method("contains", [own.slot()]));
             nest.filter(&probe.rest);
             return Ok(());
@@ -97,13 +107,21 @@ impl Lowering {
         let mut keys: Vec<Matched> = probe.keys.iter().map(|key| match_up(nest, &mut building, key)).collect();
         let row = Row::of(&mut building, &carried);
         let is_right = |expr: &Expr| expr.uses_only(&own) && !expr.is_constant();
-        let inequalities = probe.rest.iter().filter_map(|test| Some((test, test.as_comparison(is_right, |left| !left.uses_any(&own))?)));
-        let mut inequalities = inequalities.filter(|(_, found)| !matches!(found.1, Comparison::Equal | Comparison::NotEqual));
+        let inequalities = probe
+            .rest
+            .iter()
+            .filter_map(|test| Some((test, test.as_comparison(is_right, |left| !left.uses_any(&own))?)));
+        let mut inequalities =
+            inequalities.filter(|(_, found)| !matches!(found.1, Comparison::Equal | Comparison::NotEqual));
         let record = match inequalities.next().filter(|_| keys.is_empty() || is_as_of) {
             Some((_, (right, comparison, left))) => {
                 keys.push(match_up(nest, &mut building, &Key { left, right, same: false }));
                 let candidates = self.search_sorted(nest, building, &keys, &row, &carried, comparison);
-                let record = nest.each("row", if is_as_of { candidates.method("take", [1.into()]) } else { candidates }, is_as_of);
+                let record = nest.each(
+                    "row",
+                    if is_as_of { candidates.method("take", [1.into()]) } else { candidates },
+                    is_as_of,
+                );
                 row.unpack(nest, &carried, &record);
                 // Once a limit from the other direction fails, it fails for all later rows.
                 let is_opposite = |other: Comparison| is_falling(other) != is_falling(comparison);
@@ -120,12 +138,22 @@ impl Lowering {
                 record
             }
         };
-        nest.require(has_fields(&record, &keys.into_iter().map(|key| (key.field.name, key.probing)).collect::<Vec<_>>()));
+        nest.require(has_fields(
+            &record,
+            &keys.into_iter().map(|key| (key.field.name, key.probing)).collect::<Vec<_>>(),
+        ));
         nest.filter(&probe.rest);
         Ok(())
     }
 
-    fn build(&mut self, building: Nest, keys: &[Matched], (row, carried): (&Row, &[Column]), methods: Vec<Method>, then: Arrangement) -> Name {
+    fn build(
+        &mut self,
+        building: Nest,
+        keys: &[Matched],
+        (row, carried): (&Row, &[Column]),
+        methods: Vec<Method>,
+        then: Arrangement,
+    ) -> Name {
         let kinds = keys.iter().map(|key| (key.field.name, key.field.form.kind())).chain(row.fields());
         let fields = keys.iter().map(|key| (key.field.name, key.building.clone())).chain(row.pack(&building, carried));
         let (name, fields) = (self.record("Row", kinds.collect(), methods), fields.collect());
@@ -133,29 +161,55 @@ impl Lowering {
     }
 
     /// Loops over the rows that may have the keys: all of them, if there are no keys.
-    fn search_hashed(&mut self, nest: &mut Nest, building: Nest, keys: &[Matched], row: &Row, carried: &[Column], probe: &Probe) -> Term {
+    fn search_hashed(
+        &mut self,
+        nest: &mut Nest,
+        building: Nest,
+        keys: &[Matched],
+        row: &Row,
+        carried: &[Column],
+        probe: &Probe,
+    ) -> Term {
         if keys.is_empty() {
             let list = self.build(building, keys, (row, carried), Vec::new(), Arrangement::Kept);
             return nest.each_row(Term::Var(list), 0.into(), probe.join.right.rows());
         }
         let own = Method::Hash(hash(keys.iter().map(|key| Term::Var(THIS).field(key.field.name))));
         let table = Term::Var(self.build(building, keys, (row, carried), vec![own], Arrangement::Chained));
-        nest.each("row", table.method("candidates", [hash(keys.iter().map(|key| key.probing.clone()))]), probe.is_unique)
+        nest.each(
+            "row",
+            table.method("candidates", [hash(keys.iter().map(|key| key.probing.clone()))]),
+            probe.is_unique,
+        )
     }
 
     /// The rows from the nearest on whose last key compares so with the probing one, and whose other keys are equal.
-    fn search_sorted(&mut self, nest: &mut Nest, building: Nest, keys: &[Matched], row: &Row, carried: &[Column], comparison: Comparison) -> Term {
+    fn search_sorted(
+        &mut self,
+        nest: &mut Nest,
+        building: Nest,
+        keys: &[Matched],
+        row: &Row,
+        carried: &[Column],
+        comparison: Comparison,
+    ) -> Term {
         let descends = |at: usize| at + 1 == keys.len() && is_falling(comparison);
-        let sort = |(at, key): (usize, &Matched)| SortField { field: key.field.clone(), descending: descends(at), nulls_first: descends(at) };
+        let sort = |(at, key): (usize, &Matched)| SortField {
+            field: key.field.clone(),
+            descending: descends(at),
+            nulls_first: descends(at),
+        };
         let methods = sorting(&keys.iter().enumerate().map(sort).collect::<Vec<_>>());
-        let (list, each) = (Term::Var(self.build(building, keys, (row, carried), methods, Arrangement::Sorted)), nest.name("row"));
+        let (list, each) =
+            (Term::Var(self.build(building, keys, (row, carried), methods, Arrangement::Sorted)), nest.name("row"));
         let order = |(at, key): (usize, &Matched)| {
             let order = Term::Var(each).field(key.field.name).method("order", [key.probing.clone()]);
             if descends(at) { order.method("reverse", []) } else { order }
         };
         let order = keys.iter().enumerate().map(order).reduce(|first, next| first.method("then", [next]));
         let is_strict = matches!(comparison, Comparison::Less | Comparison::Greater);
-        let is_before = order.unwrap_or(Term::path("Ordering::Equal")).method(if is_strict { "is_le" } else { "is_lt" }, []);
+        let is_before =
+            order.unwrap_or(Term::path("Ordering::Equal")).method(if is_strict { "is_le" } else { "is_lt" }, []);
         let start = list.clone().method("partition_point", [Term::closure(each, is_before)]);
         list.clone().at(start.op(Binary::Until, list.method("len", []))).method("iter", [])
     }

@@ -35,7 +35,10 @@ impl Coding {
     /// The codes of a computed number that has few possible values.
     pub fn of_small(value: &Value, ty: Type) -> Option<Coding> {
         let (least, greatest) = value.bounds.filter(|bounds| is_within(*bounds, I64))?;
-        let domain = Domain::Range { base: least as i64, codes: (greatest - least < 1 << 20).then(|| (greatest - least) as usize + 1)? };
+        let domain = Domain::Range {
+            base: least as i64,
+            codes: (greatest - least < 1 << 20).then(|| (greatest - least) as usize + 1)?,
+        };
         let (nullable, bounds) = (value.nullable, value.bounds);
         Some(Coding { domain, database: 0, label: String::new(), ty, nullable, dense: true, bounds })
     }
@@ -97,7 +100,11 @@ impl Code {
     }
 
     pub fn is_present(&self) -> Term {
-        if self.coding.nullable { self.term.clone().op(Binary::NotEqual, self.coding.codes()) } else { Term::Bool(true) }
+        if self.coding.nullable {
+            self.term.clone().op(Binary::NotEqual, self.coding.codes())
+        } else {
+            Term::Bool(true)
+        }
     }
 }
 

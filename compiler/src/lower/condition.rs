@@ -83,7 +83,8 @@ impl Nest {
 
     /// One test per condition for having `truth`. If they must `all` pass, the limits on one column are one test.
     fn tests(&mut self, conditions: &[Expr], truth: bool, all: bool) -> Vec<Term> {
-        let (limits, rest) = if all { self.limits(conditions, truth) } else { (Vec::new(), conditions.iter().collect()) };
+        let (limits, rest) =
+            if all { self.limits(conditions, truth) } else { (Vec::new(), conditions.iter().collect()) };
         let mut tests: Vec<Term> = limits.into_iter().map(|limits| self.within(limits)).collect();
         tests.extend(rest.into_iter().map(|condition| self.has_truth(condition, truth)));
         tests
@@ -210,7 +211,10 @@ impl Nest {
         let Some(code) = self.slot(column).code else { return (Term::Bool(false), Term::Bool(false)) };
         ends.push((code.coding.codes() as u128).min(1 << code.bits).try_into().unwrap_or(usize::MAX).into());
         let lists = [starts, ends].map(|list| Term::Array(list).borrowed());
-        (self.hoist(&format!("{} span", column.name), Term::generic("Span::new", Kind::Code(code.bits), lists)), code.term)
+        (
+            self.hoist(&format!("{} span", column.name), Term::generic("Span::new", Kind::Code(code.bits), lists)),
+            code.term,
+        )
     }
 
     fn within(&mut self, limits: Limits) -> Term {
@@ -225,13 +229,18 @@ impl Nest {
             return None;
         }
         let [column] = expr.columns().into_iter().collect::<Vec<_>>()[..] else { return None };
-        let code = self.code(&column.into()).filter(|code| code.coding.dense && code.coding.slots() as f64 <= 1.01 * self.rows)?;
+        let code = self
+            .code(&column.into())
+            .filter(|code| code.coding.dense && code.coding.slots() as f64 <= 1.01 * self.rows)?;
         let (slot, each, rows) = (self.slot(column), self.name("code"), std::mem::replace(&mut self.rows, -1.0));
         self.set_inline(column, Code::new(Term::Var(each), code.coding.clone()));
         let test = Term::closure(each, self.has_truth(expr, truth));
         self.slots.insert(column, slot);
         self.rows = rows;
-        let (name, set) = (format!("{} passes", column.name), Term::call("Bitset::of", [code.coding.slots().into(), test.borrowed()]));
+        let (name, set) = (
+            format!("{} passes", column.name),
+            Term::call("Bitset::of", [code.coding.slots().into(), test.borrowed()]),
+        );
         if code.coding.slots() > 32 {
             return Some(self.hoist(&name, set).method("contains", [code.slot()]));
         }

@@ -117,11 +117,14 @@ impl Nest {
                 let values = self.values(args);
                 self.strict(values, |_, plain| form.with(super::condition::compare(comparison, plain)))
             }
-            Op::And | Op::Or | Op::Not | Op::Compare(_) | Op::Same | Op::IsNull => form.with(self.has_truth(expr, true)),
+            Op::And | Op::Or | Op::Not | Op::Compare(_) | Op::Same | Op::IsNull => {
+                form.with(self.has_truth(expr, true))
+            }
             Op::Case => self.guarded(|nest| nest.case(args, form)),
             Op::Coalesce => self.guarded(|nest| nest.coalesce(args, form)),
             Op::Greatest | Op::Least => {
-                let (name, optional) = (if op == Op::Least { "least" } else { "greatest" }, form.clone().optional(true));
+                let (name, optional) =
+                    (if op == Op::Least { "least" } else { "greatest" }, form.clone().optional(true));
                 let values = self.values(args);
                 let nullable = values.iter().all(|value| value.nullable);
                 let terms = values.into_iter().map(|value| value.like(&optional));
@@ -131,7 +134,8 @@ impl Nest {
             Op::List => form.with(list(self.values(args).into_iter())),
             Op::Function(Kernel(function), span) => self.function(function, args, expr.ty, form, span),
             Op::Arithmetic(..) | Op::Round(..) | Op::Cast(_) | Op::TryCast => {
-                let (values, unchecked) = (self.values(args), expr.unchecked_bounds(&|column| self.known_bounds(column)));
+                let (values, unchecked) =
+                    (self.values(args), expr.unchecked_bounds(&|column| self.known_bounds(column)));
                 self.strict(values, |_, plain| super::number::apply(expr, plain, form, unchecked))
             }
         }
@@ -183,7 +187,8 @@ impl Nest {
             if function.result == Type::Null {
                 return from_optional_dynamic(if function.nullable { term } else { term.some() }, ty);
             }
-            form.with(Value::new(term, function.result).optional(function.nullable).to(&form.kind)).optional(function.nullable)
+            form.with(Value::new(term, function.result).optional(function.nullable).to(&form.kind))
+                .optional(function.nullable)
         })
     }
 }

@@ -36,7 +36,8 @@ impl<'a> Probe<'a> {
         let own = join.right.columns();
         let (mut keys, mut rest) = (Vec::new(), Vec::new());
         for condition in &join.conditions {
-            let is_key = |(left, right): &(&Expr, &Expr)| !left.uses_any(&own) && right.uses_only(&own) && !right.is_constant();
+            let is_key =
+                |(left, right): &(&Expr, &Expr)| !left.uses_any(&own) && right.uses_only(&own) && !right.is_constant();
             let sides = match (condition.op(), condition.args()) {
                 (Some(Op::Same | Op::Compare(Comparison::Equal)), [a, b]) => [(a, b), (b, a)].into_iter().find(is_key),
                 _ => None,
@@ -46,7 +47,8 @@ impl<'a> Probe<'a> {
                 None => rest.push(condition.clone()),
             }
         }
-        let kept: Vec<Column> = own.into_iter().filter(|column| join.kind.keeps_right() && needed.contains(column)).collect();
+        let kept: Vec<Column> =
+            own.into_iter().filter(|column| join.kind.keeps_right() && needed.contains(column)).collect();
         let is_unique = join.right.is_unique(&keys.iter().filter_map(|key| key.right.as_column()).collect::<Vec<_>>());
         let is_test = !join.kind.keeps_right() || join.kind == JoinKind::Inner && is_unique && kept.is_empty();
         Probe { join, keys, rest, kept, is_unique, is_test }
@@ -86,7 +88,9 @@ impl Lowering {
                 nest.set_value(column, Value::new(found, column.ty));
             }
             JoinKind::AsOf { outer: false } => nest.steps.extend(steps),
-            _ if probe.is_unique || matches!(join.kind, JoinKind::AsOf { .. }) => nest.outer(steps, &probe.kept, Wanted::First),
+            _ if probe.is_unique || matches!(join.kind, JoinKind::AsOf { .. }) => {
+                nest.outer(steps, &probe.kept, Wanted::First)
+            }
             JoinKind::Single(span) => nest.outer(steps, &probe.kept, Wanted::Only(span.describe())),
             _ => nest.outer(steps, &probe.kept, Wanted::All),
         }

@@ -25,7 +25,8 @@ pub fn apply(expr: &Expr, mut args: Vec<Value>, form: Value, unchecked: Option<B
                 Rounding::Up => "Rounding::Up",
                 Rounding::TowardsZero => "Rounding::TowardsZero",
             });
-            let [dropped, zeros] = [i32::from(from.scale()) - digits, -digits].map(|count| Term::from(count.max(0) as usize));
+            let [dropped, zeros] =
+                [i32::from(from.scale()) - digits, -digits].map(|count| Term::from(count.max(0) as usize));
             let rounded = Term::call("round_exact", [args.remove(0).to(&Kind::I128), rounding, dropped, zeros]);
             Exact { to, form, unchecked, span }.held(or_fail(rounded, span), Kind::I128)
         }
@@ -68,7 +69,8 @@ impl Exact {
     fn held(&self, mut term: Term, kind: Kind) -> Value {
         let (limits, machine) = (self.to.limits().unwrap_or(I128), if kind == Kind::I64 { I64 } else { I128 });
         if !self.fits(limits) && !is_within(machine, limits) {
-            term = or_fail(term.method("within", [limits.0, limits.1].map(|limit| Term::Whole(limit, None))), self.span);
+            term =
+                or_fail(term.method("within", [limits.0, limits.1].map(|limit| Term::Whole(limit, None))), self.span);
         }
         self.form.with(Value { term, kind, ..self.form.clone() }.to(&self.form.kind))
     }
@@ -82,7 +84,9 @@ impl Exact {
         }
         let checked = match op {
             // The remainder of the least number by -1 is 0, though Rust's operator panics.
-            Arithmetic::Remainder if divisor.0 < 0 => return self.held(terms.remove(0).method("wrapping_rem", terms), kind),
+            Arithmetic::Remainder if divisor.0 < 0 => {
+                return self.held(terms.remove(0).method("wrapping_rem", terms), kind);
+            }
             Arithmetic::Remainder => return self.held(plain(op, terms), kind),
             _ if self.fits(if kind == Kind::I64 { I64 } else { I128 }) => return self.held(plain(op, terms), kind),
             Arithmetic::Add => "checked_add",

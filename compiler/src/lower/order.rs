@@ -30,12 +30,18 @@ impl SortField {
     }
 
     fn order(&self) -> Term {
-        let ((a, optional), (b, _)) = if self.descending { (self.of(OTHER), self.of(THIS)) } else { (self.of(THIS), self.of(OTHER)) };
-        if optional && self.nulls_first != self.descending { Term::call("order_nulls_first", [a, b]) } else { a.method("order", [b]) }
+        let ((a, optional), (b, _)) =
+            if self.descending { (self.of(OTHER), self.of(THIS)) } else { (self.of(THIS), self.of(OTHER)) };
+        if optional && self.nulls_first != self.descending {
+            Term::call("order_nulls_first", [a, b])
+        } else {
+            a.method("order", [b])
+        }
     }
 
     fn prefix(&self) -> Term {
-        let prefix = |term: Term| if self.descending { term.method("prefix", []).negation() } else { term.method("prefix", []) };
+        let prefix =
+            |term: Term| if self.descending { term.method("prefix", []).negation() } else { term.method("prefix", []) };
         let null = if self.nulls_first { 0.into() } else { Term::path("u64::MAX") };
         match self.of(THIS) {
             (term, true) => term.method("map_or", [null, Term::closure("value", prefix(Term::Var("value")))]),
@@ -63,7 +69,8 @@ impl Nest {
 
     /// The positions of the rows that are kept.
     fn window(&mut self, order: &Order) -> (Term, Term) {
-        let (start, limit) = (self.row_count(&order.offset, 0.into()), self.row_count(&order.limit, Term::path("usize::MAX")));
+        let (start, limit) =
+            (self.row_count(&order.offset, 0.into()), self.row_count(&order.limit, Term::path("usize::MAX")));
         (start.clone(), if order.offset.is_some() { limit.method("saturating_add", [start]) } else { limit })
     }
 
@@ -83,12 +90,19 @@ impl Lowering {
         let mut input = self.produce(&order.input, needed)?;
         let columns: Vec<Column> = order.input.columns().into_iter().filter(|column| needed.contains(column)).collect();
         let row = Row::of(&mut input, &columns);
-        let field = |column: Column| columns.iter().zip(&row.0).find(|(own, _)| **own == column).map(|(_, field)| field.clone());
+        let field = |column: Column| {
+            columns.iter().zip(&row.0).find(|(own, _)| **own == column).map(|(_, field)| field.clone())
+        };
         let per = order.per.iter().map(|column| SortKey { column: *column, descending: false, nulls_first: false });
-        let key = |SortKey { column, descending, nulls_first }| Some(SortField { field: field(column)?, descending, nulls_first });
+        let key = |SortKey { column, descending, nulls_first }| {
+            Some(SortField { field: field(column)?, descending, nulls_first })
+        };
         let keys: Vec<SortField> = per.chain(order.keys.iter().copied()).filter_map(key).collect();
         let mut methods = sorting(&keys);
-        methods.extend((!order.per.is_empty()).then(|| Method::Same(same_fields(keys[..order.per.len()].iter().map(|key| key.field.name)))));
+        methods.extend(
+            (!order.per.is_empty())
+                .then(|| Method::Same(same_fields(keys[..order.per.len()].iter().map(|key| key.field.name)))),
+        );
         let (name, fields) = (self.record("Row", row.fields(), methods), row.pack(&input, &columns));
 
         let (start, end) = input.window(order);
@@ -98,7 +112,8 @@ impl Lowering {
             input.stop_when(&Term::Var(SINK).method("len", []).op(Binary::AtLeast, end));
             self.buffer(input, name, fields, Arrangement::Kept)
         } else if order.limit.is_some() {
-            let (record, by) = (Term::Record { name, fields, whole: true }, Term::path(format!("{name}::order").leak()));
+            let (record, by) =
+                (Term::Record { name, fields, whole: true }, Term::path(format!("{name}::order").leak()));
             input.perform(Term::Var(SINK).method("offer", [Term::Var(PART), record, by]));
             self.add(input, "ordered", State::Top { row: name, count: end })
         } else {

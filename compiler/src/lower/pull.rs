@@ -33,7 +33,8 @@ pub struct Pull {
 fn reversed(scan: &Scan, key: IndexKey) -> Option<(Scan, usize)> {
     let table = &scan.relation.table;
     scan.columns.iter().map(|(_, position)| *position).filter(|position| *position != key.first).find_map(|position| {
-        let declared = table.indexes.iter().find(|index| index.declared && index.key.first == position).map(|index| index.key);
+        let declared =
+            table.indexes.iter().find(|index| index.declared && index.key.first == position).map(|index| index.key);
         let is_stored = declared.is_some() || table.statistics[position].ascending && table.statistics[position].dense;
         is_stored.then(|| (Scan { index: declared, ..scan.clone() }, position))
     })
@@ -44,10 +45,14 @@ impl Nest {
     pub fn pulling(&mut self, factor: &Grouped, scan: &Scan, filters: &[Expr], conditions: &[Expr]) -> Option<Pull> {
         let (key, table) = (scan.index?, &scan.relation.table);
         let column = scan.column_at(key.first)?;
-        let is_key = |test: &Expr| test.equated_with(column).and_then(Expr::as_column).is_some_and(|other| factor.keys == [other]);
-        let (reversed, position) = reversed(scan, key).filter(|_| table.rows >= LEAST_ROWS && conditions.iter().any(is_key))?;
+        let is_key = |test: &Expr| {
+            test.equated_with(column).and_then(Expr::as_column).is_some_and(|other| factor.keys == [other])
+        };
+        let (reversed, position) =
+            reversed(scan, key).filter(|_| table.rows >= LEAST_ROWS && conditions.iter().any(is_key))?;
         let source = Source::new(&reversed).ok()?;
-        let sorted = Sorted { code: self.code(&scan.column_at(position)?.into())?.term, reader: source.reader(self, position) };
+        let sorted =
+            Sorted { code: self.code(&scan.column_at(position)?.into())?.term, reader: source.reader(self, position) };
         let (pushed, work) = (self.slots.clone(), self.work);
         let (steps, ()) = self.aside(|nest| {
             nest.rows = 1.0;
@@ -60,7 +65,9 @@ impl Nest {
                 let value = old.code.as_ref().map_or(new.value.term, |code| nest.decode(code).term);
                 let code = old.code.as_ref().zip(new.code).map(|(old, new)| (&old.term, new.to(old.bits)));
                 for (old, new) in code.into_iter().chain([(&old.value.term, value)]) {
-                    if let Term::Var(name) = old && !bound.contains(name) {
+                    if let Term::Var(name) = old
+                        && !bound.contains(name)
+                    {
                         bound.push(name);
                         nest.steps.push(Step::Let(name, new));
                     }

@@ -23,7 +23,9 @@ impl Form {
     /// The form that holds any of some slots, of which there is at least one.
     pub fn of_all(slots: &[Slot]) -> Form {
         let value = slots.iter().fold(slots[0].value.clone(), |all, slot| all.common(&slot.value));
-        let shares = |coding: &Rc<Coding>, slot: &Slot| slot.code.as_ref().is_some_and(|code| code.coding.domain == coding.domain);
+        let shares = |coding: &Rc<Coding>, slot: &Slot| {
+            slot.code.as_ref().is_some_and(|code| code.coding.domain == coding.domain)
+        };
         match Form::of(&slots[0]) {
             Form::Coded(first) if slots.iter().all(|slot| shares(&first, slot)) => {
                 let bounds = slots.iter().filter_map(|slot| slot.value.bounds).reduce(hull);
@@ -36,7 +38,9 @@ impl Form {
     /// The same with room for NULL, and NULL in it.
     pub fn with_null(self) -> (Form, Term) {
         match self {
-            Form::Coded(coding) => (Form::Coded(Coding { nullable: true, ..(*coding).clone() }.into()), coding.codes().into()),
+            Form::Coded(coding) => {
+                (Form::Coded(Coding { nullable: true, ..(*coding).clone() }.into()), coding.codes().into())
+            }
             Form::Plain(value) => (Form::Plain(value.clone().optional(true)), none(&value.kind)),
         }
     }
@@ -76,7 +80,10 @@ pub struct Row(pub Vec<Field>);
 
 impl Row {
     pub fn of(nest: &mut Nest, columns: &[Column]) -> Row {
-        Row(columns.iter().map(|column| Field { name: nest.name(column.name), form: Form::of(&nest.slot(*column)) }).collect())
+        Row(columns
+            .iter()
+            .map(|column| Field { name: nest.name(column.name), form: Form::of(&nest.slot(*column)) })
+            .collect())
     }
 
     pub fn fields(&self) -> Vec<(Name, Kind)> {
@@ -96,7 +103,10 @@ impl Row {
 
 /// Whether a record's fields are the same as these terms.
 pub fn has_fields(record: &Term, fields: &[(Name, Term)]) -> Term {
-    Term::chain(Binary::And, fields.iter().map(|(name, term)| record.clone().field(name).method("same", [term.clone()])))
+    Term::chain(
+        Binary::And,
+        fields.iter().map(|(name, term)| record.clone().field(name).method("same", [term.clone()])),
+    )
 }
 
 /// Whether two records agree on some fields.

@@ -167,7 +167,8 @@ impl<'a> Source<'a> {
         let is_direct = |at: &usize| matches!(self.stored(*at), Stored::Codes { encoding, .. } if encoding.is_direct());
         let read = self.scan.columns.iter().map(|(_, at)| *at).filter(|at| fixed.iter().all(|(own, _)| own != at));
         let read: Vec<usize> = read.filter(is_direct).collect();
-        let is_in_order = fixed.first().is_some_and(|(_, key)| nest.rising.contains(&key.term)) && lookups * 8.0 > self.scan.relation.table.rows as f64;
+        let is_in_order = fixed.first().is_some_and(|(_, key)| nest.rising.contains(&key.term))
+            && lookups * 8.0 > self.scan.relation.table.rows as f64;
         if !read.is_empty() && !is_in_order && nest.should_stage(lookups, self.scan.relation.table.rows) {
             for position in read {
                 let reader = self.reader(nest, position);
@@ -184,7 +185,9 @@ impl<'a> Source<'a> {
             let code = code.unwrap_or_else(|| {
                 let (reader, bits) = match self.stored(position) {
                     Stored::Position => return Code::new(row.clone().cast(Kind::Code(32)), self.coding(position)),
-                    Stored::Codes { encoding: Encoding::Ua, bits, .. } => (self.reader(nest, position), machine_bits(bits)),
+                    Stored::Codes { encoding: Encoding::Ua, bits, .. } => {
+                        (self.reader(nest, position), machine_bits(bits))
+                    }
                     Stored::Codes { encoding, .. } if encoding.is_direct() => (self.reader(nest, position), 32),
                     _ => (self.cursor(nest, position), 32),
                 };
@@ -208,7 +211,8 @@ impl<'a> Source<'a> {
 
     /// Takes from the conditions one that makes a column equal to something already in reach.
     fn take_key(&self, position: usize, conditions: &mut Vec<Expr>) -> Option<Expr> {
-        let (column, own) = (self.scan.column_at(position)?, self.scan.columns.iter().map(|(own, _)| *own).collect::<Vec<_>>());
+        let (column, own) =
+            (self.scan.column_at(position)?, self.scan.columns.iter().map(|(own, _)| *own).collect::<Vec<_>>());
         let key = |condition: &Expr| condition.equated_with(column).filter(|key| !key.uses_any(&own)).cloned();
         let (at, key) = conditions.iter().enumerate().find_map(|(at, condition)| Some((at, key(condition)?)))?;
         conditions.remove(at);
@@ -277,13 +281,16 @@ impl<'a> Source<'a> {
             conditions.iter().cloned().partition(|condition| is_light(&nest.has_truth(condition, true)));
         // Zones cannot help within a fragment, nor a column whose values are spread evenly; but asking costs little.
         for limits in nest.limits(&light, true).0.into_iter().filter(|_| self.index.is_none()) {
-            let position = self.scan.position(limits.column).filter(|at| matches!(self.stored(*at), Stored::Codes { .. }));
+            let position =
+                self.scan.position(limits.column).filter(|at| matches!(self.stored(*at), Stored::Codes { .. }));
             if let Some(zones) = position.and_then(|position| self.input(position, Kind::named("Zones"))) {
-                let (zones, (span, _)) = (nest.hoist(&format!("{} zones", limits.column.name), zones), nest.span(limits));
+                let (zones, (span, _)) =
+                    (nest.hoist(&format!("{} zones", limits.column.name), zones), nest.span(limits));
                 nest.steps.insert(first_step, Step::If(zones.method("may_hold", [block.clone(), span])));
             }
         }
-        let mut selection = Selection { loop_at: nest.steps.len(), block, at, test: nest.all_hold(&light), codes: Vec::new() };
+        let mut selection =
+            Selection { loop_at: nest.steps.len(), block, at, test: nest.all_hold(&light), codes: Vec::new() };
         nest.steps.push(selection.step());
         for (column, code) in codes {
             nest.set_code(column, code.clone());

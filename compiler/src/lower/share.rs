@@ -66,7 +66,10 @@ impl Nest {
     pub fn finish(mut self, name: Name, state: State, parts: usize, mut pull: Option<Pull>) -> Pipeline {
         // An inner loop with long ranges evens out skew best, if repeating the loops around it costs little.
         let enough = 4.0 * parts as f64;
-        let inner = self.loops.iter().rposition(|own| own.work_before <= FEW_TURNS && own.work_before.max(1.0) * enough <= own.turns);
+        let inner = self
+            .loops
+            .iter()
+            .rposition(|own| own.work_before <= FEW_TURNS && own.work_before.max(1.0) * enough <= own.turns);
         let shared = inner.or_else(|| self.loops.iter().position(|own| own.turns >= enough)).unwrap_or(0);
         if parts > 1 {
             let method = if shared == 0 { "share" } else { "share_inner" };

@@ -36,8 +36,14 @@ impl Grouping<'_> {
 }
 
 impl Lowering {
-    pub fn group_by_tiles(&mut self, mut grouping: Grouping, (at, reader, key): (usize, Term, Code), expected: f64) -> Nest {
-        let [array, first, slot, group] = ["tile groups", "first", "slot", "group"].map(|name| grouping.nest.name(name));
+    pub fn group_by_tiles(
+        &mut self,
+        mut grouping: Grouping,
+        (at, reader, key): (usize, Term, Code),
+        expected: f64,
+    ) -> Nest {
+        let [array, first, slot, group] =
+            ["tile groups", "first", "slot", "group"].map(|name| grouping.nest.name(name));
         let find = Term::Var(array).method("entry", [key.slot()]);
         let (pull, accumulators) = (grouping.take_pull(), grouping.accumulate(find));
         let (record, mut nest) = (self.group_record(&Row::default(), &accumulators), grouping.nest);

@@ -2,7 +2,7 @@
 
 use rqc_values::Value;
 
-use super::{Column, Comparison, Expr, JoinKind, Op, Plan};
+use super::{Column, Comparison, Expr, JoinKind, Op, Plan, Scan};
 
 /// The share of rows that pass a test about which nothing is known.
 const UNKNOWN: f64 = 0.25;
@@ -20,10 +20,15 @@ impl Plan {
                 let (left, right) = (join.left.rows(), join.right.rows());
                 let share = selectivity(&join.conditions, &[&join.left, &join.right]);
                 // The columns of a composite key are far from independent.
-                let equalities = join.conditions.iter().filter(|test| test.op() == Some(Op::Compare(Comparison::Equal)));
+                let equalities =
+                    join.conditions.iter().filter(|test| test.op() == Some(Op::Compare(Comparison::Equal)));
                 let table_rows = |arg: &Expr| self.origin(arg.as_column()?).map(|(table, _)| table.rows);
                 let smaller = equalities.clone().filter_map(|test| test.args().iter().filter_map(table_rows).min());
-                let least = if equalities.clone().count() > 1 { smaller.max().map_or(0.0, |rows| 0.5 / rows.max(1) as f64) } else { 0.0 };
+                let least = if equalities.clone().count() > 1 {
+                    smaller.max().map_or(0.0, |rows| 0.5 / rows.max(1) as f64)
+                } else {
+                    0.0
+                };
                 let mut matches = right * share.max(least);
                 let keys: Vec<Column> = equalities.flat_map(Expr::args).filter_map(Expr::as_column).collect();
                 // Skew cannot make a row meet a key twice.
@@ -39,7 +44,10 @@ impl Plan {
                     values
                         .extend(key.then.map(|then| table.rows as f64 / table.statistics[then].mean_repeats.max(1.0)));
                 }
-                rows / values.iter().skip(1).product::<f64>().max(1.0)
+                // Fragments that a query intersects tend to overlap far more than chance would have it.
+                let length = |scan: &Scan| Some(scan.relation.table.statistics[scan.index?.first].mean_repeats);
+                let shortest = sides.iter().filter_map(|(scan, _)| length(scan)).reduce(f64::min).unwrap_or(1.0);
+                (rows / values.iter().skip(1).product::<f64>().max(1.0)).max(input.rows() * shortest.sqrt())
             }
             Plan::Aggregate { keys, .. } if keys.is_empty() => 1.0,
             Plan::Aggregate { input, keys, .. } => input.groups(keys),

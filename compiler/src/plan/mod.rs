@@ -4,6 +4,7 @@
 //! passes on its input's columns, and what is never used is never read.
 
 mod bounds;
+mod elimination;
 mod estimate;
 mod expr;
 mod print;

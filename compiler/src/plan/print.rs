@@ -11,6 +11,10 @@ fn list<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> Stri
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
+fn clause(word: &str, text: String) -> String {
+    if text.is_empty() { text } else { format!(" {word} {text}") }
+}
+
 impl Display for Column {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         f.write_str(self.name)
@@ -96,7 +100,19 @@ impl Display for Query {
             print(&query.plan, 1, &shared, f)?;
         }
         writeln!(f, "output {}", list(self.outputs.iter().map(|(name, _)| name), ", "))?;
-        print(&self.plan, 1, &shared, f)
+        print(&self.plan, 1, &shared, f)?;
+        let plans = shared.iter().map(|query| &query.plan).chain([&self.plan]);
+        for (at, step) in plans.flat_map(Plan::eliminations).enumerate() {
+            let gone = if step.variables.is_empty() { "the other columns".into() } else { list(step.variables, ", ") };
+            let (over, kept) = (clause("over", list(step.tables, ", ")), clause("keeping", list(step.keys, ", ")));
+            writeln!(
+                f,
+                "{}  {}. eliminate {gone}{over}{kept}",
+                if at == 0 { "order of elimination\n" } else { "" },
+                at + 1
+            )?;
+        }
+        Ok(())
     }
 }
 
@@ -106,7 +122,6 @@ fn print(plan: &Plan, depth: usize, shared: &[&Rc<Query>], f: &mut Formatter) ->
 }
 
 fn describe(plan: &Plan, shared: &[&Rc<Query>]) -> String {
-    let clause = |word: &str, text: String| if text.is_empty() { text } else { format!(" {word} {text}") };
     let defined = |column: &Column, value: &dyn Display| format!("{column} := {value}");
     match plan {
         Plan::Scan(scan) => format!("scan {scan}"),

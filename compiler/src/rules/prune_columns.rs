@@ -33,7 +33,11 @@ fn prune(plan: &mut Plan, needed: &mut BTreeSet<Column>) {
         }
         Plan::Map { definitions, .. } => {
             for at in (0..definitions.len()).rev() {
-                if needed.contains(&definitions[at].0) { needed.extend(definitions[at].1.columns()) } else { drop(definitions.remove(at)) }
+                if needed.contains(&definitions[at].0) {
+                    needed.extend(definitions[at].1.columns())
+                } else {
+                    drop(definitions.remove(at))
+                }
             }
         }
         _ => {}
@@ -45,7 +49,9 @@ fn prune(plan: &mut Plan, needed: &mut BTreeSet<Column>) {
             JoinKind::Left => !join.right.columns().iter().any(|column| needed.contains(column)) && join.is_to_one(),
             _ => false,
         },
-        Plan::Aggregate { keys, aggregates, .. } if keys.is_empty() && aggregates.is_empty() => return *plan = Plan::unit(),
+        Plan::Aggregate { keys, aggregates, .. } if keys.is_empty() && aggregates.is_empty() => {
+            return *plan = Plan::unit();
+        }
         _ => false,
     };
     if is_idle {

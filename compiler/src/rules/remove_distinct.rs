@@ -24,7 +24,8 @@ fn remove(plan: &mut Plan, repeats_are_harmless: bool) {
             remove(input, aggregates.iter().all(|(_, own)| matches!(own.reducer, Reducer::Min | Reducer::Max)));
         }
         _ => {
-            let passes_on = repeats_are_harmless && matches!(plan, Plan::Filter { .. } | Plan::Map { .. } | Plan::Union { .. });
+            let passes_on =
+                repeats_are_harmless && matches!(plan, Plan::Filter { .. } | Plan::Map { .. } | Plan::Union { .. });
             plan.inputs_mut().into_iter().for_each(|input| remove(input, passes_on));
         }
     }

@@ -18,7 +18,8 @@ pub fn apply(query: &mut Query) {
 
 fn simplify_expressions(node: &mut Plan) {
     let is_test = matches!(node, Plan::Filter { .. } | Plan::Join(_));
-    let mut exprs: Vec<Expr> = node.exprs_mut().into_iter().map(|expr| std::mem::replace(expr, Expr::truth(true))).collect();
+    let mut exprs: Vec<Expr> =
+        node.exprs_mut().into_iter().map(|expr| std::mem::replace(expr, Expr::truth(true))).collect();
     let inputs = node.inputs();
     let nullable = |column| inputs.iter().all(|input| input.is_nullable(column));
     exprs = exprs.into_iter().map(|expr| reduce(expr, is_test, &nullable)).collect();
@@ -115,7 +116,9 @@ fn reduce(expr: Expr, is_test: bool, nullable: Nullable) -> Expr {
         Op::IsNull if is_null(&args[0]) => Expr::truth(true),
         Op::IsNull if !args[0].can_fail() && sure(&args) == 1 => Expr::truth(false),
         Op::Compare(_) if args.iter().any(is_null) => reduce(Expr::null(Type::Boolean), is_test, nullable),
-        Op::Same if sure(&args) >= if is_test { 1 } else { 2 } => reduce(args.remove(0).equals(args.remove(0)), is_test, nullable),
+        Op::Same if sure(&args) >= if is_test { 1 } else { 2 } => {
+            reduce(args.remove(0).equals(args.remove(0)), is_test, nullable)
+        }
         Op::Coalesce if args[0].ty == ty && sure(&args[..1]) == 1 => args.remove(0),
         _ => Expr::call(op, args, ty),
     }

@@ -23,7 +23,8 @@ fn same(a: &[Column], b: &[Column]) -> Vec<Expr> {
 }
 
 fn unnest(Join { kind, mut left, right, mut conditions }: Join) -> Plan {
-    let outer: Vec<Column> = right.free_columns().into_iter().filter(|column| left.columns().contains(column)).collect();
+    let outer: Vec<Column> =
+        right.free_columns().into_iter().filter(|column| left.columns().contains(column)).collect();
     if outer.is_empty() {
         return left.join(kind, right, conditions);
     }
@@ -34,8 +35,12 @@ fn unnest(Join { kind, mut left, right, mut conditions }: Join) -> Plan {
     }
     let within = |right| unnest(Join { kind, left: left.clone(), right, conditions: Vec::new() });
     match right {
-        Plan::Map { input, definitions } if kind == JoinKind::Inner => within(*input).map(definitions).filter(conditions),
-        Plan::Filter { input, conditions: own } if kind == JoinKind::Inner => within(*input).filter(own).filter(conditions),
+        Plan::Map { input, definitions } if kind == JoinKind::Inner => {
+            within(*input).map(definitions).filter(conditions)
+        }
+        Plan::Filter { input, conditions: own } if kind == JoinKind::Inner => {
+            within(*input).filter(own).filter(conditions)
+        }
         right => {
             // Two copies of a LIMIT or of a float sum might disagree.
             if left.has(&|node| matches!(node, Plan::Order(_) | Plan::Aggregate { .. })) {
@@ -137,7 +142,13 @@ impl Domain<'_> {
                     let columns = Renaming::pairs(self.outer, &more).columns(&columns);
                     (input, [columns, more].concat())
                 };
-                (Plan::Union { columns: [&columns[..], &own].concat(), inputs: inputs.into_iter().map(branch).collect() }, own)
+                (
+                    Plan::Union {
+                        columns: [&columns[..], &own].concat(),
+                        inputs: inputs.into_iter().map(branch).collect(),
+                    },
+                    own,
+                )
             }
             Plan::Join(join) if depends(&join.right, self.outer) => {
                 let Join { kind, left, right, conditions } = *join;

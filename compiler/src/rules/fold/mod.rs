@@ -132,11 +132,15 @@ impl Problem {
         });
         let variables = region.classes.iter().map(|class| region.owners(class.iter().copied()));
         let with_tests = |set: Set| {
-            let is_test = |at: &usize| matches!(region.members[*at].kind, JoinKind::Semi | JoinKind::Anti) && region.required_by(*at) & !set == 0;
+            let is_test = |at: &usize| {
+                matches!(region.members[*at].kind, JoinKind::Semi | JoinKind::Anti)
+                    && region.required_by(*at) & !set == 0
+            };
             ones(region.all()).filter(is_test).fold(set, |set, at| set | 1 << at)
         };
         let sets = ones(region.inner()).map(|at| 1 << at).chain(variables).chain(starts).map(with_tests);
-        let is_closed = |set: &Set| set & region.inner() != 0 && ones(*set).all(|at| region.required_by(at) & !set == 0);
+        let is_closed =
+            |set: &Set| set & region.inner() != 0 && ones(*set).all(|at| region.required_by(at) & !set == 0);
         sets.filter(|set| *set != region.all()).filter(is_closed).collect()
     }
 
@@ -157,9 +161,11 @@ impl Problem {
         let mut inner = Region { members: members(set), conditions, ..Region::default() };
         rest.region.members = members(region.all() & !set);
 
-        let joining = rest.region.conditions.iter().chain(rest.region.members.iter().flat_map(|member| &member.conditions));
+        let joining =
+            rest.region.conditions.iter().chain(rest.region.members.iter().flat_map(|member| &member.conditions));
         let exprs = joining.chain(rest.region.definitions.iter().map(|(_, expr)| expr));
-        let mut keys: Vec<Column> = exprs.flat_map(Expr::columns).chain(rest.needed()).filter(|column| columns.contains(column)).collect();
+        let mut keys: Vec<Column> =
+            exprs.flat_map(Expr::columns).chain(rest.needed()).filter(|column| columns.contains(column)).collect();
         for class in &mut rest.region.classes {
             let own: Vec<Column> = class.extract_if(.., |column| columns.contains(column)).collect();
             let key = own.iter().find(|column| keys.contains(column)).or(own.first()).filter(|_| !class.is_empty());
@@ -198,11 +204,16 @@ impl Problem {
 
     /// The indicator projections of the filtered tables on some of `keys`: semijoins that keep a factor small.
     fn indicators(&self, keys: &[Column]) -> Vec<Member> {
-        let is_filtered = |member: &&Member| member.is_inner() && member.plan.as_scan().is_some_and(|(_, filters)| !filters.is_empty());
+        let is_filtered = |member: &&Member| {
+            member.is_inner() && member.plan.as_scan().is_some_and(|(_, filters)| !filters.is_empty())
+        };
         let indicator = |member: &Member| {
             let (plan, renaming) = member.plan.copy();
             let equality = |class: &Vec<Column>| {
-                let (own, key) = (class.iter().find(|own| member.columns.contains(own))?, class.iter().find(|key| keys.contains(key))?);
+                let (own, key) = (
+                    class.iter().find(|own| member.columns.contains(own))?,
+                    class.iter().find(|key| keys.contains(key))?,
+                );
                 Some(Expr::from(renaming.column(*own)).equals((*key).into()))
             };
             let conditions: Vec<Expr> = self.region.classes.iter().filter_map(equality).collect();

@@ -23,7 +23,8 @@ impl Range {
     /// The range of a function that is monotone in each argument. Overflow of floats is not reckoned with.
     fn of_corners(self, other: Range, apply: fn(f64, f64) -> f64) -> Range {
         let corners = [apply(self.0, other.0), apply(self.0, other.1), apply(self.1, other.0), apply(self.1, other.1)];
-        let ends = [f64::min, f64::max].map(|pick| corners.into_iter().fold(corners[0], pick).clamp(FINITE.0, FINITE.1));
+        let ends =
+            [f64::min, f64::max].map(|pick| corners.into_iter().fold(corners[0], pick).clamp(FINITE.0, FINITE.1));
         Range(ends[0], ends[1])
     }
 }
@@ -34,7 +35,13 @@ pub fn of_expr(expr: &Expr, of_column: &dyn Fn(Column) -> Range) -> Range {
     match (expr.op(), &args[..], expr.as_literal()) {
         _ if let Some(column) = expr.as_column() => of_column(column),
         (.., Some(Value::Int(number))) => Range(number as f64 / unit, number as f64 / unit),
-        (.., Some(Value::Float(number))) => if number.is_finite() { Range(number, number) } else { ANY },
+        (.., Some(Value::Float(number))) => {
+            if number.is_finite() {
+                Range(number, number)
+            } else {
+                ANY
+            }
+        }
         _ if !args.iter().all(|arg| arg.is_finite()) => ANY,
         (Some(Op::Cast(_)), [from], _) if expr.args()[0].ty.is_numeric() && expr.ty == Type::Double => *from,
         (Some(Op::Arithmetic(op, _)), [a, ..], _) => match (op, args[args.len() - 1]) {
@@ -63,7 +70,9 @@ pub fn of_column(plan: &Plan, column: Column) -> Range {
     let hull = |a: Range, b: Range| Range(a.0.min(b.0), a.1.max(b.1));
     match plan {
         Plan::Values { rows, .. } => rows.iter().map(|row| of_expr(&row[at], &|_| ANY)).reduce(hull).unwrap_or(FINITE),
-        Plan::Union { inputs, .. } => inputs.iter().map(|(input, own)| of_column(input, own[at])).reduce(hull).unwrap_or(ANY),
+        Plan::Union { inputs, .. } => {
+            inputs.iter().map(|(input, own)| of_column(input, own[at])).reduce(hull).unwrap_or(ANY)
+        }
         Plan::Shared { query, columns } => of_column(&query.plan, query.outputs[columns[at].1].1),
         Plan::Map { definitions, .. } => of_expr(&definitions[at].1, &|other| of_column(plan, other)),
         Plan::Aggregate { input, aggregates, .. } => {
@@ -74,6 +83,8 @@ pub fn of_column(plan: &Plan, column: Column) -> Range {
                 _ => ANY,
             }
         }
-        _ => plan.statistics(column).and_then(|known| known.float_bounds).map_or(ANY, |(least, most)| Range(least, most)),
+        _ => {
+            plan.statistics(column).and_then(|known| known.float_bounds).map_or(ANY, |(least, most)| Range(least, most))
+        }
     }
 }

@@ -55,7 +55,9 @@ fn as_double(expr: Expr, span: Span) -> Expr {
 fn multiply(factors: impl IntoIterator<Item = Factor>, span: Span) -> Option<Expr> {
     factors.into_iter().fold(None, |product, Factor { expr, divides }| {
         Some(match product.or(divides.then(|| Expr::literal(1.0, Type::Double))) {
-            Some(product) => arithmetic(if divides { Arithmetic::Divide } else { Arithmetic::Multiply }, vec![product, expr], span),
+            Some(product) => {
+                arithmetic(if divides { Arithmetic::Divide } else { Arithmetic::Multiply }, vec![product, expr], span)
+            }
             None => expr,
         })
     })
@@ -76,13 +78,17 @@ impl<'a> Split<'a> {
     }
 
     fn range(&self, expr: &Expr) -> Range {
-        range::of_expr(expr, &|column| self.plan_of(column).map_or(Range(f64::NEG_INFINITY, f64::INFINITY), |plan| range::of_column(plan, column)))
+        range::of_expr(expr, &|column| {
+            self.plan_of(column).map_or(Range(f64::NEG_INFINITY, f64::INFINITY), |plan| range::of_column(plan, column))
+        })
     }
 
     /// Whether it gives the same errors when it is computed on other rows or in another order: none, short of 38 digits.
     fn is_safe(&self, expr: &Expr) -> bool {
         match expr.op() {
-            Some(Op::Arithmetic(op, _)) if expr.ty == widest(expr.ty.scale()) && !matches!(op, Arithmetic::Divide | Arithmetic::Remainder) => {
+            Some(Op::Arithmetic(op, _))
+                if expr.ty == widest(expr.ty.scale()) && !matches!(op, Arithmetic::Divide | Arithmetic::Remainder) =>
+            {
                 expr.args().iter().all(|arg| self.is_safe(arg))
             }
             _ => !expr.can_fail_within(&|column| self.plan_of(column)?.bounds(column)),
@@ -100,7 +106,8 @@ impl<'a> Split<'a> {
             (Reducer::Sum, ty) => ("weight", if ty == Type::Double { ty } else { widest(ty.scale()) }),
             (_, ty) => ("extreme", ty),
         };
-        let aggregate = Aggregate { reducer, args, filter: (!tests.is_empty()).then(|| Expr::all(tests.to_vec())), span };
+        let aggregate =
+            Aggregate { reducer, args, filter: (!tests.is_empty()).then(|| Expr::all(tests.to_vec())), span };
         if let Some((known, _)) = self.partials.iter().find(|(_, other)| *other == aggregate) {
             return (*known).into();
         }
@@ -110,19 +117,22 @@ impl<'a> Split<'a> {
 
     /// The number of inner rows that pass the tests, or NULL if none does.
     fn paths(&mut self, tests: &[Expr], span: Span) -> Expr {
-        let (reducer, args) = if tests.is_empty() { (Reducer::Count, Vec::new()) } else { (Reducer::Sum, vec![Expr::integer(1)]) };
+        let (reducer, args) =
+            if tests.is_empty() { (Reducer::Count, Vec::new()) } else { (Reducer::Sum, vec![Expr::integer(1)]) };
         self.partial(reducer, args, tests, span)
     }
 
     /// The aggregate that gives the same result from the partial ones. A count becomes a sum, which may be NULL for 0.
     pub fn finishing(&mut self, aggregate: &Aggregate) -> Option<Aggregate> {
-        let (span, mut tests) = (aggregate.span, aggregate.filter.iter().cloned().flat_map(Expr::conjuncts).collect::<Vec<_>>());
+        let (span, mut tests) =
+            (aggregate.span, aggregate.filter.iter().cloned().flat_map(Expr::conjuncts).collect::<Vec<_>>());
         if aggregate.reducer == Reducer::Count {
             aggregate.args.iter().for_each(|arg| self.add_presence(arg, &mut tests));
         }
         // A test that can fail may be guarded by the others.
         let may_move = tests.iter().chain(&aggregate.args).all(|expr| self.is_safe(expr));
-        let (mut inner, outer): (Vec<Expr>, Vec<Expr>) = tests.iter().cloned().partition(|test| may_move && self.is_inner(test));
+        let (mut inner, outer): (Vec<Expr>, Vec<Expr>) =
+            tests.iter().cloned().partition(|test| may_move && self.is_inner(test));
         let (reducer, arg, tests) = match aggregate.reducer {
             Reducer::Count => (Reducer::Sum, self.paths(&inner, span), outer),
             Reducer::Sum => (Reducer::Sum, self.sum(&aggregate.args[0], &mut inner, span), outer),
@@ -152,9 +162,13 @@ impl<'a> Split<'a> {
             return single(expr);
         }
         let of = |at: usize| self.products(&expr.args()[at], span);
-        let negated = |products: Vec<Product>| products.into_iter().map(|own| Product { is_negative: !own.is_negative, ..own });
+        let negated =
+            |products: Vec<Product>| products.into_iter().map(|own| Product { is_negative: !own.is_negative, ..own });
         let times = |left: Vec<Product>, right: Vec<Product>| {
-            let pair = |a: &Product, b: &Product| Product { is_negative: a.is_negative != b.is_negative, factors: [&a.factors[..], &b.factors].concat() };
+            let pair = |a: &Product, b: &Product| Product {
+                is_negative: a.is_negative != b.is_negative,
+                factors: [&a.factors[..], &b.factors].concat(),
+            };
             left.iter().flat_map(|a| right.iter().map(move |b| pair(a, b))).collect::<Vec<_>>()
         };
         let products = match expr.op() {
@@ -166,9 +180,13 @@ impl<'a> Split<'a> {
                 (a, b) if expr.ty == Type::Double && a.len() > 1 && b.len() > 1 => single(expr),
                 (a, b) => times(a, b),
             },
-            Some(Op::Arithmetic(Arithmetic::Divide, _)) if expr.ty == Type::Double => {
-                times(of(0), vec![Product { is_negative: false, factors: vec![Factor { expr: expr.args()[1].clone(), divides: true }] }])
-            }
+            Some(Op::Arithmetic(Arithmetic::Divide, _)) if expr.ty == Type::Double => times(
+                of(0),
+                vec![Product {
+                    is_negative: false,
+                    factors: vec![Factor { expr: expr.args()[1].clone(), divides: true }],
+                }],
+            ),
             Some(Op::Cast(_)) if expr.ty == Type::Double && of(0).len() == 1 && expr.args()[0].ty.is_numeric() => {
                 let mut products = of(0);
                 products[0].factors.iter_mut().for_each(|factor| factor.expr = as_double(factor.expr.clone(), span));
@@ -181,8 +199,10 @@ impl<'a> Split<'a> {
 
     /// Whether sums can be taken before the products. An infinity times a sum is not the sum of its products.
     fn distributes(&self, products: &[Product]) -> bool {
-        let is_finite = |own: &Factor| self.range(&own.expr).is_finite() && !(own.divides && self.range(&own.expr).has_zero());
-        let (inner, outer): (Vec<&Factor>, _) = products.iter().flat_map(|own| &own.factors).partition(|own| self.is_inner(&own.expr));
+        let is_finite =
+            |own: &Factor| self.range(&own.expr).is_finite() && !(own.divides && self.range(&own.expr).has_zero());
+        let (inner, outer): (Vec<&Factor>, _) =
+            products.iter().flat_map(|own| &own.factors).partition(|own| self.is_inner(&own.expr));
         let is_positive = |own: &&Factor| is_finite(own) && self.range(&own.expr).0 > 0.0;
         match products {
             [_] => outer.into_iter().all(is_finite) || inner.iter().all(is_positive),
@@ -192,14 +212,19 @@ impl<'a> Split<'a> {
 
     fn sum(&mut self, arg: &Expr, tests: &mut Vec<Expr>, span: Span) -> Expr {
         let is_float = arg.ty == Type::Double;
-        let products = Some(self.products(arg, span)).filter(|own| !is_float || self.distributes(own)).unwrap_or_else(|| single(arg));
+        let products = Some(self.products(arg, span))
+            .filter(|own| !is_float || self.distributes(own))
+            .unwrap_or_else(|| single(arg));
         // A NULL in one product makes the whole argument NULL, so each partial sum must skip the same rows.
-        for factor in products.iter().flat_map(|own| &own.factors).filter(|own| products.len() > 1 && self.is_inner(&own.expr)) {
+        for factor in
+            products.iter().flat_map(|own| &own.factors).filter(|own| products.len() > 1 && self.is_inner(&own.expr))
+        {
             self.add_presence(&factor.expr, tests);
         }
         let mut total: Option<Expr> = None;
         for Product { is_negative, factors } in products {
-            let (inner, outer): (Vec<Factor>, Vec<Factor>) = factors.into_iter().partition(|own| self.is_inner(&own.expr));
+            let (inner, outer): (Vec<Factor>, Vec<Factor>) =
+                factors.into_iter().partition(|own| self.is_inner(&own.expr));
             let weight = match multiply(inner, span) {
                 Some(product) => self.partial(Reducer::Sum, vec![product], tests, span),
                 None if is_float => as_double(self.paths(tests, span), span),
@@ -224,18 +249,23 @@ impl<'a> Split<'a> {
         }
         let args = expr.args();
         let at = args.iter().position(|arg| arg.uses_any(&self.inner))?;
-        if args[at + 1..].iter().any(|arg| arg.uses_any(&self.inner)) || !self.is_safe(expr) || !self.range(expr).is_finite() {
+        if args[at + 1..].iter().any(|arg| arg.uses_any(&self.inner))
+            || !self.is_safe(expr)
+            || !self.range(expr).is_finite()
+        {
             return None;
         }
         let rises = match (expr.op()?, at) {
             (Op::Cast(_), _) if args[0].ty.is_numeric() && expr.ty.is_numeric() => true,
             (Op::Arithmetic(Arithmetic::Add, _), _) | (Op::Arithmetic(Arithmetic::Subtract, _), 0) => true,
             (Op::Arithmetic(Arithmetic::Subtract | Arithmetic::Negate, _), _) => false,
-            (Op::Arithmetic(Arithmetic::Multiply, _), _) | (Op::Arithmetic(Arithmetic::Divide, _), 0) => match self.range(&args[1 - at]) {
-                Range(least, _) if least >= 0.0 => true,
-                Range(_, greatest) if greatest <= 0.0 => false,
-                _ => return None,
-            },
+            (Op::Arithmetic(Arithmetic::Multiply, _), _) | (Op::Arithmetic(Arithmetic::Divide, _), 0) => {
+                match self.range(&args[1 - at]) {
+                    Range(least, _) if least >= 0.0 => true,
+                    Range(_, greatest) if greatest <= 0.0 => false,
+                    _ => return None,
+                }
+            }
             _ => return None,
         };
         let own = if (reducer == Reducer::Min) == rises { Reducer::Min } else { Reducer::Max };

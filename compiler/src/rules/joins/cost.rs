@@ -52,7 +52,11 @@ impl<'a> Table<'a> {
         let (scan, filters) = plan.as_scan()?;
         let rows = scan.relation.table.rows as f64;
         let cost = |filter: &Expr| {
-            let values = filter.columns().into_iter().filter_map(|column| plan.statistics(column)).map(|known| known.distinct as f64);
+            let values = filter
+                .columns()
+                .into_iter()
+                .filter_map(|column| plan.statistics(column))
+                .map(|known| known.distinct as f64);
             let is_call = filter.has(&|part| matches!(part.op(), Some(Op::Function(..))) && !part.is_constant());
             if is_call { 0.5 + 20.0 * (values.product::<f64>() / rows.max(1.0)).min(1.0) } else { 0.1 }
         };
@@ -83,7 +87,10 @@ impl<'a> Table<'a> {
         let can_make = self.scan.relation.writable
             && table.rows >= INDEXED_ROWS
             && [first].into_iter().chain(then).all(|position| table.statistics[position].dense);
-        declared.into_iter().find(|key| *key == wanted || then.is_none() && key.first == first).or(can_make.then_some(wanted))
+        declared
+            .into_iter()
+            .find(|key| *key == wanted || then.is_none() && key.first == first)
+            .or(can_make.then_some(wanted))
     }
 
     pub fn is_declared(&self, key: IndexKey) -> bool {

@@ -121,14 +121,17 @@ impl<'a> Graph<'a> {
         let partners = shared.clone().fold(joined, |partners, link| partners & link.any);
         // The columns of a composite key are far from independent.
         if shared.clone().count() > 1 {
-            share = ones(partners).fold(share, |share, other| share.max(1.0 / node.table_rows().min(self.nodes[other].table_rows())));
+            share = ones(partners)
+                .fold(share, |share, other| share.max(1.0 / node.table_rows().min(self.nodes[other].table_rows())));
         }
         let mut matches = node.rows * share;
         if node.bound(joined).any(|link| link.is_unique && !link.is_constant()) {
             matches = matches.min(node.rows / node.table_rows());
         }
         // Skew cannot make a row meet a key twice.
-        if joined.count_ones() == 1 && shared.clone().any(|link| self.holders(joined, link).any(|(_, other)| other.is_unique)) {
+        if joined.count_ones() == 1
+            && shared.clone().any(|link| self.holders(joined, link).any(|(_, other)| other.is_unique))
+        {
             matches = matches.min(node.rows / rows);
         }
         matches
@@ -157,7 +160,12 @@ fn links(region: &Region, at: usize) -> Vec<Link> {
     let mut links = Vec::new();
     for (number, class) in region.classes.iter().enumerate() {
         let others = region.owners(class.iter().copied()) & !(1 << at);
-        links.extend(class.iter().find(|column| member.columns.contains(column)).map(|column| link(*column, others, 0, Some(number))));
+        links.extend(
+            class
+                .iter()
+                .find(|column| member.columns.contains(column))
+                .map(|column| link(*column, others, 0, Some(number))),
+        );
     }
     let joining = if member.is_inner() { &region.conditions } else { &member.conditions };
     for test in joining.iter().chain(scan.map_or(&[][..], |(_, filters)| filters)) {

@@ -101,14 +101,23 @@ impl Pending<'_> {
             let plan = indexed(&self.region.members[*at].plan, *key);
             let Some((scan, filters)) = plan.as_scan() else { continue };
             tests.extend(filters.iter().cloned().chain(self.take(*at)));
-            let value = |test: &Expr| test.equated_with(scan.column_at(key.first)?).filter(|other| other.uses_only(&known)).cloned();
-            if let Some((place, value)) = tests.iter().enumerate().find_map(|(place, test)| Some((place, value(test)?))) {
+            let value = |test: &Expr| {
+                test.equated_with(scan.column_at(key.first)?).filter(|other| other.uses_only(&known)).cloned()
+            };
+            if let Some((place, value)) = tests.iter().enumerate().find_map(|(place, test)| Some((place, value(test)?)))
+            {
                 tests.remove(place);
                 sorted.extend(key.then.and_then(|then| scan.column_at(then)));
                 sides.push((scan.clone(), value));
             }
         }
-        tests.retain(|test| !sorted.iter().any(|own| test.equated_with(*own).and_then(Expr::as_column).is_some_and(|other| other != *own && sorted.contains(&other))));
+        tests.retain(|test| {
+            !sorted.iter().any(|own| {
+                test.equated_with(*own)
+                    .and_then(Expr::as_column)
+                    .is_some_and(|other| other != *own && sorted.contains(&other))
+            })
+        });
         Plan::Intersect { input: input.into(), sides }.filter(tests)
     }
 }
@@ -124,7 +133,9 @@ fn build(region: Region, route: &Route) -> Plan {
             }
             Move::Fragment(at, key) | Move::Sorted(at, key) => (*at, indexed(&region.members[*at].plan, *key)),
             Move::Whole(at, None) => (*at, (*region.members[*at].plan).clone()),
-            Move::Whole(at, Some(key)) => (*at, Plan::unit().join(JoinKind::Inner, indexed(&region.members[*at].plan, *key), Vec::new())),
+            Move::Whole(at, Some(key)) => {
+                (*at, Plan::unit().join(JoinKind::Inner, indexed(&region.members[*at].plan, *key), Vec::new()))
+            }
         };
         let (is_source, member) = (pending.joined == 0 && !matches!(step, Move::Fragment(..)), &region.members[at]);
         let tests = pending.take(at);

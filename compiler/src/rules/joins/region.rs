@@ -110,7 +110,8 @@ impl Region {
         let tested = self.owners(member.conditions.iter().flat_map(Expr::columns)) & !(1 << at);
         // A second match is an error only for a row that the other joins keep.
         let filtering = |other: &Member| other.is_inner() || matches!(other.kind, JoinKind::Semi | JoinKind::Anti);
-        let earlier = ones((1 << at) - 1).filter(|other| filtering(&self.members[*other])).fold(0, |set, other| set | 1 << other);
+        let earlier =
+            ones((1 << at) - 1).filter(|other| filtering(&self.members[*other])).fold(0, |set, other| set | 1 << other);
         if matches!(member.kind, JoinKind::Single(_)) { tested | earlier | self.inner() } else { tested }
     }
 
@@ -120,7 +121,10 @@ impl Region {
         for condition in std::mem::take(&mut self.conditions).into_iter().flat_map(Expr::conjuncts) {
             let pair: Vec<Column> = condition.args().iter().filter_map(Expr::as_column).collect();
             let owners = self.owners(pair.iter().copied());
-            if condition.op() == Some(Op::Compare(Comparison::Equal)) && owners.count_ones() == 2 && owners & !inner == 0 {
+            if condition.op() == Some(Op::Compare(Comparison::Equal))
+                && owners.count_ones() == 2
+                && owners & !inner == 0
+            {
                 let touched = self.classes.extract_if(.., |class| class.iter().any(|column| pair.contains(column)));
                 let mut class: Vec<Column> = touched.flatten().chain(pair.iter().copied()).collect();
                 class.sort();
@@ -131,7 +135,9 @@ impl Region {
             }
         }
         for class in std::mem::take(&mut self.classes) {
-            let constant = |column: &Column| rest.iter().find_map(|test| test.equated_with(*column).filter(|other| other.is_constant()));
+            let constant = |column: &Column| {
+                rest.iter().find_map(|test| test.equated_with(*column).filter(|other| other.is_constant()))
+            };
             let (constant, mut kept) = (class.iter().find_map(constant).cloned(), Vec::<Column>::new());
             for column in class {
                 let sibling = kept.iter().find(|other| self.owner(**other) == self.owner(column));
@@ -146,7 +152,8 @@ impl Region {
         for at in ones(inner) {
             let own: Vec<Expr> = rest.extract_if(.., |test| self.owners(test.columns()) == 1 << at).collect();
             if !own.is_empty() {
-                self.members[at] = Member::new((*self.members[at].plan).clone().filter(own), JoinKind::Inner, Vec::new());
+                self.members[at] =
+                    Member::new((*self.members[at].plan).clone().filter(own), JoinKind::Inner, Vec::new());
             }
         }
         self.conditions = rest;
@@ -159,7 +166,8 @@ impl Region {
         let equalities = self.classes.iter().flat_map(|class| class.windows(2).map(equal));
         let mut members = inner.into_iter().chain(others);
         let first = members.next().map_or_else(Plan::unit, |first| Rc::unwrap_or_clone(first.plan));
-        let joined = members.fold(first, |plan, next| plan.join(next.kind, Rc::unwrap_or_clone(next.plan), next.conditions));
+        let joined =
+            members.fold(first, |plan, next| plan.join(next.kind, Rc::unwrap_or_clone(next.plan), next.conditions));
         let mut plan = joined.filter(equalities.chain(self.conditions).collect());
         crate::rules::push_filters::apply(&mut plan);
         plan.map(self.definitions)

@@ -91,7 +91,9 @@ impl Search<'_> {
         let mut next = route.clone();
         for at in step.members() {
             let (node, rows) = (&self.graph.nodes[at], self.graph.rows_with(next.joined, next.rows, at));
-            let is_key = |link: &Link| link.class.is_some() && self.graph.holders(next.joined, link).all(|(_, other)| other.is_unique);
+            let is_key = |link: &Link| {
+                link.class.is_some() && self.graph.holders(next.joined, link).all(|(_, other)| other.is_unique)
+            };
             next.has_many_to_many |= next.rows > 1.5 && rows > 1.2 * next.rows && !node.bound(next.joined).any(is_key);
             (next.joined, next.rows) = (next.joined | 1 << at, rows);
         }
@@ -106,7 +108,9 @@ impl Search<'_> {
 
     fn moves(&self, route: &Route) -> Vec<(f64, Move)> {
         let (graph, joined) = (self.graph, route.joined);
-        let is_ready = |at: &usize| graph.nodes[*at].requires & !joined == 0 && (joined != 0 || graph.region.members[*at].is_inner());
+        let is_ready = |at: &usize| {
+            graph.nodes[*at].requires & !joined == 0 && (joined != 0 || graph.region.members[*at].is_inner())
+        };
         let ready: Vec<usize> = ones(graph.region.all() & !joined).filter(is_ready).collect();
         let is_connected = |at: &usize| graph.nodes[*at].neighbours & joined != 0;
         let must_cross = !ready.iter().any(is_connected) || route.rows <= 2.0;
@@ -132,7 +136,9 @@ impl Search<'_> {
             Plan::Aggregate { keys, .. } => node.is_array && keys.first() == Some(&other.column),
             plan => node.table.is_some() && plan.statistics(other.column).is_some_and(|known| known.ascending),
         };
-        let is_same = |other: &&Link| if link.class.is_some() { other.class == link.class } else { link.all == 1 << first && other.is_unique };
+        let is_same = |other: &&Link| {
+            if link.class.is_some() { other.class == link.class } else { link.all == 1 << first && other.is_unique }
+        };
         link.is_constant() || node.links.iter().filter(is_same).any(is_sorted)
     }
 
@@ -141,9 +147,11 @@ impl Search<'_> {
         let (node, kind) = (&self.graph.nodes[at], self.graph.region.members[at].kind);
         let keys: Vec<&Link> = node.bound(route.joined).filter(|link| !link.is_constant()).collect();
         let matches = self.graph.matches(route.joined, route.rows, at);
-        let is_test = !kind.keeps_right() || kind == JoinKind::Inner && !node.is_read && self.graph.is_to_one(route.joined, at);
+        let is_test =
+            !kind.keeps_right() || kind == JoinKind::Inner && !node.is_read && self.graph.is_to_one(route.joined, at);
         let is_dense = |link: &Link| node.plan.statistics(link.column).is_some_and(|known| known.dense);
-        let has_rest = self.graph.region.members[at].conditions.len() > 1 || node.links.len() > keys.len() + node.bound(0).count();
+        let has_rest =
+            self.graph.region.members[at].conditions.len() > 1 || node.links.len() > keys.len() + node.bound(0).count();
         let (build, probe) = match keys[..] {
             [] => (4.0, node.rows * 0.7),
             [only] if is_test && !has_rest && is_dense(only) => (1.5, 0.8),
@@ -156,7 +164,10 @@ impl Search<'_> {
     /// The cheapest index of a member whose key is known.
     fn fragment(&self, route: &Route, at: usize) -> Option<(f64, IndexKey)> {
         let (node, kind) = (&self.graph.nodes[at], self.graph.region.members[at].kind);
-        let table = node.table.as_ref().filter(|_| self.switches.allow("fragment_joins") && !matches!(kind, JoinKind::AsOf { .. }))?;
+        let table = node
+            .table
+            .as_ref()
+            .filter(|_| self.switches.allow("fragment_joins") && !matches!(kind, JoinKind::AsOf { .. }))?;
         let mut best: Option<(f64, IndexKey)> = None;
         for (link, first) in node.bound(route.joined).filter_map(|link| Some((link, link.position?))) {
             let others = node.bound(route.joined).filter(|other| other.position != link.position);
@@ -173,7 +184,9 @@ impl Search<'_> {
                 let mut visited = route.rows * length;
                 if !kind.keeps_right() {
                     visited /= self.graph.matches(route.joined, route.rows, at).max(1.0);
-                } else if route.joined.count_ones() == 1 && self.graph.holders(route.joined, link).any(|(_, other)| other.is_unique) {
+                } else if route.joined.count_ones() == 1
+                    && self.graph.holders(route.joined, link).any(|(_, other)| other.is_unique)
+                {
                     visited = visited.min(table.rows);
                 }
                 let reading = table.fragments(key, route.rows, visited, self.is_in_order(route, link));
@@ -197,15 +210,23 @@ impl Search<'_> {
         for (at, node) in self.graph.nodes.iter().enumerate().filter(|(at, _)| route.joined >> at & 1 == 0) {
             // A member that has the class as its key is better looked up.
             let is_open = |link: &&Link| link.class == Some(class) && !link.is_bound(route.joined) && !link.is_unique;
-            let (Some(then), Some(table)) = (node.links.iter().find(is_open).and_then(|link| link.position), &node.table) else { continue };
+            let (Some(then), Some(table)) =
+                (node.links.iter().find(is_open).and_then(|link| link.position), &node.table)
+            else {
+                continue;
+            };
             let keyed = |link: &Link| {
                 let key = table.index(link.position.filter(|first| *first != then)?, Some(then))?;
                 let length = table.length(key.first);
-                let pays = length > 2.0 && (!link.is_constant() || table.is_declared(key) || length * SELECTIVE <= table.rows);
+                let pays =
+                    length > 2.0 && (!link.is_constant() || table.is_declared(key) || length * SELECTIVE <= table.rows);
                 pays.then(|| (key, self.is_in_order(route, link)))
             };
             let keys = node.bound(route.joined).filter_map(keyed);
-            let Some((key, in_order)) = keys.min_by(|a, b| table.length(a.0.first).total_cmp(&table.length(b.0.first))) else { continue };
+            let Some((key, in_order)) = keys.min_by(|a, b| table.length(a.0.first).total_cmp(&table.length(b.0.first)))
+            else {
+                continue;
+            };
             if *entries.get_or_insert(table.entries(then)) == table.entries(then) {
                 sides.push((at, key));
                 lengths.push(self.shorter_side(route.joined, at, key));
