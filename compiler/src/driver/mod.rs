@@ -37,11 +37,11 @@ impl Driver<'_> {
     /// The program's binary, compiled now unless the cache has it.
     pub fn binary(&self, program: &Program) -> Result<PathBuf> {
         let items = emit::emit(program);
-        let text = items.to_string();
+        let (text, level) = (items.to_string(), rustc::optimisation(program));
         let shelf = self.cache.shelf(Shelf::Programs)?;
         let place = |toolchain: &Toolchain| {
             let runtime = Runtime::key(toolchain, program.needs_regex);
-            shelf.join(key((emit::SKELETON, &text, runtime, rustc::FLAGS, toolchain.links_statically)))
+            shelf.join(key((emit::SKELETON, &text, runtime, rustc::FLAGS, level, toolchain.links_statically)))
         };
         let is_ready = |binary: &PathBuf| self.reuse && binary.metadata().is_ok_and(|found| found.len() > 0);
 
@@ -55,7 +55,7 @@ impl Driver<'_> {
             let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, program.needs_regex))?;
             self.console.timed("compile", || {
                 let _spinner = self.console.spinner("compiling the query");
-                rustc::compile(self.cache, &toolchain, &runtime, &emit::source(items)?, &binary)?;
+                rustc::compile(self.cache, &toolchain, &runtime, &emit::source(items)?, level, &binary)?;
                 let _spared = Entry::hold(&binary);
                 self.cache.trim()
             })?;

@@ -9,11 +9,12 @@ use super::process::{complaint, output};
 use super::runtime::Runtime;
 use super::toolchain::{INSTALL_LINKER, Toolchain};
 use crate::error::{Error, Result};
+use crate::loops::Program;
 
 pub const FLAGS: [&str; 8] = [
     "--edition=2024",
     "--cap-lints=allow",
-    "-Copt-level=3",
+    "-Cdebug-assertions=off",
     "-Ctarget-cpu=native",
     "-Cpanic=abort",
     "-Cdebuginfo=0",
@@ -49,9 +50,21 @@ pub fn probe(toolchain: &Toolchain, scratch: &Scratch, is_static: bool) -> Resul
     Ok(())
 }
 
-pub fn compile(cache: &Cache, toolchain: &Toolchain, runtime: &Runtime, source: &str, binary: &Path) -> Result<()> {
+pub fn optimisation(program: &Program) -> &'static str {
+    if program.is_slight { "-Copt-level=0" } else { "-Copt-level=3" }
+}
+
+pub fn compile(
+    cache: &Cache,
+    toolchain: &Toolchain,
+    runtime: &Runtime,
+    source: &str,
+    level: &str,
+    binary: &Path,
+) -> Result<()> {
     let scratch = cache.scratch()?;
-    let report = output(command(toolchain, &scratch, source, toolchain.links_statically)?.args(runtime.arguments()))?;
+    let mut command = command(toolchain, &scratch, source, toolchain.links_statically)?;
+    let report = output(command.arg(level).args(runtime.arguments()))?;
     if report.status.success() {
         return move_whole(&scratch.path().join(BINARY), binary);
     }

@@ -23,6 +23,8 @@ pub struct Program {
     pub records: Vec<Record>,
     pub pipelines: Vec<Pipeline>,
     pub needs_regex: bool,
+    /// Whether it surely has so little to do that optimising it would cost more time than it saves.
+    pub is_slight: bool,
 }
 
 /// The type of a state's rows or groups.

@@ -28,6 +28,9 @@ use crate::error::Result;
 use crate::loops::{Kind, Method, Name, Program, Record, SINK, State, Term};
 use crate::plan::{Column, Expr, Plan, Query, Scan};
 
+/// Even unoptimised code goes through this many rows in about a millisecond.
+const SLIGHT_ROWS: f64 = 30_000.0;
+
 /// The columns that are used above a node.
 type Needed = BTreeSet<Column>;
 
@@ -52,7 +55,16 @@ pub fn lower(queries: &[Query]) -> Result<Program> {
         lowering.add(nest, "result", State::Printed(titles));
         lowering.kept.clear();
     }
-    Ok(lowering.program)
+    Ok(Program { is_slight: queries.iter().all(is_slight), ..lowering.program })
+}
+
+fn is_slight(query: &Query) -> bool {
+    let mut most: f64 = 0.0;
+    query.visit(&mut |node| {
+        let pairs: f64 = if let Plan::Join(join) = node { join.left.most_rows() * join.right.most_rows() } else { 0.0 };
+        most = most.max(pairs).max(node.most_rows());
+    });
+    most <= SLIGHT_ROWS
 }
 
 impl Nest {

@@ -16,6 +16,8 @@ use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Reducer, distinct_dra
 
 /// A step must save this share of the cost.
 const GAIN: f64 = 0.1;
+/// A factor must have at most this many groups per row of its input.
+const MERGED: f64 = 0.7;
 
 /// An aggregation over a region.
 #[derive(Clone)]
@@ -189,6 +191,9 @@ impl Problem {
             if own_route.cost < route.cost && pruned.region.members.len() < region.members.len() + 2 {
                 (factor, route, groups) = (pruned, own_route, own_groups);
             }
+        }
+        if groups > MERGED * route.rows {
+            return None;
         }
         if factor.keys.is_empty() {
             // With no key it would give a row even for no input, and that row would make groups.
