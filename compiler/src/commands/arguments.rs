@@ -1,20 +1,19 @@
 //! The command line's spelling. Scripts depend on it.
 
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use bytesize::ByteSize;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
-use rqc_values::output::{Format, Style};
 
-use crate::error::{Error, Result, nearest};
+use super::output::Output;
+use crate::error::nearest;
 use crate::rules;
-use crate::session::{Destination, Settings, Stage, format_named, format_of, table_name};
+use crate::session::{Settings, Stage, table_name};
 
 const MOST_THREADS: u64 = 1024;
 
-type Parsed<T> = std::result::Result<T, String>;
+type Parsed<T> = Result<T, String>;
 
 /// Compiles SQL into native programs, and runs them on CSV and Parquet files or on stored tables.
 #[derive(Parser)]
@@ -134,19 +133,6 @@ pub struct Data {
     parameters: Vec<(String, String)>,
 }
 
-#[derive(Args)]
-pub struct Output {
-    /// table, csv, tsv, json, jsonl or markdown [default: by the extension of -o, else table on a terminal, else csv]
-    #[arg(long, value_parser = format_named)]
-    format: Option<Format>,
-    /// Write to a file, whole or not at all
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// Keep text that starts with =, +, - or @ from being read as a formula
-    #[arg(long)]
-    spreadsheet_safe: bool,
-}
-
 #[derive(Args, Default)]
 pub struct Tuning {
     /// The number of threads [default: one per core]
@@ -204,24 +190,5 @@ impl Data {
         let (Data { db, tables, parameters }, Tuning { threads, memory_limit, no_cache, disabled_rules }) =
             (self, tuning);
         Settings { db, tables, parameters, threads, memory_limit, no_cache, disabled_rules }
-    }
-}
-
-impl Output {
-    /// For text that has no format to choose.
-    pub fn plain(output: Option<PathBuf>) -> Output {
-        Output { format: Some(Format::Csv), output, spreadsheet_safe: false }
-    }
-
-    pub fn open(self) -> Result<Destination> {
-        let path = self.output.as_deref().filter(|path| *path != Path::new("-"));
-        let format = match (self.format, path) {
-            (Some(format), _) => format,
-            (None, Some(path)) => format_of(path).map_err(Error::new)?,
-            (None, None) if io::stdout().is_terminal() => Format::Table,
-            (None, None) => Format::Csv,
-        };
-        let style = Style { spreadsheet_safe: self.spreadsheet_safe, ..Style::new(format) };
-        path.map_or_else(|| Ok(Destination::standard_output(style)), |path| Destination::file(path, style))
     }
 }

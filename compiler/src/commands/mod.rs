@@ -2,6 +2,7 @@
 
 mod arguments;
 mod inspect;
+mod output;
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -14,7 +15,8 @@ use crate::driver::Cache;
 use crate::error::{Error, Result};
 use crate::session::{Context, Purpose, Session, Settings};
 use crate::source::Source;
-use arguments::{Arguments, CacheCommand, Command, Output, Script, Tuning};
+use arguments::{Arguments, CacheCommand, Command, Script, Tuning};
+use output::Output;
 
 /// Every stage recurses over the query. Only the pages that are touched cost anything.
 const STACK_BYTES: usize = 512 << 20;
