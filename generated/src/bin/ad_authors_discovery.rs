@@ -2,6 +2,8 @@
 
 // All pipelines share one form of signature, and all records one set of methods, needed or not.
 #![allow(dead_code, unused_variables, clippy::ptr_arg)]
+// NULL is handled in one form everywhere, and a query may well compare a thing with itself.
+#![allow(clippy::manual_map, clippy::manual_unwrap_or, clippy::manual_unwrap_or_default, clippy::eq_op)]
 
 use rqc_runtime::prelude::*;
 

@@ -2,6 +2,8 @@
 
 // All pipelines share one form of signature, and all records one set of methods, needed or not.
 #![allow(dead_code, unused_variables, clippy::ptr_arg)]
+// NULL is handled in one form everywhere, and a query may well compare a thing with itself.
+#![allow(clippy::manual_map, clippy::manual_unwrap_or, clippy::manual_unwrap_or_default, clippy::eq_op)]
 
 use rqc_runtime::prelude::*;
 
@@ -88,9 +90,7 @@ fn fill_groups_3(run: &Run, groups_2: &Dense<Group2>) -> Dense<Group3> {
         let da2_author_codes = da2_author_cursor.block(da2_block.index);
         for at in da2_block.all() {
             let da2_doc_code = da2_doc_codes[at];
-            if let Some(group) = groups_2.get(da2_doc_code as usize)
-                && da2_doc_code == da2_doc_code
-            {
+            if let Some(group) = groups_2.get(da2_doc_code as usize) {
                 let da2_author_code = da2_author_codes[at];
                 let weight = group.weight_2;
                 let d_year_code = d_year_column.get(da2_doc_code as usize);

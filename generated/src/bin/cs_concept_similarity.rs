@@ -2,6 +2,8 @@
 
 // All pipelines share one form of signature, and all records one set of methods, needed or not.
 #![allow(dead_code, unused_variables, clippy::ptr_arg)]
+// NULL is handled in one form everywhere, and a query may well compare a thing with itself.
+#![allow(clippy::manual_map, clippy::manual_unwrap_or, clippy::manual_unwrap_or_default, clippy::eq_op)]
 
 use rqc_runtime::prelude::*;
 
@@ -15,14 +17,11 @@ fn main() {
 fn queries(run: &Run) {
     let members_1 = run.pipeline("members_1", || fill_members_1(run));
     let members_2 = run.pipeline("members_2", || fill_members_2(run, &members_1));
-    let members_3 = run.pipeline("members_3", || fill_members_3(run));
-    let members_4 = run
-        .pipeline("members_4", || fill_members_4(run, &members_2, &members_3));
-    let groups_5 = run.pipeline("groups_5", || fill_groups_5(run, &members_4));
-    let built_6 = run.pipeline("built_6", || fill_built_6(run));
-    let groups_7 = run.pipeline("groups_7", || fill_groups_7(run, &groups_5, &built_6));
-    let ordered_8 = run.pipeline("ordered_8", || fill_ordered_8(run, &groups_7));
-    run.pipeline("result_9", || fill_result_9(run, &ordered_8));
+    let groups_3 = run.pipeline("groups_3", || fill_groups_3(run, &members_2));
+    let built_4 = run.pipeline("built_4", || fill_built_4(run));
+    let groups_5 = run.pipeline("groups_5", || fill_groups_5(run, &groups_3, &built_4));
+    let ordered_6 = run.pipeline("ordered_6", || fill_ordered_6(run, &groups_5));
+    run.pipeline("result_7", || fill_result_7(run, &ordered_6));
 }
 
 #[inline(never)]
@@ -51,54 +50,15 @@ fn fill_members_1(run: &Run) -> Bitset {
 fn fill_members_2(run: &Run, members_1: &Bitset) -> Bitset {
     let p1_pid_column = run.input::<Ua<u8>>("pa.pid");
     let p1_csid_column = run.input::<Ua<u8>>("pa.csid");
-    let mut sink = Bitset::new(3200);
+    let s1_offsets = run.input::<Offsets<u8>>("sp[pid]");
+    let s1_sid_column = run.input::<Ua<u8>>("sp[pid].sid");
+    let mut sink = Bitset::new(100);
     let p1_rows = 0..160;
     for p1_block in blocks(p1_rows) {
         let p1_pid_codes = p1_pid_column.block(p1_block.index);
         let p1_csid_codes = p1_csid_column.block(p1_block.index);
-        for at in p1_block.all() {
-            let p1_csid_code = p1_csid_codes[at];
-            if members_1.contains(p1_csid_code as usize) {
-                let p1_pid_code = p1_pid_codes[at];
-                sink.insert(p1_pid_code as usize * 40 + p1_csid_code as usize);
-            }
-        }
-    }
-    sink
-}
-
-#[inline(never)]
-fn fill_members_3(run: &Run) -> Bitset {
-    let c1_cid_column = run.input::<Ua<u8>>("cs.cid");
-    let concept = run.parameter::<i64>("concept", Type::BigInt);
-    let c1_cid_span = Span::<
-        u8,
-    >::new(
-        &[Scaled::new(0, 1).below(concept as i128)],
-        &[Scaled::new(0, 1).up_to(concept as i128), 24],
-    );
-    let mut sink = Bitset::new(40);
-    let c1_rows = 0..40;
-    for c1_row in c1_rows {
-        let c1_cid_code = c1_cid_column.get(c1_row);
-        if c1_cid_span.holds(c1_cid_code) {
-            let c1_csid_code = c1_row as u32;
-            sink.insert(c1_csid_code as usize);
-        }
-    }
-    sink
-}
-
-#[inline(never)]
-fn fill_members_4(run: &Run, members_2: &Bitset, members_3: &Bitset) -> Bitset {
-    let s1_offsets = run.input::<Offsets<u8>>("sp[pid]");
-    let s1_sid_column = run.input::<Ua<u8>>("sp[pid].sid");
-    let mut sink = Bitset::new(100);
-    let slots = 0..3200;
-    for slot in members_2.slots(slots) {
-        let p1_csid_code = (slot % 40) as u32;
-        if members_3.contains(p1_csid_code as usize) {
-            let p1_pid_code = (slot / 40) as u32;
+        for at in p1_block.select(|at| members_1.contains(p1_csid_codes[at] as usize)) {
+            let p1_pid_code = p1_pid_codes[at];
             let s1_rows = s1_offsets.fragment(p1_pid_code as usize);
             for s1_row in s1_rows {
                 let s1_sid_code = s1_sid_column.get(s1_row);
@@ -110,12 +70,12 @@ fn fill_members_4(run: &Run, members_2: &Bitset, members_3: &Bitset) -> Bitset {
 }
 
 #[inline(never)]
-fn fill_groups_5(run: &Run, members_4: &Bitset) -> Dense<Group1> {
+fn fill_groups_3(run: &Run, members_2: &Bitset) -> Dense<Group1> {
     let s2_offsets = run.input::<Offsets<u8>>("sp[sid]");
     let s2_pid_column = run.input::<Ua<u8>>("sp[sid].pid");
     let mut sink = Dense::<Group1>::new(80);
     let slots = 0..100;
-    for slot in members_4.slots(slots) {
+    for slot in members_2.slots(slots) {
         let s1_sid_code = slot as u32;
         let s2_rows = s2_offsets.fragment(s1_sid_code as usize);
         for s2_row in s2_rows {
@@ -128,7 +88,7 @@ fn fill_groups_5(run: &Run, members_4: &Bitset) -> Dense<Group1> {
 }
 
 #[inline(never)]
-fn fill_built_6(run: &Run) -> JoinTable<Row2> {
+fn fill_built_4(run: &Run) -> JoinTable<Row2> {
     let c2_cid_column = run.input::<Ua<u8>>("cs.cid");
     let mut sink = Vec::<Row2>::new();
     let c2_rows = 0..40;
@@ -144,10 +104,10 @@ fn fill_built_6(run: &Run) -> JoinTable<Row2> {
 }
 
 #[inline(never)]
-fn fill_groups_7(
+fn fill_groups_5(
     run: &Run,
-    groups_5: &Dense<Group1>,
-    built_6: &JoinTable<Row2>,
+    groups_3: &Dense<Group1>,
+    built_4: &JoinTable<Row2>,
 ) -> Dense<Group3> {
     let p2_pid_column = run.input::<Ua<u8>>("pa.pid");
     let p2_csid_column = run.input::<Ua<u8>>("pa.csid");
@@ -158,11 +118,9 @@ fn fill_groups_7(
         let p2_csid_codes = p2_csid_column.block(p2_block.index);
         for at in p2_block.all() {
             let p2_pid_code = p2_pid_codes[at];
-            if let Some(group) = groups_5.get(p2_pid_code as usize)
-                && p2_pid_code == p2_pid_code
-            {
+            if let Some(group) = groups_3.get(p2_pid_code as usize) {
                 let p2_csid_code = p2_csid_codes[at];
-                for row in built_6.candidates((p2_csid_code as u32).mix(0)) {
+                for row in built_4.candidates((p2_csid_code as u32).mix(0)) {
                     if row.key.same(p2_csid_code as u32) {
                         let paths = group.paths as i64;
                         let c2_cid_code = row.c2_cid_2;
@@ -177,11 +135,11 @@ fn fill_groups_7(
 }
 
 #[inline(never)]
-fn fill_ordered_8(run: &Run, groups_7: &Dense<Group3>) -> Vec<Row4> {
+fn fill_ordered_6(run: &Run, groups_5: &Dense<Group3>) -> Vec<Row4> {
     let part = Part::WHOLE;
     let mut sink = Top::new(10_usize, Row4::order);
     let slots = 0..24;
-    for (slot, group) in groups_7.entries(slots) {
+    for (slot, group) in groups_5.entries(slots) {
         let c2_cid_code = slot as u32;
         let count = group.count as i64;
         sink.offer(
@@ -197,12 +155,12 @@ fn fill_ordered_8(run: &Run, groups_7: &Dense<Group3>) -> Vec<Row4> {
 }
 
 #[inline(never)]
-fn fill_result_9(run: &Run, ordered_8: &Vec<Row4>) -> usize {
+fn fill_result_7(run: &Run, ordered_6: &Vec<Row4>) -> usize {
     let output = run.output(&[("cid", Type::BigInt), ("mentions", Type::BigInt)]);
     let part = Part::WHOLE;
     let mut sink = output.chunk();
-    let range = 0..ordered_8.len();
-    for row in &ordered_8[range] {
+    let range = 0..ordered_6.len();
+    for row in &ordered_6[range] {
         let c2_cid_code = row.c2_cid_2;
         let c2_cid = c2_cid_code as i64;
         let count = row.count_2;

@@ -2,6 +2,8 @@
 
 // All pipelines share one form of signature, and all records one set of methods, needed or not.
 #![allow(dead_code, unused_variables, clippy::ptr_arg)]
+// NULL is handled in one form everywhere, and a query may well compare a thing with itself.
+#![allow(clippy::manual_map, clippy::manual_unwrap_or, clippy::manual_unwrap_or_default, clippy::eq_op)]
 
 use rqc_runtime::prelude::*;
 
@@ -101,12 +103,8 @@ fn fill_groups_4(
             let sky_cloudy_code = row.sky_cloudy_2;
             if let Some(group) = groups_2
                 .get(sky_cloudy_code as usize * 2 + grass_raining_code as usize)
-                && grass_raining_code == grass_raining_code
-                && sky_cloudy_code == sky_cloudy_code
                 && let Some(group_2) = groups_3
                     .get(sky_cloudy_code as usize * 2 + grass_running_code as usize)
-                && sky_cloudy_code == sky_cloudy_code
-                && grass_running_code == grass_running_code
             {
                 let sky_p = row.sky_p_2;
                 let weight = group.weight;

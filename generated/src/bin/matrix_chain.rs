@@ -2,6 +2,8 @@
 
 // All pipelines share one form of signature, and all records one set of methods, needed or not.
 #![allow(dead_code, unused_variables, clippy::ptr_arg)]
+// NULL is handled in one form everywhere, and a query may well compare a thing with itself.
+#![allow(clippy::manual_map, clippy::manual_unwrap_or, clippy::manual_unwrap_or_default, clippy::eq_op)]
 
 use rqc_runtime::prelude::*;
 
@@ -13,24 +15,69 @@ fn main() {
 }
 
 fn queries(run: &Run) {
-    let groups_1 = run.pipeline("groups_1", || fill_groups_1(run));
-    let built_2 = run.pipeline("built_2", || fill_built_2(run, &groups_1));
-    let groups_3 = run.pipeline("groups_3", || fill_groups_3(run, &built_2));
-    let groups_4 = run.pipeline("groups_4", || fill_groups_4(run));
-    let built_5 = run.pipeline("built_5", || fill_built_5(run, &groups_4));
-    let groups_6 = run.pipeline("groups_6", || fill_groups_6(run, &built_5));
-    let built_7 = run.pipeline("built_7", || fill_built_7(run, &groups_6));
-    let groups_8 = run.pipeline("groups_8", || fill_groups_8(run, &groups_3, &built_7));
-    let ordered_9 = run.pipeline("ordered_9", || fill_ordered_9(run, &groups_8));
-    run.pipeline("result_10", || fill_result_10(run, &ordered_9));
+    let built_1 = run.pipeline("built_1", || fill_built_1(run));
+    let groups_2 = run.pipeline("groups_2", || fill_groups_2(run, &built_1));
+    let groups_3 = run.pipeline("groups_3", || fill_groups_3(run));
+    let built_4 = run.pipeline("built_4", || fill_built_4(run, &groups_3));
+    let groups_5 = run.pipeline("groups_5", || fill_groups_5(run, &built_4));
+    let built_6 = run.pipeline("built_6", || fill_built_6(run, &groups_5));
+    let groups_7 = run.pipeline("groups_7", || fill_groups_7(run, &groups_2, &built_6));
+    let ordered_8 = run.pipeline("ordered_8", || fill_ordered_8(run, &groups_7));
+    run.pipeline("result_9", || fill_result_9(run, &ordered_8));
 }
 
 #[inline(never)]
-fn fill_groups_1(run: &Run) -> Dense<Group1> {
+fn fill_built_1(run: &Run) -> JoinTable<Row1> {
+    let d_i_column = run.input::<Ua<u8>>("d.i");
+    let d_j_column = run.input::<Ua<u8>>("d.j");
+    let d_v_column = run.input::<Ua<u8>>("d.v");
+    let mut sink = Vec::<Row1>::new();
+    let d_rows = 0..13;
+    for d_row in d_rows {
+        let d_i_code = d_i_column.get(d_row);
+        let d_j_code = d_j_column.get(d_row);
+        let d_v_code = d_v_column.get(d_row);
+        sink.push(Row1 {
+            key: d_i_code as u32,
+            d_j_2: d_j_code as u32,
+            d_v_2: d_v_code as u32,
+        });
+    }
+    JoinTable::new(sink, Row1::hash)
+}
+
+#[inline(never)]
+fn fill_groups_2(run: &Run, built_1: &JoinTable<Row1>) -> Dense<Group2> {
+    let c_i_column = run.input::<Ua<u8>>("c.i");
+    let c_j_column = run.input::<Ua<u8>>("c.j");
+    let c_v_column = run.input::<Ua<u8>>("c.v");
+    let mut sink = Dense::<Group2>::new(30);
+    let c_rows = 0..46;
+    for c_row in c_rows {
+        let c_i_code = c_i_column.get(c_row);
+        let c_j_code = c_j_column.get(c_row);
+        let c_v_code = c_v_column.get(c_row);
+        let c_v = c_v_code as i64 + -3;
+        for row in built_1.candidates((c_j_code as u32).mix(0)) {
+            if row.key.same(c_j_code as u32) {
+                let d_j_code = row.d_j_2;
+                let d_v_code = row.d_v_2;
+                let d_v = d_v_code as i64 + -3;
+                let group = sink.entry(c_i_code as usize * 3 + d_j_code as usize);
+                let input = c_v * d_v;
+                group.weight += input;
+            }
+        }
+    }
+    sink.finish()
+}
+
+#[inline(never)]
+fn fill_groups_3(run: &Run) -> Dense<Group3> {
     let a_i_column = run.input::<Ua<u8>>("a.i");
     let a_j_column = run.input::<Ua<u8>>("a.j");
     let a_v_column = run.input::<Ua<u8>>("a.v");
-    let mut sink = Dense::<Group1>::new(21);
+    let mut sink = Dense::<Group3>::new(21);
     let a_rows = 0..15;
     for a_row in a_rows {
         let a_i_code = a_i_column.get(a_row);
@@ -44,29 +91,29 @@ fn fill_groups_1(run: &Run) -> Dense<Group1> {
 }
 
 #[inline(never)]
-fn fill_built_2(run: &Run, groups_1: &Dense<Group1>) -> JoinTable<Row2> {
-    let mut sink = Vec::<Row2>::new();
+fn fill_built_4(run: &Run, groups_3: &Dense<Group3>) -> JoinTable<Row4> {
+    let mut sink = Vec::<Row4>::new();
     let slots = 0..21;
-    for (slot, group) in groups_1.entries(slots) {
+    for (slot, group) in groups_3.entries(slots) {
         let a_i_code = (slot / 7) as u32;
         let a_j_code = (slot % 7) as u32;
         let a_j = a_j_code as i64 + 1;
         let weight = group.weight;
-        sink.push(Row2 {
+        sink.push(Row4 {
             key: a_j,
             a_i_2: a_i_code,
             weight_2: weight,
         });
     }
-    JoinTable::new(sink, Row2::hash)
+    JoinTable::new(sink, Row4::hash)
 }
 
 #[inline(never)]
-fn fill_groups_3(run: &Run, built_2: &JoinTable<Row2>) -> Dense<Group3> {
+fn fill_groups_5(run: &Run, built_4: &JoinTable<Row4>) -> Dense<Group5> {
     let b_i_column = run.input::<Ua<u8>>("b.i");
     let b_j_column = run.input::<Ua<u8>>("b.j");
     let b_v_column = run.input::<Ua<u8>>("b.v");
-    let mut sink = Dense::<Group3>::new(30);
+    let mut sink = Dense::<Group5>::new(30);
     let b_rows = 0..57;
     for b_block in blocks(b_rows) {
         let b_i_codes = b_i_column.block(b_block.index);
@@ -78,7 +125,7 @@ fn fill_groups_3(run: &Run, built_2: &JoinTable<Row2>) -> Dense<Group3> {
             let b_j_code = b_j_codes[at];
             let b_v_code = b_v_codes[at];
             let b_v = b_v_code as i64 + -3;
-            for row in built_2.candidates(b_i.mix(0)) {
+            for row in built_4.candidates(b_i.mix(0)) {
                 if row.key.same(b_i) {
                     let a_i_code = row.a_i_2;
                     let weight = row.weight_2;
@@ -93,100 +140,40 @@ fn fill_groups_3(run: &Run, built_2: &JoinTable<Row2>) -> Dense<Group3> {
 }
 
 #[inline(never)]
-fn fill_groups_4(run: &Run) -> Dense<Group4> {
-    let d_i_column = run.input::<Ua<u8>>("d.i");
-    let d_j_column = run.input::<Ua<u8>>("d.j");
-    let d_v_column = run.input::<Ua<u8>>("d.v");
-    let mut sink = Dense::<Group4>::new(21);
-    let d_rows = 0..13;
-    for d_row in d_rows {
-        let d_i_code = d_i_column.get(d_row);
-        let d_j_code = d_j_column.get(d_row);
-        let d_v_code = d_v_column.get(d_row);
-        let d_v = d_v_code as i64 + -3;
-        let group = sink.entry(d_i_code as usize * 3 + d_j_code as usize);
-        group.weight += d_v;
-    }
-    sink.finish()
-}
-
-#[inline(never)]
-fn fill_built_5(run: &Run, groups_4: &Dense<Group4>) -> JoinTable<Row5> {
-    let mut sink = Vec::<Row5>::new();
-    let slots = 0..21;
-    for (slot, group) in groups_4.entries(slots) {
-        let d_i_code = (slot / 3) as u32;
-        let d_j_code = (slot % 3) as u32;
-        let weight = group.weight;
-        sink.push(Row5 {
-            key: d_i_code,
-            d_j_2: d_j_code,
-            weight_2: weight,
-        });
-    }
-    JoinTable::new(sink, Row5::hash)
-}
-
-#[inline(never)]
-fn fill_groups_6(run: &Run, built_5: &JoinTable<Row5>) -> Dense<Group6> {
-    let c_i_column = run.input::<Ua<u8>>("c.i");
-    let c_j_column = run.input::<Ua<u8>>("c.j");
-    let c_v_column = run.input::<Ua<u8>>("c.v");
-    let mut sink = Dense::<Group6>::new(30);
-    let c_rows = 0..46;
-    for c_row in c_rows {
-        let c_i_code = c_i_column.get(c_row);
-        let c_j_code = c_j_column.get(c_row);
-        let c_v_code = c_v_column.get(c_row);
-        let c_v = c_v_code as i64 + -3;
-        for row in built_5.candidates((c_j_code as u32).mix(0)) {
-            if row.key.same(c_j_code as u32) {
-                let d_j_code = row.d_j_2;
-                let weight = row.weight_2;
-                let group = sink.entry(c_i_code as usize * 3 + d_j_code as usize);
-                let input = weight * c_v;
-                group.weight_2 += input;
-            }
-        }
-    }
-    sink.finish()
-}
-
-#[inline(never)]
-fn fill_built_7(run: &Run, groups_6: &Dense<Group6>) -> JoinTable<Row7> {
-    let mut sink = Vec::<Row7>::new();
+fn fill_built_6(run: &Run, groups_5: &Dense<Group5>) -> JoinTable<Row6> {
+    let mut sink = Vec::<Row6>::new();
     let slots = 0..30;
-    for (slot, group) in groups_6.entries(slots) {
-        let c_i_code = (slot / 3) as u32;
-        let d_j_code = (slot % 3) as u32;
-        let weight = group.weight_2;
-        sink.push(Row7 {
-            key: c_i_code,
-            d_j_2: d_j_code,
-            weight_2: weight,
-        });
-    }
-    JoinTable::new(sink, Row7::hash)
-}
-
-#[inline(never)]
-fn fill_groups_8(
-    run: &Run,
-    groups_3: &Dense<Group3>,
-    built_7: &JoinTable<Row7>,
-) -> Dense<Group8> {
-    let mut sink = Dense::<Group8>::new(9);
-    let slots = 0..30;
-    for (slot, group) in groups_3.entries(slots) {
+    for (slot, group) in groups_5.entries(slots) {
         let a_i_code = (slot / 10) as u32;
         let b_j_code = (slot % 10) as u32;
         let weight = group.weight_2;
-        for row in built_7.candidates(b_j_code.mix(0)) {
-            if row.key.same(b_j_code) {
-                let d_j_code = row.d_j_2;
+        sink.push(Row6 {
+            key: b_j_code,
+            a_i_2: a_i_code,
+            weight_2: weight,
+        });
+    }
+    JoinTable::new(sink, Row6::hash)
+}
+
+#[inline(never)]
+fn fill_groups_7(
+    run: &Run,
+    groups_2: &Dense<Group2>,
+    built_6: &JoinTable<Row6>,
+) -> Dense<Group7> {
+    let mut sink = Dense::<Group7>::new(9);
+    let slots = 0..30;
+    for (slot, group) in groups_2.entries(slots) {
+        let c_i_code = (slot / 3) as u32;
+        let d_j_code = (slot % 3) as u32;
+        let weight = group.weight;
+        for row in built_6.candidates(c_i_code.mix(0)) {
+            if row.key.same(c_i_code) {
+                let a_i_code = row.a_i_2;
                 let weight_2 = row.weight_2;
                 let group_2 = sink.entry(a_i_code as usize * 3 + d_j_code as usize);
-                let input = weight_2 * weight;
+                let input = weight * weight_2;
                 group_2.sum += input;
             }
         }
@@ -195,30 +182,30 @@ fn fill_groups_8(
 }
 
 #[inline(never)]
-fn fill_ordered_9(run: &Run, groups_8: &Dense<Group8>) -> Vec<Row9> {
-    let mut sink = Vec::<Row9>::new();
+fn fill_ordered_8(run: &Run, groups_7: &Dense<Group7>) -> Vec<Row8> {
+    let mut sink = Vec::<Row8>::new();
     let slots = 0..9;
-    for (slot, group) in groups_8.entries(slots) {
+    for (slot, group) in groups_7.entries(slots) {
         let a_i_code = (slot / 3) as u32;
         let d_j_code = (slot % 3) as u32;
         let sum = group.sum;
-        sink.push(Row9 {
+        sink.push(Row8 {
             a_i_2: a_i_code,
             d_j_2: d_j_code,
             sum_2: sum,
         });
     }
-    sorted(&sink, Row9::prefix, Row9::order)
+    sorted(&sink, Row8::prefix, Row8::order)
 }
 
 #[inline(never)]
-fn fill_result_10(run: &Run, ordered_9: &Vec<Row9>) -> usize {
+fn fill_result_9(run: &Run, ordered_8: &Vec<Row8>) -> usize {
     let output = run
         .output(&[("i", Type::BigInt), ("j", Type::BigInt), ("v", Type::HugeInt)]);
     let part = Part::WHOLE;
     let mut sink = output.chunk();
-    let range = 0..ordered_9.len();
-    for row in &ordered_9[range] {
+    let range = 0..ordered_8.len();
+    for row in &ordered_8[range] {
         let a_i_code = row.a_i_2;
         let a_i = a_i_code as i64;
         let d_j_code = row.d_j_2;
@@ -231,50 +218,38 @@ fn fill_result_10(run: &Run, ordered_9: &Vec<Row9>) -> usize {
     output.finish()
 }
 
-#[derive(Default)]
-struct Group1 {
-    weight: i64,
-}
-
-impl Group1 {
-    #[inline]
-    fn merge(&mut self, other: Self) {
-        self.weight += other.weight;
-    }
-}
-
 #[derive(Clone, Copy)]
-struct Row2 {
-    key: i64,
-    a_i_2: u32,
-    weight_2: i64,
+struct Row1 {
+    key: u32,
+    d_j_2: u32,
+    d_v_2: u32,
 }
 
-impl Row2 {
+impl Row1 {
     #[inline]
     fn hash(&self) -> u64 {
         self.key.mix(0)
+    }
+}
+
+#[derive(Default)]
+struct Group2 {
+    weight: i64,
+}
+
+impl Group2 {
+    #[inline]
+    fn merge(&mut self, other: Self) {
+        self.weight += other.weight;
     }
 }
 
 #[derive(Default)]
 struct Group3 {
-    weight_2: i64,
-}
-
-impl Group3 {
-    #[inline]
-    fn merge(&mut self, other: Self) {
-        self.weight_2 += other.weight_2;
-    }
-}
-
-#[derive(Default)]
-struct Group4 {
     weight: i64,
 }
 
-impl Group4 {
+impl Group3 {
     #[inline]
     fn merge(&mut self, other: Self) {
         self.weight += other.weight;
@@ -282,13 +257,13 @@ impl Group4 {
 }
 
 #[derive(Clone, Copy)]
-struct Row5 {
-    key: u32,
-    d_j_2: u32,
+struct Row4 {
+    key: i64,
+    a_i_2: u32,
     weight_2: i64,
 }
 
-impl Row5 {
+impl Row4 {
     #[inline]
     fn hash(&self) -> u64 {
         self.key.mix(0)
@@ -296,11 +271,11 @@ impl Row5 {
 }
 
 #[derive(Default)]
-struct Group6 {
+struct Group5 {
     weight_2: i64,
 }
 
-impl Group6 {
+impl Group5 {
     #[inline]
     fn merge(&mut self, other: Self) {
         self.weight_2 += other.weight_2;
@@ -308,13 +283,13 @@ impl Group6 {
 }
 
 #[derive(Clone, Copy)]
-struct Row7 {
+struct Row6 {
     key: u32,
-    d_j_2: u32,
+    a_i_2: u32,
     weight_2: i64,
 }
 
-impl Row7 {
+impl Row6 {
     #[inline]
     fn hash(&self) -> u64 {
         self.key.mix(0)
@@ -322,11 +297,11 @@ impl Row7 {
 }
 
 #[derive(Default)]
-struct Group8 {
+struct Group7 {
     sum: i64,
 }
 
-impl Group8 {
+impl Group7 {
     #[inline]
     fn merge(&mut self, other: Self) {
         self.sum += other.sum;
@@ -334,13 +309,13 @@ impl Group8 {
 }
 
 #[derive(Clone, Copy)]
-struct Row9 {
+struct Row8 {
     a_i_2: u32,
     d_j_2: u32,
     sum_2: i64,
 }
 
-impl Row9 {
+impl Row8 {
     #[inline]
     fn order(&self, other: &Self) -> Ordering {
         self.a_i_2.order(other.a_i_2).then_with(|| self.d_j_2.order(other.d_j_2))

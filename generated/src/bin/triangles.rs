@@ -2,6 +2,8 @@
 
 // All pipelines share one form of signature, and all records one set of methods, needed or not.
 #![allow(dead_code, unused_variables, clippy::ptr_arg)]
+// NULL is handled in one form everywhere, and a query may well compare a thing with itself.
+#![allow(clippy::manual_map, clippy::manual_unwrap_or, clippy::manual_unwrap_or_default, clippy::eq_op)]
 
 use rqc_runtime::prelude::*;
 
@@ -20,30 +22,11 @@ fn queries(run: &Run) {
 
 #[inline(never)]
 fn fill_groups_1(run: &Run) -> Dense<Group1> {
-    let ab_src_column = run.input::<Ua<u8>>("edge.src");
-    let ab_dst_column = run.input::<Ua<u8>>("edge.dst");
-    let mut sink = Dense::<Group1>::new(3420);
-    let ab_rows = 0..351;
-    for ab_block in blocks(ab_rows) {
-        let ab_src_codes = ab_src_column.block(ab_block.index);
-        let ab_dst_codes = ab_dst_column.block(ab_block.index);
-        for at in ab_block.all() {
-            let ab_src_code = ab_src_codes[at];
-            let ab_dst_code = ab_dst_codes[at];
-            let group = sink.entry(ab_src_code as usize * 60 + ab_dst_code as usize);
-            group.paths += 1;
-        }
-    }
-    sink.finish()
-}
-
-#[inline(never)]
-fn fill_groups_2(run: &Run, groups_1: &Dense<Group1>) -> Vec<Group2> {
     let bc_src_column = run.input::<Ua<u8>>("edge.src");
     let bc_dst_column = run.input::<Ua<u8>>("edge.dst");
     let ac_offsets = run.input::<Offsets<u16>>("edge[dst]");
     let ac_src_column = run.input::<Bca>("edge[dst].src");
-    let mut sink = Group2::default();
+    let mut sink = Dense::<Group1>::new(3249);
     let bc_rows = 0..351;
     for bc_block in blocks(bc_rows) {
         let bc_src_codes = bc_src_column.block(bc_block.index);
@@ -54,9 +37,29 @@ fn fill_groups_2(run: &Run, groups_1: &Dense<Group1>) -> Vec<Group2> {
             let ac_rows = ac_offsets.fragment(bc_dst_code as usize);
             for ac_row in ac_rows {
                 let ac_src_code = ac_src_column.get(ac_row);
+                let group = sink.entry(bc_src_code as usize * 57 + ac_src_code as usize);
+                group.paths += 1;
+            }
+        }
+    }
+    sink.finish()
+}
+
+#[inline(never)]
+fn fill_groups_2(run: &Run, groups_1: &Dense<Group1>) -> Vec<Group2> {
+    let ab_src_column = run.input::<Ua<u8>>("edge.src");
+    let ab_dst_column = run.input::<Ua<u8>>("edge.dst");
+    let mut sink = Group2::default();
+    let ab_rows = 0..351;
+    for ab_block in blocks(ab_rows) {
+        let ab_src_codes = ab_src_column.block(ab_block.index);
+        let ab_dst_codes = ab_dst_column.block(ab_block.index);
+        for at in ab_block.all() {
+            let ab_dst_code = ab_dst_codes[at];
+            if ab_dst_code < 57 {
+                let ab_src_code = ab_src_codes[at];
                 if let Some(group) = groups_1
-                    .get(ac_src_code as usize * 60 + bc_src_code as usize)
-                    && bc_src_code == bc_src_code && ac_src_code == ac_src_code
+                    .get(ab_dst_code as usize * 57 + ab_src_code as usize)
                 {
                     let paths = group.paths as i64;
                     sink.count += paths;
@@ -103,6 +106,6 @@ impl Group2 {
     #[inline]
     fn merge(&mut self, other: Self) {
         self.count += other.count;
-        self.has_count = self.has_count | other.has_count;
+        self.has_count |= other.has_count;
     }
 }
