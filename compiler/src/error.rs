@@ -129,6 +129,12 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+impl From<rqc_export::Error> for Error {
+    fn from(error: rqc_export::Error) -> Error {
+        if error.is_closed_pipe() { Error::silent(0) } else { Error::new(error.to_string()) }
+    }
+}
+
 impl From<rqc_store::Error> for Error {
     fn from(error: rqc_store::Error) -> Error {
         Error::new(error.message)

@@ -69,9 +69,10 @@ fn a_stage_imports_only_earlier_stages() {
 
 #[test]
 fn the_runtime_knows_nothing_of_the_compiler() {
-    let allowed: [(&str, &[&str]); 4] = [
+    let allowed: [(&str, &[&str]); 5] = [
         ("runtime/values", &[]),
         ("runtime", &["rqc-values"]),
+        ("runtime/export", &["rqc-values"]),
         ("runtime/formats", &["rqc-values"]),
         ("runtime/store", &["rqc-runtime", "rqc-values"]),
     ];

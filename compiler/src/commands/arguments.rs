@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use bytesize::ByteSize;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
+use rqc_export::OutputOptions as Output;
 
-use super::output::Output;
 use crate::error::nearest;
 use crate::rules;
 use crate::session::{Settings, Stage, table_name};

@@ -104,5 +104,5 @@ pub fn inspect(folder: &Path, verify: bool, mut destination: Destination, consol
     tables.extend(views.map(|view| [Value::Text(&view.name), "view".into(), Value::Null, Value::Null, Value::Null]));
     destination.write_rows(&TABLES, &tables)?;
     destination.write_rows(&COLUMNS, &columns)?;
-    destination.commit()
+    Ok(destination.commit()?)
 }

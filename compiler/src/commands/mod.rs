@@ -2,13 +2,13 @@
 
 mod arguments;
 mod inspect;
-mod output;
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
+use rqc_export::OutputOptions as Output;
 
 use crate::console::{self, Console, counted};
 use crate::driver::Cache;
@@ -16,7 +16,6 @@ use crate::error::{Error, Result};
 use crate::session::{Context, Purpose, Session, Settings};
 use crate::source::Source;
 use arguments::{Arguments, CacheCommand, Command, Script, Tuning};
-use output::Output;
 
 /// Every stage recurses over the query. Only the pages that are touched cost anything.
 const STACK_BYTES: usize = 512 << 20;
@@ -61,7 +60,7 @@ fn execute(command: Command, console: &Console, timing: bool) -> Result<()> {
         }
         Command::Inspect { db, verify, output } => inspect::inspect(&db, verify, output.open()?, console),
         Command::Cache(CacheCommand::Dir) => {
-            Output::plain(None).open()?.write_text(&format!("{}\n", cache.root()?.display()))
+            Ok(Output::plain(None).open()?.write_text(&format!("{}\n", cache.root()?.display()))?)
         }
         Command::Cache(CacheCommand::Clear) => {
             if let in_use @ 1.. = cache.clear()? {

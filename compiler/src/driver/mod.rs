@@ -5,7 +5,6 @@ mod eviction;
 mod process;
 mod runtime;
 mod rustc;
-mod temporary;
 mod toolchain;
 
 mod packed {
@@ -17,7 +16,7 @@ use std::path::PathBuf;
 pub use cache::{Cache, Entry, Scratch, Shelf, Stamp, key};
 pub use packed::IMPORTER_HASH;
 pub use process::{finish, replace_process};
-pub use temporary::Temporary;
+pub use rqc_export::Temporary;
 
 use crate::console::Console;
 use crate::emit;

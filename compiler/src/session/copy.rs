@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use rqc_export::Kind;
 use rqc_formats::OptionValue;
 use rqc_store::Field;
 use rqc_values::output::{Format, Style};
@@ -9,15 +10,15 @@ use rqc_values::{Column, Value, parse};
 
 use super::change::listed;
 use super::files::{Contents, Files, located, repeated, table_name};
-use super::programs::lower;
-use super::{Destination, Purpose, Session, format_named, format_of, schema};
+use super::programs::{admit, lower};
+use super::{Destination, Purpose, Session, schema};
 use crate::error::{Error, Result};
 use crate::syntax::ast::{self, Name};
 
 const WRITING_OPTIONS: [&str; 4] = ["format", "header", "delimiter", "spreadsheet_safe"];
 
 /// How COPY TO is to write the file at `path`.
-fn style(path: &Name, options: &[(Name, OptionValue)]) -> Result<Style> {
+fn style(path: &Name, options: &[(Name, OptionValue)]) -> Result<(Kind, Style)> {
     let (mut style, mut format) = (Style::new(Format::Csv), None);
     for (name, value) in options {
         let wrong = |problem: &str| Error::at(name.span, format!("option `{}`: {problem}", name.text));
@@ -28,7 +29,7 @@ fn style(path: &Name, options: &[(Name, OptionValue)]) -> Result<Style> {
         };
         let flag = || parse::boolean(text).map_err(|_| wrong("it is true or false"));
         match &*name.text.to_ascii_lowercase() {
-            "format" => format = Some(format_named(text).map_err(|problem| wrong(&problem))?),
+            "format" => format = Some(Kind::named(text).map_err(|problem| wrong(&problem))?),
             "header" => style.header = flag()?,
             "spreadsheet_safe" => style.spreadsheet_safe = flag()?,
             "delimiter" | "delim" | "sep" | "separator" => match text.as_bytes() {
@@ -43,8 +44,8 @@ fn style(path: &Name, options: &[(Name, OptionValue)]) -> Result<Style> {
             }
         }
     }
-    let format = format.map_or_else(|| format_of(Path::new(&path.text)), Ok);
-    Ok(Style { format: format.map_err(|problem| Error::at(path.span, problem))?, ..style })
+    let format = format.map_or_else(|| Kind::of_path(Path::new(&path.text)), Ok);
+    Ok((format.map_err(|problem| Error::at(path.span, problem))?, style))
 }
 
 impl Session<'_> {
@@ -80,7 +81,7 @@ impl Session<'_> {
 
     pub(super) fn copy_to(&mut self, query: &ast::Query, file: &ast::File) -> Result<()> {
         let [written] = &file.paths[..] else { return Err(Error::new("COPY TO writes one file")) };
-        let (path, style) = (Path::new(&written.text), style(written, &file.options)?);
+        let (path, (kind, style)) = (Path::new(&written.text), style(written, &file.options)?);
         let query = self.plan(|binder| binder.query(query))?;
         if self.context.purpose.is_rehearsal() {
             let (schema, database) =
@@ -92,11 +93,12 @@ impl Session<'_> {
             }
             return if self.explains_changes { self.explain(query) } else { Ok(()) };
         }
-        let mut destination = Destination::file(path, style).map_err(|error| error.or_at(written.span))?;
+        let mut destination =
+            Destination::open(Some(path), kind, style).map_err(|error| Error::from(error).or_at(written.span))?;
         let queries = [query];
         let mut command = self.command(&queries, &lower(&queries)?)?;
-        let stdout = destination.admit(&mut command, 1)?;
-        self.launch(command, stdout)?;
-        destination.commit()
+        let stdout = admit(&mut destination, &mut command, 1)?;
+        destination.take_rows(&self.launch(command, stdout)?)?;
+        Ok(destination.commit()?)
     }
 }

@@ -41,6 +41,6 @@ impl Session<'_> {
         }
         let outputs = query.outputs.iter();
         let rows: Vec<_> = outputs.map(|(name, own)| description(name, own.ty, origin(&query.plan, *own))).collect();
-        self.destination.write_rows(&HEADINGS.map(|heading| (heading, Type::Text)), &rows)
+        Ok(self.destination.write_rows(&HEADINGS.map(|heading| (heading, Type::Text)), &rows)?)
     }
 }

@@ -35,7 +35,7 @@ impl Session<'_> {
             text.push('\n');
             text += &measurements(&String::from_utf8_lossy(&report), if stage == Stage::Rust { "// " } else { "" })?;
         }
-        self.destination.write_text(&text)
+        Ok(self.destination.write_text(&text)?)
     }
 }
 

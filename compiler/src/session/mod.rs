@@ -5,7 +5,6 @@ mod copy;
 mod databases;
 mod define;
 mod describe;
-mod destination;
 mod explain;
 mod files;
 mod import;
@@ -17,9 +16,9 @@ mod schema;
 
 use std::path::{Path, PathBuf};
 
-pub use destination::{Destination, format_named, format_of};
 pub use explain::Stage;
 pub use files::table_name;
+pub use rqc_export::Destination;
 
 use crate::bind::Changed;
 use crate::console::Console;
@@ -121,7 +120,7 @@ impl<'a> Session<'a> {
         self.store_insertions()?;
         self.print_queries(outcome.is_ok())?;
         outcome?;
-        self.destination.commit()
+        Ok(self.destination.commit()?)
     }
 
     /// The errors of a file. A definition that fails ends the search, since more errors would only follow from it.

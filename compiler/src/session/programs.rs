@@ -2,10 +2,10 @@
 
 use std::process::{Command, Stdio};
 
-use rqc_values::output::{Format, read_rows};
+use rqc_values::output::{Format, RowsError, Style, read_rows};
 use rqc_values::{Column, Type};
 
-use super::{Context, Purpose, Session, parameters};
+use super::{Context, Destination, Purpose, Session, parameters};
 use crate::bind::{Binder, stored_type};
 use crate::driver::{self, Driver, Temporary};
 use crate::error::{Error, Result};
@@ -21,6 +21,20 @@ pub fn lower(queries: &[Query]) -> Result<Program> {
     let program = lower::lower(queries)?;
     program.verify().map_err(Error::bug)?;
     Ok(program)
+}
+
+/// Tells a program how to write its `results`, and gives its standard output. What comes through a pipe is for
+/// [`Destination::take_rows`].
+pub fn admit(destination: &mut Destination, program: &mut Command, results: usize) -> Result<Stdio> {
+    let Some(Style { format, spreadsheet_safe, header, delimiter }) = destination.direct_style() else {
+        program.args(["--format", &Format::Rows.to_string()]);
+        return Ok(Stdio::piped());
+    };
+    let before = destination.count_results(results);
+    program.args(["--format", &format.to_string(), "--results-before", &before.to_string()]);
+    program.args(spreadsheet_safe.then_some("--spreadsheet-safe")).args((!header).then_some("--no-header"));
+    program.args(delimiter.iter().flat_map(|byte| ["--delimiter".into(), byte.to_string()]));
+    Ok(destination.handle()?.map_or_else(Stdio::inherit, Stdio::from))
 }
 
 impl Session<'_> {
@@ -76,12 +90,13 @@ impl Session<'_> {
             Err(_) if queries.len() > 1 => return queries.chunks(1).try_for_each(|query| self.print(query, false)),
             other => other?,
         };
-        let stdout = self.destination.admit(&mut command, queries.len())?;
+        let stdout = admit(&mut self.destination, &mut command, queries.len())?;
         let is_free = self.context.purpose == Purpose::Run { may_hand_over: true } && !Temporary::any();
-        if is_end && is_free && self.destination.is_standard_output() {
+        if is_end && is_free && self.destination.is_standard_output() && self.destination.direct_style().is_some() {
             return Err(driver::replace_process(command, self.databases.locks()));
         }
-        self.launch(command, stdout).map(drop)
+        let rows = self.launch(command, stdout)?;
+        Ok(self.destination.take_rows(&rows)?)
     }
 
     /// The result of a query, to be stored. Nothing runs for a check, so there it has no rows.
@@ -96,7 +111,10 @@ impl Session<'_> {
         let queries = [query];
         let mut command = self.command(&queries, &lower(&queries)?)?;
         command.args(["--format", &Format::Rows.to_string()]);
-        read_rows(&self.launch(command, Stdio::piped())?, &types).map_err(Error::bug)
+        read_rows(&self.launch(command, Stdio::piped())?, &types).map_err(|error| match error {
+            RowsError::Damaged => Error::bug(error),
+            RowsError::Overflow { .. } => Error::new(error.to_string()),
+        })
     }
 
     /// Compiles the program of some queries, and gives the command that runs it on their data.

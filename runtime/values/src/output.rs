@@ -10,7 +10,7 @@ mod table;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-pub use rows::read_rows;
+pub use rows::{RowReader, RowsError, read_rows, write_rows};
 pub use style::{Format, Style};
 
 use crate::{Type, Value};
@@ -61,15 +61,16 @@ impl Shape {
 
 impl Layout {
     /// What stands before the first row.
-    fn opening(&self) -> String {
+    fn opening(&self) -> Vec<u8> {
         let mut out = String::new();
         match &self.encoding {
             Encoding::Delimited(delimited) if self.header => delimited.header(&mut out, &self.names),
             Encoding::Json(_) => out.push('['),
             Encoding::Markdown => markdown::header(&mut out, &self.names, &self.types),
-            Encoding::Table | Encoding::Delimited(_) | Encoding::Jsonl(_) | Encoding::Rows => {}
+            Encoding::Rows => return rows::header(&self.names, &self.types),
+            Encoding::Table | Encoding::Delimited(_) | Encoding::Jsonl(_) => {}
         }
-        out
+        out.into_bytes()
     }
 }
 
@@ -98,7 +99,7 @@ impl Chunk {
                 out.push('\n');
             }
             Encoding::Markdown => markdown::row(out, values, &layout.types),
-            Encoding::Rows => rows::row(&mut self.binary, values, &layout.types),
+            Encoding::Rows => rows::row(&mut self.binary, values),
         }
         self.rows += 1;
     }
@@ -187,6 +188,6 @@ impl Printer {
             self.out.write_all(b"\n")?;
         }
         self.results += 1;
-        self.out.write_all(layout.opening().as_bytes())
+        self.out.write_all(&layout.opening())
     }
 }

@@ -1,0 +1,14 @@
+//! Where results go. rqc and the standalone programs that it builds share these options, formats and files.
+
+mod destination;
+mod error;
+mod kind;
+mod options;
+mod target;
+mod temporary;
+
+pub use destination::Destination;
+pub use error::Error;
+pub use kind::Kind;
+pub use options::OutputOptions;
+pub use temporary::Temporary;
