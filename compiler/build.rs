@@ -15,6 +15,8 @@ type Files = Vec<(String, String)>;
 
 /// The crates that generated programs link.
 const LINKED: [&str; 2] = ["runtime", "runtime/values"];
+/// The other crates that standalone programs link.
+const STANDALONE: [&str; 4] = ["runtime/export", "runtime/formats", "runtime/standalone", "runtime/store"];
 /// The crates that decide what a file holds once it is imported.
 const IMPORTING: [&str; 3] = ["runtime/formats", "runtime/store", "runtime/values"];
 
@@ -30,11 +32,17 @@ fn main() -> Result<()> {
         runtime.push(member_manifest(member)?);
         runtime.extend(sources(member)?);
     }
+    let runtime_hash = hash(&runtime);
+    for member in STANDALONE {
+        runtime.push(member_manifest(member)?);
+        runtime.extend(sources(member)?);
+    }
     let importer = IMPORTING.into_iter().map(sources).collect::<Result<Vec<_>>>()?.concat();
 
     let mut packed = String::new();
     writeln!(packed, "pub const RUNTIME_FILES: &[(&str, &str)] = &{runtime:?};")?;
-    writeln!(packed, "pub const RUNTIME_HASH: u128 = {};", hash(&runtime))?;
+    writeln!(packed, "pub const RUNTIME_HASH: u128 = {runtime_hash};")?;
+    writeln!(packed, "pub const STANDALONE_HASH: u128 = {};", hash(&runtime))?;
     writeln!(packed, "pub const IMPORTER_HASH: u128 = {};", hash(&importer))?;
     Ok(fs::write(Path::new(&out).join("packed.rs"), packed)?)
 }
@@ -53,7 +61,7 @@ fn sources(member: &str) -> Result<Files> {
     let mut files = Vec::new();
     for entry in WalkDir::new(format!("{member}/src")).sort_by_file_name() {
         let path = entry?.into_path();
-        if path.extension().is_some_and(|extension| extension == "rs") {
+        if path.is_file() {
             files.push((path.display().to_string(), fs::read_to_string(&path)?));
         }
     }
@@ -65,7 +73,7 @@ fn workspace_manifest() -> Result<(String, String)> {
     manifest.remove("profile");
     let workspace = manifest.get_mut("workspace").and_then(Value::as_table_mut).ok_or("there is no workspace")?;
     workspace.remove("default-members");
-    workspace.insert("members".into(), LINKED.to_vec().into());
+    workspace.insert("members".into(), [&LINKED[..], &STANDALONE].concat().into());
     Ok(("Cargo.toml".into(), manifest.to_string()))
 }
 

@@ -19,6 +19,7 @@ pub mod state;
 pub mod storage;
 
 pub use parameter::read_parameter;
+pub use run::Setup;
 
 /// The names that a generated program uses.
 pub mod prelude {

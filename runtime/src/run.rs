@@ -25,6 +25,17 @@ pub struct Run {
     analyze: bool,
 }
 
+/// What a program that brings its own data runs with.
+pub struct Setup {
+    pub arrays: Vec<(String, Array)>,
+    pub parameters: Vec<(String, String)>,
+    /// The query file's name, for messages.
+    pub source: String,
+    pub printer: Printer,
+    pub threads: Option<usize>,
+    pub memory_limit: Option<usize>,
+}
+
 /// A result that is being printed, one chunk per part.
 pub struct Output<'a> {
     run: &'a Run,
@@ -42,7 +53,20 @@ fn number(word: &str) -> usize {
     word.parse().unwrap_or_else(|_| usage(word))
 }
 
+fn set_limits(threads: Option<usize>, memory: Option<usize>) {
+    parallel::set_threads(threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)));
+    memory::set_limit(memory);
+}
+
 impl Run {
+    pub fn new(Setup { arrays, parameters, source, printer, threads, memory_limit }: Setup) -> Run {
+        let _ = SOURCE.set(source);
+        set_limits(threads, memory_limit);
+        let inputs = arrays.into_iter().map(|(name, array)| (name, (PathBuf::new(), Some(array)))).collect();
+        let parameters = parameters.into_iter().map(|(name, text)| (name, &*text.leak())).collect();
+        Run { inputs: Mutex::new(inputs), parameters, printer: Mutex::new(printer), analyze: false }
+    }
+
     /// Reads the arguments that `rqc run` passes.
     pub fn start() -> Run {
         let mut words = std::env::args_os().skip(1);
@@ -70,8 +94,7 @@ impl Run {
                 other => usage(other),
             }
         }
-        parallel::set_threads(threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)));
-        memory::set_limit(limit);
+        set_limits(threads, limit);
         let out: Box<dyn Write + Send> = if analyze { Box::new(io::sink()) } else { Box::new(io::stdout()) };
         let printer = Mutex::new(Printer::new(style, out, results_before));
         Run { inputs: Mutex::new(inputs), parameters, printer, analyze }

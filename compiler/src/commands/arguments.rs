@@ -57,6 +57,17 @@ pub enum Command {
         #[arg(long, value_name = "N", value_parser = threads())]
         threads: Option<usize>,
     },
+    /// Write a standalone program that runs a file's queries
+    Build {
+        #[command(flatten)]
+        script: Script,
+        #[command(flatten)]
+        product: super::build::Product,
+        #[command(flatten)]
+        data: Data,
+        #[command(flatten)]
+        tuning: Tuning,
+    },
     /// Print a stage of each query's compilation. No stored table and no file is changed
     Explain {
         #[command(flatten)]

@@ -1,6 +1,7 @@
 //! The `rqc` command.
 
 mod arguments;
+mod build;
 mod inspect;
 
 use std::io::{self, Read};
@@ -43,6 +44,11 @@ fn execute(command: Command, console: &Console, timing: bool) -> Result<()> {
     match command {
         Command::Run { script, data, output, tuning } => {
             run(script, &data.settings(tuning), Purpose::Run { may_hand_over: !timing }, output)
+        }
+        Command::Build { script, product, data, tuning } => {
+            let (settings, (source, folder)) = (&data.settings(tuning), script.read()?);
+            let context = Context { settings, console, cache, purpose: Purpose::Build { embed: product.embed } };
+            build::build(Session::open(context, &folder, Output::plain(None).open()?)?, source, &product, context)
         }
         Command::Explain { script, stage, analyze, output, data, tuning } => {
             run(script, &data.settings(tuning), Purpose::Explain { stage, analyze }, Output::plain(output))

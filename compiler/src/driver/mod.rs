@@ -5,6 +5,7 @@ mod eviction;
 mod process;
 mod runtime;
 mod rustc;
+mod standalone;
 mod toolchain;
 
 mod packed {
@@ -17,12 +18,13 @@ pub use cache::{Cache, Entry, Scratch, Shelf, Stamp, key};
 pub use packed::IMPORTER_HASH;
 pub use process::{finish, replace_process};
 pub use rqc_export::Temporary;
+pub use standalone::write_crate;
 
 use crate::console::Console;
 use crate::emit;
 use crate::error::Result;
 use crate::loops::Program;
-use runtime::Runtime;
+use runtime::{Part, Runtime};
 use toolchain::Toolchain;
 
 pub struct Driver<'a> {
@@ -37,9 +39,10 @@ impl Driver<'_> {
     pub fn binary(&self, program: &Program) -> Result<PathBuf> {
         let items = emit::emit(program);
         let (text, level) = (items.to_string(), rustc::optimisation(program));
+        let part = if program.needs_regex { Part::Regex } else { Part::Plain };
         let shelf = self.cache.shelf(Shelf::Programs)?;
         let place = |toolchain: &Toolchain| {
-            let runtime = Runtime::key(toolchain, program.needs_regex);
+            let runtime = Runtime::key(toolchain, part);
             shelf.join(key((emit::SKELETON, &text, runtime, rustc::FLAGS, level, toolchain.links_statically)))
         };
         let is_ready = |binary: &PathBuf| self.reuse && binary.metadata().is_ok_and(|found| found.len() > 0);
@@ -51,10 +54,12 @@ impl Driver<'_> {
         let toolchain = self.console.timed("prepare", || Toolchain::find(self.cache, remembered))?;
         let binary = place(&toolchain);
         if !is_ready(&binary) {
-            let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, program.needs_regex))?;
+            let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, part))?;
             self.console.timed("compile", || {
                 let _spinner = self.console.spinner("compiling the query");
-                rustc::compile(self.cache, &toolchain, &runtime, &emit::source(items)?, level, &binary)?;
+                let (scratch, flags) = (self.cache.scratch()?, [level.into(), "-Ctarget-cpu=native".into()]);
+                let made = rustc::compile(self.cache, &scratch, &toolchain, &runtime, &emit::source(items)?, &flags)?;
+                cache::move_whole(&made, &binary)?;
                 let _spared = Entry::hold(&binary);
                 self.cache.trim()
             })?;

@@ -1,6 +1,6 @@
 //! Builds the runtime with cargo, once per toolchain and processor, and keeps its libraries.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -9,7 +9,7 @@ use serde::Deserialize;
 
 use super::Driver;
 use super::cache::{Entry, Scratch, Shelf, key, move_whole};
-use super::packed::{RUNTIME_FILES, RUNTIME_HASH};
+use super::packed::{RUNTIME_FILES, RUNTIME_HASH, STANDALONE_HASH};
 use super::process::{complaint, output};
 use super::toolchain::{Toolchain, processor};
 use crate::error::{Error, Result};
@@ -25,6 +25,29 @@ const PROFILE: [&str; 7] = [
     "incremental=false",
 ];
 const LIBRARY: &str = "librqc_runtime.rlib";
+const STANDALONE_LIBRARY: &str = "librqc_standalone.rlib";
+
+/// A part of the runtime. Each is built when it is first needed.
+#[derive(Clone, Copy, PartialEq, Hash)]
+pub enum Part {
+    Plain,
+    /// Regular expressions take as long to build as all the rest, so they wait for a query that has one.
+    Regex,
+    /// For `rqc build`: with the file formats, and for any processor.
+    Standalone,
+}
+
+impl Part {
+    pub const ALL: [Part; 3] = [Part::Plain, Part::Regex, Part::Standalone];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Part::Plain => "the runtime",
+            Part::Regex => "the runtime with regular expressions",
+            Part::Standalone => "the runtime of standalone programs, which takes a few minutes",
+        }
+    }
+}
 
 /// The built runtime, with the libraries that it depends on.
 pub struct Runtime(Entry);
@@ -36,51 +59,76 @@ struct Artifact {
 }
 
 impl Runtime {
-    /// Regular expressions take as long to build as all the rest, so they wait for a query that has one.
-    pub fn key(toolchain: &Toolchain, with_regex: bool) -> String {
-        key((RUNTIME_HASH, PROFILE, &toolchain.version, processor(), with_regex))
+    pub fn key(toolchain: &Toolchain, part: Part) -> String {
+        let own = if part == Part::Standalone { (STANDALONE_HASH, None) } else { (RUNTIME_HASH, Some(processor())) };
+        key((own, PROFILE, &toolchain.version, part))
     }
 
-    pub fn prepare(driver: &Driver, toolchain: &Toolchain, with_regex: bool) -> Result<Runtime> {
+    pub fn prepare(driver: &Driver, toolchain: &Toolchain, part: Part) -> Result<Runtime> {
         let shelf = driver.cache.shelf(Shelf::Runtimes)?;
-        let place = shelf.join(Runtime::key(toolchain, with_regex));
+        let place = shelf.join(Runtime::key(toolchain, part));
         let built = || Entry::hold(&place).filter(|entry| entry.path.join(LIBRARY).exists());
         if let Some(entry) = built() {
             return Ok(Runtime(entry));
         }
-        let part = if with_regex { "the runtime with regular expressions" } else { "the runtime" };
-        let _spinner = driver.console.spinner(&format!("building {part}; this is done once"));
+        let _spinner = driver.console.spinner(&format!("building {}; this is done once", part.title()));
         // One process builds, and the others wait for what it makes.
-        let turn = File::open(&shelf).map_err(|cause| Error::io("lock", &shelf, cause))?;
+        // A query does not wait for the long build of the standalone part.
+        let lock = if part == Part::Standalone { driver.cache.shelf(Shelf::Toolchains)? } else { shelf };
+        let turn = File::open(&lock).map_err(|cause| Error::io("lock", &lock, cause))?;
         let _ = turn.lock();
         if let Some(entry) = built() {
             return Ok(Runtime(entry));
         }
         let _ = driver.cache.evict(&place);
         let scratch = driver.cache.scratch()?;
-        let report = build(toolchain, &scratch, with_regex)?;
+        let report = build(toolchain, &scratch, part)?;
         Entry::publish(&gather(&report, &scratch)?, &place).map(Runtime)
     }
 
     /// The arguments with which rustc finds it.
-    pub fn arguments(&self) -> [OsString; 2] {
+    pub fn arguments(&self) -> Vec<OsString> {
         let joined = |flag: &str, path: &Path| OsString::from_iter([flag.as_ref(), path.as_os_str()]);
-        [joined("--extern=rqc_runtime=", &self.0.path.join(LIBRARY)), joined("-Ldependency=", &self.0.path)]
+        let libraries = [("--extern=rqc_runtime=", LIBRARY), ("--extern=rqc_standalone=", STANDALONE_LIBRARY)];
+        let present =
+            libraries.into_iter().map(|(flag, name)| (flag, self.0.path.join(name))).filter(|(_, path)| path.exists());
+        present.map(|(flag, path)| joined(flag, &path)).chain([joined("-Ldependency=", &self.0.path)]).collect()
     }
 }
 
-fn build(toolchain: &Toolchain, scratch: &Scratch, with_regex: bool) -> Result<Output> {
+/// The flags that keep this machine's folders out of the messages within a program.
+pub fn anonymous_paths(toolchain: &Toolchain, scratch: &Scratch) -> Vec<OsString> {
+    let cargo_home =
+        std::env::var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(std::env::home_dir()?.join(".cargo")));
+    let registries = cargo_home.iter().flat_map(|home| home.join("registry/src").read_dir()).flatten().flatten();
+    let folders =
+        cargo_home.iter().cloned().chain(registries.map(|registry| registry.path())).map(|folder| (folder, "=crates"));
+    let sysroot = toolchain.rustc.ancestors().nth(2).filter(|folder| folder.join("lib/rustlib").exists());
+    let sources = sysroot.map(|folder| (folder.join("lib/rustlib/src/rust"), "=rust"));
+    let all = folders.chain(sources).chain([(scratch.path().to_owned(), "=.")]);
+    all.map(|(folder, name)| OsString::from_iter(["--remap-path-prefix=".as_ref(), folder.as_os_str(), name.as_ref()]))
+        .collect()
+}
+
+fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output> {
     let cargo = toolchain.cargo()?;
     for (path, text) in RUNTIME_FILES {
         scratch.write(path, text)?;
     }
+    let mut flags = vec![OsString::from("--cap-lints=allow")];
+    flags.extend(if part == Part::Standalone {
+        anonymous_paths(toolchain, scratch)
+    } else {
+        vec!["-Ctarget-cpu=native".into()]
+    });
     let attempt = |offline: bool| {
         let mut command = Command::new(&cargo);
         command.args(["build", "--release", "--quiet", "--package=rqc-runtime", "--target-dir=target"]);
+        command.args((part == Part::Standalone).then_some("--package=rqc-standalone"));
         command.args(["--message-format=json-render-diagnostics", "--target", &toolchain.host]);
         command.args(PROFILE.map(|setting| format!("--config=profile.release.{setting}")));
-        command.args(with_regex.then_some("--features=regex")).args(offline.then_some("--offline"));
-        command.env("CARGO_ENCODED_RUSTFLAGS", "-Ctarget-cpu=native\x1f--cap-lints=allow");
+        command.args((part == Part::Regex).then_some("--features=regex")).args(offline.then_some("--offline"));
+        command.env("CARGO_ENCODED_RUSTFLAGS", flags.join(OsStr::new("\x1f")));
         command.env("CARGO_BUILD_BUILD_DIR", scratch.path().join("target")).env("RUSTC", &toolchain.rustc);
         let host = toolchain.host.to_uppercase().replace(['-', '.'], "_");
         command.env(format!("CARGO_TARGET_{host}_LINKER"), &toolchain.linker);

@@ -1,7 +1,7 @@
 //! Calls rustc on one program.
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use super::cache::{Cache, Scratch, Shelf, key, move_whole};
@@ -11,11 +11,10 @@ use super::toolchain::{INSTALL_LINKER, Toolchain};
 use crate::error::{Error, Result};
 use crate::loops::Program;
 
-pub const FLAGS: [&str; 8] = [
+pub const FLAGS: [&str; 7] = [
     "--edition=2024",
     "--cap-lints=allow",
     "-Cdebug-assertions=off",
-    "-Ctarget-cpu=native",
     "-Cpanic=abort",
     "-Cdebuginfo=0",
     "-Cstrip=symbols",
@@ -54,19 +53,19 @@ pub fn optimisation(program: &Program) -> &'static str {
     if program.is_slight { "-Copt-level=0" } else { "-Copt-level=3" }
 }
 
+/// Makes a binary within `scratch`.
 pub fn compile(
     cache: &Cache,
+    scratch: &Scratch,
     toolchain: &Toolchain,
     runtime: &Runtime,
     source: &str,
-    level: &str,
-    binary: &Path,
-) -> Result<()> {
-    let scratch = cache.scratch()?;
-    let mut command = command(toolchain, &scratch, source, toolchain.links_statically)?;
-    let report = output(command.arg(level).args(runtime.arguments()))?;
+    flags: &[OsString],
+) -> Result<PathBuf> {
+    let mut command = command(toolchain, scratch, source, toolchain.links_statically)?;
+    let report = output(command.args(flags).args(runtime.arguments()))?;
     if report.status.success() {
-        return move_whole(&scratch.path().join(BINARY), binary);
+        return Ok(scratch.path().join(BINARY));
     }
     if let Some(error) = fault_of_machine(&report) {
         return Err(error);

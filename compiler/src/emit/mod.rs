@@ -1,9 +1,11 @@
 //! Loop form to Rust. It makes no decision and cannot fail: a bad query is refused before it gets here.
 
+mod package;
 mod pipeline;
 mod step;
 mod term;
 
+pub use package::{STANDALONE, package};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -56,8 +58,12 @@ fn method(method: &Method) -> TokenStream {
 
 /// The whole program, laid out for reading.
 pub fn source(items: TokenStream) -> Result<String> {
+    source_after(SKELETON, items)
+}
+
+pub fn source_after(skeleton: &str, items: TokenStream) -> Result<String> {
     let invalid = |cause| Error::bug(format!("the generated program is not Rust: {cause}"));
     let file: syn::File = syn::parse2(items).map_err(invalid)?;
     let alone = |item| prettyplease::unparse(&syn::File { items: vec![item], ..syn::parse_quote!() });
-    Ok(file.items.into_iter().fold(SKELETON.to_owned(), |text, item| text + "\n" + &alone(item)))
+    Ok(file.items.into_iter().fold(skeleton.to_owned(), |text, item| text + "\n" + &alone(item)))
 }

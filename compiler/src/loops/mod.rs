@@ -2,11 +2,13 @@
 //!
 //! A pipeline is a nest of steps. Each step encloses those after it, so the last runs once per row.
 
+mod package;
 mod print;
 mod term;
 mod tidy;
 mod verify;
 
+pub use package::{Embedded, OpenTable, Package, Piece};
 use rqc_values::Type;
 pub use term::{Binary, CAST, Input, Kind, Name, POSTFIX, PREFIX, Term, Unary};
 

@@ -204,7 +204,13 @@ impl<'a> Source<'a> {
             Some(index) => index.key.first == *at,
             None => table.statistics[*at].ascending && table.statistics[*at].dense,
         };
-        let (rows, sorted) = (Term::from(0).op(Binary::Until, table.rows), (0..table.columns.len()).filter(is_sorted));
+        let extent = |file| {
+            let input =
+                Input { name: format!("{} rows", self.table_label()), database: self.scan.relation.database, file };
+            nest.hoist("extent", Term::Input(input, Kind::named("Extent"))).field("rows")
+        };
+        let end = self.scan.relation.extent.map_or(table.rows.into(), extent);
+        let (rows, sorted) = (Term::from(0).op(Binary::Until, end), (0..table.columns.len()).filter(is_sorted));
         let stretch = Stretch { rows, expected: table.rows as f64, fixed: Vec::new(), sorted: sorted.collect() };
         self.read(nest, stretch, conditions);
     }

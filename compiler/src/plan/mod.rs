@@ -17,7 +17,7 @@ use std::rc::Rc;
 pub use bounds::{Bounds, hull, is_within, sum_bounds};
 pub use estimate::{distinct_draws, selectivity};
 pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
-use rqc_store::{IndexKey, Table};
+use rqc_store::{FileId, IndexKey, Table};
 pub use walk::Renaming;
 
 use crate::source::Span;
@@ -83,6 +83,14 @@ pub struct Relation {
     pub table: Table,
     /// Whether indexes may be added to it.
     pub writable: bool,
+    /// If its rows are not known until the program runs, the input that gives their number. `table` then only guesses it.
+    pub extent: Option<FileId>,
+}
+
+impl Relation {
+    pub fn most_rows(&self) -> usize {
+        if self.extent.is_some() { rqc_store::MOST_ROWS } else { self.table.rows }
+    }
 }
 
 #[derive(Clone)]

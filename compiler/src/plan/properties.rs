@@ -112,7 +112,7 @@ impl Plan {
     /// A bound on the number of rows. It decides how wide a count or a sum must be.
     pub fn most_rows(&self) -> f64 {
         match self {
-            Plan::Scan(scan) => scan.relation.table.rows as f64,
+            Plan::Scan(scan) => scan.relation.most_rows() as f64,
             Plan::Values { rows, .. } => rows.len() as f64,
             Plan::Shared { query, .. } => query.plan.most_rows(),
             Plan::Series { input, count, .. } => {
@@ -175,7 +175,7 @@ impl Scan {
         let covers = |key: &[usize]| key.iter().all(|at| known.contains(at) && table.statistics[*at].nulls == 0);
         let is_key = |at: &usize| table.statistics[*at].most_repeats <= 1 && table.statistics[*at].nulls <= 1;
         let mut pairs = table.indexes.iter().filter(|index| index.declared && index.distinct);
-        table.rows <= 1
+        self.relation.most_rows() <= 1
             || known.iter().any(is_key)
             || table.schema.keys().any(|key| covers(key))
             || pairs.any(|index| covers(&[index.key.first, index.key.then.unwrap_or(index.key.first)]))

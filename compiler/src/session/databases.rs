@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use rqc_store::{Database, Durability, Transaction, same_name};
 
-use super::{Context, parameters};
+use super::open::OpenTables;
+use super::{Context, Purpose, parameters};
 use crate::bind::{Named, Tables};
 use crate::driver::{Entry, Scratch};
 use crate::error::{Error, Result};
@@ -27,6 +28,8 @@ pub struct Databases<'a> {
     pub imports: Vec<(String, usize)>,
     /// The files that COPY TO would have written if this were no rehearsal, as empty tables.
     pub unwritten: Vec<(PathBuf, usize)>,
+    /// While a program is built without its data.
+    pub open: Option<OpenTables>,
 }
 
 struct Opened {
@@ -54,6 +57,7 @@ impl<'a> Databases<'a> {
             given: Vec::new(),
             imports: Vec::new(),
             unwritten: Vec::new(),
+            open: (context.purpose == Purpose::Build { embed: false }).then(OpenTables::default),
         };
         let may_make = !context.purpose.is_rehearsal();
         if let Some(db) = context.settings.db.as_ref().filter(|db| may_make || Database::exists(db)) {
@@ -121,7 +125,23 @@ impl<'a> Databases<'a> {
     }
 
     fn relation(&self, database: usize, table: &rqc_store::Table) -> Rc<Relation> {
-        Rc::new(Relation { database, table: table.clone(), writable: self.opened[database].writable })
+        Rc::new(Relation { database, table: table.clone(), writable: self.opened[database].writable, extent: None })
+    }
+
+    /// A table as queries see it.
+    fn seen(&mut self, relation: Rc<Relation>, name: &str, file: Option<&ast::File>) -> Rc<Relation> {
+        match &mut self.open {
+            Some(open) => open.relation(relation, name, file.cloned()),
+            None => relation,
+        }
+    }
+
+    fn stored(&self, name: &str) -> Option<Named> {
+        self.defined().find_map(|database| {
+            let catalog = self.get(database).catalog();
+            let table = catalog.table(name).map(|table| Named::Table(self.relation(database, table)));
+            table.or_else(|| catalog.view(name).cloned().map(Named::View))
+        })
     }
 
     fn only_table(&self, database: usize) -> Option<Rc<Relation>> {
@@ -143,7 +163,7 @@ impl<'a> Databases<'a> {
     /// The table that a statement is to change.
     pub fn target(&mut self, name: &Name) -> Result<Rc<Relation>> {
         self.refuse_given(name)?;
-        match self.named(&name.text) {
+        match self.stored(&name.text) {
             Some(Named::Table(relation)) => Ok(relation),
             Some(Named::View(_)) => Err(Error::at(name.span, format!("`{}` is a view, not a table", name.text))),
             None => {
@@ -157,19 +177,19 @@ impl<'a> Databases<'a> {
 
 impl Tables for Databases<'_> {
     fn named(&mut self, name: &str) -> Option<Named> {
-        if let Some(database) = self.given(name) {
-            return self.only_table(database).map(Named::Table);
+        if let Some((name, database)) = self.given.iter().find(|(own, _)| same_name(own, name)).cloned() {
+            return self.only_table(database).map(|relation| Named::Table(self.seen(relation, &name, None)));
         }
-        self.defined().find_map(|database| {
-            let catalog = self.get(database).catalog();
-            let table = catalog.table(name).map(|table| Named::Table(self.relation(database, table)));
-            table.or_else(|| catalog.view(name).cloned().map(Named::View))
+        Some(match self.stored(name)? {
+            Named::Table(relation) => Named::Table(self.seen(relation.clone(), &relation.table.schema.name, None)),
+            view => view,
         })
     }
 
     fn file(&mut self, file: &ast::File) -> Result<Rc<Relation>> {
         let database = self.stand_in(file).map_or_else(|| self.import(file), Ok)?;
-        self.only_table(database).ok_or_else(|| Error::bug("an imported file has no table"))
+        let relation = self.only_table(database).ok_or_else(|| Error::bug("an imported file has no table"))?;
+        Ok(self.seen(relation.clone(), &relation.table.schema.name, Some(file)))
     }
 
     fn names(&self) -> Vec<String> {

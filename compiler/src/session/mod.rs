@@ -10,6 +10,8 @@ mod files;
 mod import;
 mod insertions;
 mod load;
+mod open;
+mod package;
 mod parameters;
 mod programs;
 mod schema;
@@ -53,6 +55,8 @@ pub enum Purpose {
     Explain { stage: Stage, analyze: bool },
     /// Like `Explain`, but only definitions take effect, and nothing is compiled.
     Check,
+    /// Like `Explain`, but the queries are kept for a standalone program. With `embed` it carries their data.
+    Build { embed: bool },
 }
 
 /// What all parts of a session consult.

@@ -38,7 +38,7 @@ pub fn require(statements: &[Statement], settings: &Settings) -> Result<()> {
 }
 
 /// Each use of a parameter, with the type that it has there.
-fn uses(query: &Query) -> Vec<(&'static str, Type, Span)> {
+pub fn uses(query: &Query) -> Vec<(&'static str, Type, Span)> {
     fn collect(expr: &Expr, found: &mut Vec<(&'static str, Type, Span)>) {
         match &expr.kind {
             ExprKind::Parameter(name, span) => found.push((name, expr.ty, *span)),

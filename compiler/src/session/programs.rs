@@ -73,7 +73,7 @@ impl Session<'_> {
         match self.context.purpose {
             Purpose::Run { .. } => self.queries.push(query),
             Purpose::Explain { .. } => self.explain(query)?,
-            Purpose::Check => {}
+            Purpose::Check | Purpose::Build { .. } => {}
         }
         Ok(())
     }
@@ -104,6 +104,11 @@ impl Session<'_> {
         let types: Vec<Type> = query.outputs.iter().map(|(_, column)| stored_type(column.ty)).collect();
         if self.context.purpose == Purpose::Check {
             return Ok(types.into_iter().map(Column::new).collect());
+        }
+        let mut reads_open_table = false;
+        query.visit(&mut |node| reads_open_table |= node.scans().iter().any(|scan| scan.relation.extent.is_some()));
+        if reads_open_table {
+            return Err(super::open::refusal("storing the result of a query"));
         }
         if self.explains_changes {
             self.explain(query.clone())?;

@@ -64,6 +64,9 @@ pub fn read(request: &Request) -> Result<Loaded, Error> {
     }
     match format {
         Format::Csv => csv::read(request),
-        Format::Parquet => parquet::read(request),
+        Format::Parquet => parquet::read(&Request {
+            options: &Options { expected: Vec::new(), ..request.options.clone() },
+            ..*request
+        }),
     }
 }

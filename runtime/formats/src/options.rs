@@ -44,6 +44,8 @@ pub struct Options {
     pub(crate) names: Vec<String>,
     pub(crate) types_by_name: Vec<(String, Type)>,
     pub(crate) types_by_position: Vec<Type>,
+    /// The types of those of these columns that a CSV file has. Parquet has types of its own.
+    pub(crate) expected: Vec<(String, Type)>,
     pub(crate) keep_empty_rows: Option<bool>,
     pub(crate) null_padding: bool,
     pub(crate) skip_errors: bool,
@@ -55,6 +57,11 @@ const NAMES: &str = "all_varchar auto_detect columns compression dateformat deci
     rejects sample_size sep skip thousands timestampformat trim types union_by_name";
 
 impl Options {
+    /// Says which types some columns should have, if the files have those columns and no types.
+    pub fn expect(&mut self, columns: Vec<(String, Type)>) {
+        self.expected = columns;
+    }
+
     /// Sets an option by its name, in any case.
     pub fn set(&mut self, name: &str, value: OptionValue) -> Result<(), String> {
         let name = name.to_ascii_lowercase();
@@ -140,7 +147,8 @@ impl Options {
 
     /// The type that the options give to a column, if any.
     pub(crate) fn type_of(&self, position: usize, name: &str) -> Option<Type> {
-        let by_name = self.types_by_name.iter().find(|(known, _)| crate::names::key(known) == crate::names::key(name));
+        let mut named = self.types_by_name.iter().chain(&self.expected);
+        let by_name = named.find(|(known, _)| crate::names::key(known) == crate::names::key(name));
         let given = by_name.map(|(_, ty)| ty).or(self.types_by_position.get(position));
         given.copied().or(self.all_text.then_some(Type::Text))
     }

@@ -77,7 +77,7 @@ impl Array {
     pub fn map(path: &Path) -> io::Result<Array> {
         // SAFETY: a data file is never changed once it has its name.
         let map = unsafe { Mmap::map(&File::open(path)?)? };
-        Array::parse(Box::leak(Box::new(map))).ok_or_else(|| io::Error::new(ErrorKind::InvalidData, "it is damaged"))
+        Array::of(Box::leak(Box::new(map))).ok_or_else(|| io::Error::new(ErrorKind::InvalidData, "it is damaged"))
     }
 
     /// Reads a copy of `bytes`, which is kept until the process ends.
@@ -86,10 +86,12 @@ impl Array {
         let start = room.as_ptr().align_offset(ALIGNMENT);
         let copy = &mut room[start..start + bytes.len()];
         copy.copy_from_slice(bytes);
-        Array::parse(copy)
+        Array::of(copy)
     }
 
-    fn parse(bytes: &'static [u8]) -> Option<Array> {
+    /// `None` if the bytes are not those of a file, or do not start on a multiple of 64.
+    pub fn of(bytes: &'static [u8]) -> Option<Array> {
+        let bytes = Some(bytes).filter(|bytes| bytes.as_ptr().addr().is_multiple_of(ALIGNMENT))?;
         let (words, _) = bytes.get(..HEADER)?.as_chunks::<8>();
         if words[0][..4] != *MAGIC || words[0][4..] != FORMAT_VERSION.to_le_bytes() {
             return None;
@@ -109,6 +111,18 @@ impl Array {
         let bytes = self.sections[index];
         // SAFETY: a section starts on a multiple of 64 bytes, and any bits are a `T`.
         unsafe { std::slice::from_raw_parts(bytes.as_ptr().cast(), bytes.len() / size_of::<T>()) }
+    }
+}
+
+/// The number of rows of a table that was not known when the program was compiled.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    pub rows: usize,
+}
+
+impl Open for Extent {
+    fn open(array: Array) -> Self {
+        Extent { rows: array.len }
     }
 }
 

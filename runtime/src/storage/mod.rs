@@ -9,7 +9,7 @@ mod encodings;
 mod offsets;
 mod unpack;
 
-pub use array::{Array, FORMAT_VERSION, NULL_FLOAT, Open, Plain, ZONE, Zones};
+pub use array::{Array, Extent, FORMAT_VERSION, NULL_FLOAT, Open, Plain, ZONE, Zones};
 pub use cursor::{Cursor, Decode, Recoded, Seek};
 pub use dictionary::{Consecutive, Dictionary, Numbers, Scaled, Texts};
 pub use encodings::{Bb, Bca, Frames, Gaps, Huffman, Positions, Ua};

@@ -105,6 +105,15 @@ pub fn encode(codes: &[u32], encoding: Encoding) -> (Vec<u8>, u32) {
     (Array::assemble(codes.len(), width, all), width)
 }
 
+/// An uncompressed array of 32 bits, however small the codes are.
+pub fn encode_plain(codes: &[u32]) -> Vec<u8> {
+    Array::assemble(
+        codes.len(),
+        32,
+        [&bytes_of(blocks(codes).flatten()), &[], &[], &[], Plain::as_bytes(&zones(codes))],
+    )
+}
+
 /// Codes of over 32 bits are always an uncompressed array.
 pub fn encode_wide(codes: &[u64]) -> Vec<u8> {
     let mut padded = Cow::Borrowed(codes);

@@ -12,6 +12,7 @@ mod index;
 mod read;
 mod statistics;
 mod table;
+pub mod uniform;
 
 pub use catalog::{
     Catalog, Domain, Encoding, Entries, Field, FileId, Index, IndexKey, Reference, Schema, Statistics, Stored, Table,
@@ -20,3 +21,4 @@ pub use catalog::{
 pub use database::{Database, Durability, Transaction};
 pub use encode::{encode, encode_offsets};
 pub use error::Error;
+pub use table::MOST_ROWS;

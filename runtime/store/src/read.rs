@@ -45,6 +45,14 @@ impl Database {
         })
     }
 
+    /// A column's values, in the table's own order.
+    pub fn values(&self, table: &Table, column: usize) -> Result<Column, Error> {
+        let Coded { ty, meaning, codes } = self.column(table, column)?;
+        let mut values = Column::new(ty);
+        codes.iter().for_each(|code| values.push(meaning.value(code)));
+        Ok(values)
+    }
+
     pub(crate) fn column(&self, table: &Table, column: usize) -> Result<Coded, Error> {
         let ty = table.schema.fields[column].ty;
         let meaning = match table.domains[column] {

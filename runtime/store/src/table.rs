@@ -12,7 +12,7 @@ use crate::statistics::observe;
 use crate::{Domain, Error, Index, IndexKey, Schema, Table, Transaction, same_name};
 
 /// Rows are numbered in 32 bits, with room for a block of padding.
-const MOST_ROWS: usize = 4_000_000_000;
+pub const MOST_ROWS: usize = 4_000_000_000;
 
 impl Schema {
     /// Whether a column needs dense codes: it is part of a key, or has an encoding of 32-bit codes.

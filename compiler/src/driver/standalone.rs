@@ -1,0 +1,118 @@
+//! Makes a package into one statically linked file, or into a Cargo project.
+
+use std::fs::{self, File, Permissions};
+use std::io;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::Command;
+
+use super::packed::RUNTIME_FILES;
+use super::process::output;
+use super::runtime::{Part, Runtime, anonymous_paths};
+use super::toolchain::Toolchain;
+use super::{Driver, rustc};
+use crate::emit;
+use crate::error::{Error, Result, nearest};
+use crate::loops::Package;
+
+fn source(package: &Package) -> Result<String> {
+    emit::source_after(emit::STANDALONE, emit::package(package))
+}
+
+fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
+    let made = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create(path));
+    made.and_then(|mut file| fill(&mut file)).map_err(|cause| Error::io("write", path, cause))
+}
+
+/// Puts the data files where a source in `folder` includes them from.
+fn place_data(package: &Package, folder: &Path) -> Result<()> {
+    let copy = |from: &Path, file: &mut File| io::copy(&mut File::open(from)?, file).map(drop);
+    package.embedded.iter().try_for_each(|own| write(&folder.join(&own.name), |file| copy(&own.path, file)))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
+}
+
+/// rustc only warns of a processor that it does not know.
+fn check_processor(toolchain: &Toolchain, name: &str) -> Result<()> {
+    let listing = output(Command::new(&toolchain.rustc).arg("--print=target-cpus"))?;
+    let listing = String::from_utf8_lossy(&listing.stdout);
+    let known: Vec<&str> = listing.lines().skip(1).filter_map(|line| line.split_whitespace().next()).collect();
+    if known.contains(&name) {
+        return Ok(());
+    }
+    let mend = nearest(name, known)
+        .map_or("`rustc --print target-cpus` lists them".into(), |near| format!("did you mean `{near}`?"));
+    Err(Error::new(format!("rustc knows no processor `{name}`")).help(mend))
+}
+
+impl Driver<'_> {
+    /// Writes the program to `path`, whole or not at all. With no `processor`, it runs on any of this machine's kind.
+    pub fn standalone(&self, package: &Package, processor: Option<&str>, path: &Path) -> Result<()> {
+        let failed = |cause| Error::io("write", path, cause);
+        if path.exists() && !path.is_file() || !folder_of(path).is_dir() {
+            return Err(Error::io("write", path, "it is not a file, or its folder does not exist"));
+        }
+        let toolchain =
+            self.console.timed("prepare", || Toolchain::find(self.cache, Toolchain::remembered(self.cache)))?;
+        if !toolchain.links_statically {
+            let mend =
+                "it needs Linux and the static C library: `dnf install glibc-static` on Fedora, then `rqc cache clear`";
+            return Err(Error::new("this machine cannot link a static program").help(mend));
+        }
+        processor.map_or(Ok(()), |name| check_processor(&toolchain, name))?;
+        let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, Part::Standalone))?;
+        let (scratch, _spinner) = (self.cache.scratch()?, self.console.spinner("compiling the program"));
+        place_data(package, scratch.path())?;
+        let mut flags = anonymous_paths(&toolchain, &scratch);
+        flags.extend(
+            ["-Copt-level=3".to_owned()]
+                .into_iter()
+                .chain(processor.map(|name| format!("-Ctarget-cpu={name}")))
+                .map(Into::into),
+        );
+        let made = self.console.timed("compile", || {
+            rustc::compile(self.cache, &scratch, &toolchain, &runtime, &source(package)?, &flags)
+        })?;
+        let mut builder = tempfile::Builder::new();
+        let mut partial = builder
+            .prefix(".partial-")
+            .permissions(Permissions::from_mode(0o777))
+            .tempfile_in(folder_of(path))
+            .map_err(failed)?;
+        File::open(made).and_then(|mut made| io::copy(&mut made, &mut partial)).map_err(failed)?;
+        partial.persist(path).map(drop).map_err(|failure| failed(failure.error))
+    }
+}
+
+/// A name that cargo takes for a binary.
+fn crate_name(file: &str) -> String {
+    let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    let stem = stem.replace(|letter: char| !letter.is_ascii_alphanumeric() && letter != '-', "_");
+    let is_taken = ["build", "deps", "examples", "incremental", "test"].contains(&&*stem) || stem.starts_with("rqc-");
+    if is_taken || !stem.starts_with(char::is_alphabetic) { format!("query_{stem}") } else { stem }
+}
+
+/// Writes a project that holds the program, its data and the runtime's source. `folder` must be new or empty.
+pub fn write_crate(package: &Package, folder: &Path) -> Result<()> {
+    if folder.exists() && !folder.read_dir().is_ok_and(|mut entries| entries.next().is_none()) {
+        return Err(Error::io("write", folder, "it is there already, and is not an empty folder"));
+    }
+    let put = |name: &str, text: &str| write(&folder.join(name), |file| io::Write::write_all(file, text.as_bytes()));
+    let own = format!(
+        "[package]\nname = \"{}\"\nversion = \"0.1.0\"\nedition = \"2024\"\npublish = false\n\n\
+         [dependencies]\nrqc-runtime = {{ path = \"runtime\" }}\nrqc-standalone = {{ path = \"runtime/standalone\" }}\n\n\
+         # The queries check for overflow themselves, where their values can cause it.\n\
+         [profile.dev]\noverflow-checks = false\n\n[profile.release]\npanic = \"abort\"\nstrip = true\n\n",
+        crate_name(&package.file)
+    );
+    for (name, text) in RUNTIME_FILES {
+        put(name, &if *name == "Cargo.toml" { own.clone() + text } else { (*text).into() })?;
+    }
+    put("src/main.rs", &source(package)?)?;
+    place_data(package, &folder.join("src"))?;
+    // The lock file is rqc's own until cargo has fitted it to this project; the first build does that too.
+    let _ = output(Command::new("cargo").args(["update", "--workspace", "--offline", "--quiet"]).current_dir(folder));
+    Ok(())
+}
