@@ -45,7 +45,11 @@ fn style(path: &Name, options: &[(Name, OptionValue)]) -> Result<(Kind, Style)> 
         }
     }
     let format = format.map_or_else(|| Kind::of_path(Path::new(&path.text)), Ok);
-    Ok((format.map_err(|problem| Error::at(path.span, problem))?, style))
+    let kind = format.map_err(|problem| Error::at(path.span, problem))?;
+    match options.iter().find(|(name, _)| !kind.is_text() && !name.text.eq_ignore_ascii_case("format")) {
+        Some((name, _)) => Err(Error::at(name.span, format!("option `{}` is for text, not for {kind}", name.text))),
+        None => Ok((kind, style)),
+    }
 }
 
 impl Session<'_> {

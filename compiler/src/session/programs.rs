@@ -85,6 +85,11 @@ impl Session<'_> {
     }
 
     fn print(&mut self, queries: &[Query], is_end: bool) -> Result<()> {
+        self.destination.check_room(queries.len())?;
+        if queries.len() > 1 && self.destination.direct_style().is_none() {
+            // What a program hands over is lost if it fails, so each query has its own.
+            return queries.chunks(1).try_for_each(|query| self.print(query, false));
+        }
         let mut command = match lower(queries).and_then(|program| self.command(queries, &program)) {
             // The queries before the one at fault still have their results printed.
             Err(_) if queries.len() > 1 => return queries.chunks(1).try_for_each(|query| self.print(query, false)),

@@ -1,34 +1,61 @@
 //! Where results go: standard output, or a file that is written whole or not at all.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use rqc_values::output::{Printer, RowReader, Style};
 use rqc_values::{Type, Value};
 
+use crate::chart::Plot;
 use crate::target::Target;
-use crate::{Error, Kind};
+use crate::{Error, Kind, arrow, parquet};
 
 const ROWS_PER_CHUNK: usize = 1 << 12;
 
 pub struct Destination {
+    kind: Kind,
     style: Style,
     /// How many results it has been given.
     results: usize,
     file: Option<Target>,
+    plot: Option<Plot>,
 }
 
 impl Destination {
     /// Without a path, it is standard output. `style` gives the options of a text format, and `kind` the format.
     pub fn open(path: Option<&Path>, kind: Kind, style: Style) -> Result<Destination, Error> {
-        let Kind::Text(format) = kind;
-        Ok(Destination { style: Style { format, ..style }, results: 0, file: path.map(Target::open).transpose()? })
+        let file = path.map(Target::open).transpose()?;
+        if !kind.is_text() && file.as_ref().map_or_else(|| io::stdout().is_terminal(), |own| own.file.is_terminal()) {
+            return Err(Error::new(format!("{kind} is binary, and not for a terminal; name a file with -o")));
+        }
+        let style = if let Kind::Text(format) = kind { Style { format, ..style } } else { style };
+        Ok(Destination { kind, style, results: 0, file, plot: None })
+    }
+
+    pub(crate) fn plot_to(&mut self, path: &Path) -> Result<(), Error> {
+        let plot = Plot::open(path)?;
+        if self.file.as_ref().is_some_and(|file| file.path == plot.target.path) {
+            return Err(Error::new(format!("-o and --plot both name {}", path.display())));
+        }
+        self.plot = Some(plot);
+        Ok(())
+    }
+
+    /// Refuses so many more results if the format cannot hold them, which can be asked before they are computed.
+    pub fn check_room(&self, results: usize) -> Result<(), Error> {
+        if self.kind.is_text() || self.results + results <= 1 {
+            return Ok(());
+        }
+        Err(Error::new(format!(
+            "{} holds one result, and there are several; keep one query, or give each a file with COPY (...) TO",
+            self.kind
+        )))
     }
 
     /// How a program may print straight to [`Self::writer`]. With `None`, it must go through [`Self::take_rows`].
     pub fn direct_style(&self) -> Option<Style> {
-        Some(self.style)
+        (self.kind.is_text() && self.plot.is_none()).then_some(self.style)
     }
 
     pub fn is_standard_output(&self) -> bool {
@@ -61,14 +88,30 @@ impl Destination {
     pub fn take_rows(&mut self, mut bytes: &[u8]) -> Result<(), Error> {
         while !bytes.is_empty() {
             let mut rows = RowReader::open(bytes)?;
-            self.print(&mut rows)?;
+            match self.write_result(&mut rows) {
+                // The chart is still wanted when the reader of the text has seen enough.
+                Err(Error::ClosedPipe) if self.plot.is_some() => while rows.next_row()?.is_some() {},
+                outcome => outcome?,
+            }
+            if let Some(plot) = &mut self.plot {
+                bytes[..bytes.len() - rows.rest().len()].clone_into(&mut plot.last_result);
+            }
             bytes = rows.rest();
         }
         Ok(())
     }
 
-    fn print(&mut self, rows: &mut RowReader) -> Result<(), Error> {
-        let mut printer = Printer::new(self.style, self.writer()?, self.count_results(1));
+    fn write_result(&mut self, rows: &mut RowReader) -> Result<(), Error> {
+        self.check_room(1)?;
+        let (before, out) = (self.count_results(1), self.writer()?);
+        match self.kind {
+            Kind::Text(_) => self.print(rows, Printer::new(self.style, out, before)),
+            Kind::Parquet => parquet::write(rows, out, &|cause| self.failed(cause)),
+            Kind::Arrow => arrow::write(rows, out, &|cause| self.failed(cause)),
+        }
+    }
+
+    fn print(&self, rows: &mut RowReader, mut printer: Printer) -> Result<(), Error> {
         let shape = printer.begin(rows.columns());
         let mut chunk = shape.chunk();
         while let Some(row) = rows.next_row()? {
@@ -90,7 +133,12 @@ impl Destination {
         write!(out, "{gap}{text}").and_then(|()| out.flush()).map_err(|cause| self.failed(cause))
     }
 
+    /// Draws the chart, and puts the files in place. If the chart cannot be drawn, neither file changes.
     pub fn commit(self) -> Result<(), Error> {
-        self.file.map_or(Ok(()), Target::commit)
+        if !self.kind.is_text() && self.results == 0 {
+            return Err(Error::new(format!("cannot write {}: no statement gave a result", self.kind)));
+        }
+        let chart = self.plot.map(Plot::draw).transpose()?;
+        self.file.into_iter().chain(chart).try_for_each(Target::commit)
     }
 }

@@ -1,9 +1,13 @@
 //! Where results go. rqc and the standalone programs that it builds share these options, formats and files.
 
+mod arrow;
+mod batches;
+mod chart;
 mod destination;
 mod error;
 mod kind;
 mod options;
+mod parquet;
 mod target;
 mod temporary;
 

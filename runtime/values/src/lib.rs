@@ -22,6 +22,7 @@ mod unit;
 mod value;
 
 pub use arena::{keep, keep_list, keep_value, keep_with};
+pub use calendar::Civil;
 pub use column::{Column, Texts, Values};
 pub use key::Key;
 pub use types::Type;

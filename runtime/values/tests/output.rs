@@ -131,6 +131,6 @@ fn rows_come_back_whole_or_not_at_all() {
 #[test]
 fn formats_have_names() {
     assert_eq!(Format::Jsonl.to_string().parse(), Ok(Format::Jsonl));
-    assert!("parquet".parse::<Format>().is_err_and(|error| error.contains("not supported yet")));
+    assert!("parquet".parse::<Format>().is_err_and(|error| error.contains("no text format")));
     assert_eq!(Format::from_extension("out/a.MD".as_ref()), Some(Format::Markdown));
 }

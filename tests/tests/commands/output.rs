@@ -44,7 +44,7 @@ fn a_file_gets_the_format_of_its_extension_and_csv_reads_back() {
         assert_eq!(scratch.read(name), wanted);
     }
     assert_eq!(scratch.rqc(&["run", "-c", "FROM 'out.csv'"]).succeeds(), CSV);
-    run(&scratch, &["-o", "out.parquet"]).fails(1, &["not supported yet"]);
+    run(&scratch, &["-o", "out.xlsx"]).fails(1, &["not supported yet"]);
     run(&scratch, &["-o", "absent/out.csv"]).fails(1, &["absent/out.csv"]);
 }
 

@@ -33,7 +33,6 @@ impl FromStr for Format {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Format, String> {
-        const CHOICES: &str = "use table, csv, tsv, json, jsonl or markdown";
         Ok(match name.to_ascii_lowercase().as_str() {
             "table" => Format::Table,
             "csv" => Format::Csv,
@@ -42,8 +41,7 @@ impl FromStr for Format {
             "jsonl" | "ndjson" => Format::Jsonl,
             "markdown" | "md" => Format::Markdown,
             "rows" => Format::Rows,
-            "parquet" | "arrow" => return Err(format!("writing {name} is not supported yet; {CHOICES}")),
-            _ => return Err(format!("there is no format `{name}`; {CHOICES}")),
+            _ => return Err(format!("there is no text format `{name}`")),
         })
     }
 }

@@ -1,0 +1,174 @@
+//! Which chart suits a result.
+
+use super::canvas::COLOURS;
+use super::columns::{Names, Numbers, Table, Unit};
+use super::scale::{extent, spell};
+use super::{Chart, Form, Panel, Series};
+use crate::Error;
+
+const MOST_SERIES: usize = COLOURS.len();
+const MOST_PANELS: usize = 4;
+const MOST_LABELS: usize = 50;
+/// Columns share an axis if their largest values differ by no more than this factor.
+const COMPARABLE: f64 = 4.0;
+
+pub fn chart(table: Table) -> Result<Chart, Error> {
+    let Table { rows, mut numbers, times, names, description } = table;
+    let Some(last) = numbers.last().map(|column| column.position) else {
+        return Err(Error::new(format!(
+            "cannot draw a chart: it needs a column of numbers, and the last result has only {description}"
+        )));
+    };
+    let joined = Names::joined(&names);
+    let is_named = |names: &Names| names.labels.len() == rows || (times.is_empty() && numbers.len() == 1);
+    let mut chart = if let Some(joined) = joined.clone().filter(is_named) {
+        // A number before the names, with another after them, is a rank or a key.
+        numbers.retain(|column| column.position > joined.position || last < joined.position);
+        named_bars(&names, joined, &numbers)
+    } else if let Some(time) = times.first() {
+        points(time, &numbers, joined)
+    } else if rows == 1 {
+        row_bars(&numbers)
+    } else if numbers.len() == 1 {
+        let values = (1..=rows).map(|row| row as f64).collect();
+        points(&Numbers { name: "row".into(), position: 0, unit: Unit::Whole, values }, &numbers, None)
+    } else {
+        points(&numbers[0], &numbers[1..], joined)
+    };
+    if rows == 0 {
+        chart.notes = vec!["The result has no rows.".into()];
+    }
+    Ok(chart)
+}
+
+fn count(count: usize) -> String {
+    spell(count as f64, Unit::Whole)
+}
+
+fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {
+    names.map(String::as_str).collect::<Vec<_>>().join(", ")
+}
+
+/// One row of numbers: a bar for each column.
+fn row_bars(numbers: &[Numbers]) -> Chart {
+    let shown = &numbers[..numbers.len().min(MOST_LABELS)];
+    let unit = if shown.iter().all(|column| column.unit == Unit::Whole) { Unit::Whole } else { Unit::Real };
+    let points = shown.iter().enumerate().map(|(index, column)| (index as f64, column.values[0])).collect();
+    let note = (shown.len() < numbers.len()).then(|| format!("The first {MOST_LABELS} of {} columns.", numbers.len()));
+    let series = vec![Series { name: String::new(), colour: 0, points }];
+    Chart {
+        title: listed(shown.iter().map(|column| &column.name)),
+        notes: note.into_iter().collect(),
+        form: Form::Bars { labels: shown.iter().map(|column| column.name.clone()).collect() },
+        panels: vec![Panel { unit, title: String::new(), series }],
+    }
+}
+
+/// A bar for each row. The last column of names gives the colours, if it has few and they recur under the others.
+fn named_bars(names: &[Names], joined: Names, numbers: &[Numbers]) -> Chart {
+    let rows = joined.codes.len();
+    let grouped = names.split_last().and_then(|(inner, others)| Some((Names::joined(others)?, inner)));
+    let grouped = grouped.filter(|(outer, inner)| {
+        let (labels, colours) = (outer.labels.len(), inner.labels.len());
+        joined.labels.len() == rows && labels < rows && colours <= MOST_SERIES && labels * colours <= 2 * rows
+    });
+    let (subject, total, labels, places, colours) = match &grouped {
+        Some((outer, inner)) => {
+            let labels = outer.labels.iter().take(MOST_LABELS).cloned().collect();
+            (&outer.name, outer.labels.len(), labels, outer.codes.clone(), Some(*inner))
+        }
+        None => {
+            let labels = joined.codes.iter().take(MOST_LABELS).map(|code| joined.labels[*code].clone()).collect();
+            (&joined.name, rows, labels, (0..rows).collect(), None)
+        }
+    };
+    let x: Vec<f64> = places.iter().map(|&place| if place < MOST_LABELS { place as f64 } else { f64::NAN }).collect();
+    let mut chart = compose(Form::Bars { labels }, &format!("by {subject}"), &x, numbers, colours);
+    if total > MOST_LABELS {
+        let what = if grouped.is_some() { "groups" } else { "rows" };
+        chart.notes.insert(0, format!("The first {MOST_LABELS} of {} {what}.", count(total)));
+    }
+    chart
+}
+
+fn points(x: &Numbers, numbers: &[Numbers], names: Option<Names>) -> Chart {
+    let is_joined = is_sequence(x, names.as_ref());
+    let too_many = names.as_ref().filter(|names| names.labels.len() > MOST_SERIES);
+    let note = too_many.map(|Names { name, labels, .. }| match count(labels.len()) {
+        total if is_joined => format!("The first {MOST_SERIES} of {total} values of {name}."),
+        total => format!("The {total} values of {name} are too many to colour."),
+    });
+    let colours = names.as_ref().filter(|_| is_joined || too_many.is_none());
+    let subject = format!("{} {}", if is_joined || x.unit.is_time() { "by" } else { "against" }, x.name);
+    let form = Form::Points { x_name: x.name.clone(), x_unit: x.unit, is_joined };
+    let mut chart = compose(form, &subject, &x.values, numbers, colours);
+    chart.notes.extend(note);
+    if let unplaced @ 1.. = x.values.iter().filter(|value| value.is_nan()).count() {
+        chart.notes.push(format!("Rows with no {}: {}.", x.name, count(unplaced)));
+    }
+    if is_joined {
+        let series = chart.panels.iter_mut().flat_map(|panel| &mut panel.series);
+        series.for_each(|series| series.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
+    }
+    chart
+}
+
+/// Whether lines make sense: no series has an x twice, and x is a time, is sorted, or counts with few gaps.
+fn is_sequence(x: &Numbers, names: Option<&Names>) -> bool {
+    let mut series = vec![Vec::new(); names.map_or(1, |names| names.labels.len())];
+    for (row, value) in x.values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+        series[names.map_or(0, |names| names.codes[row])].push(*value);
+    }
+    let is_sorted = series.iter().all(|own| own.is_sorted() || own.iter().rev().is_sorted());
+    let (least, most) = extent(x.values.iter().copied());
+    let longest = series.iter().map(Vec::len).max().unwrap_or(0);
+    let is_dense = x.unit == Unit::Whole && most - least < 2.0 * longest as f64;
+    // A few rows are often in order by chance.
+    (x.unit.is_time() || is_dense || (is_sorted && longest > 2))
+        && series.iter_mut().all(|own| {
+            own.sort_by(f64::total_cmp);
+            own.windows(2).all(|pair| pair[0] != pair[1])
+        })
+}
+
+/// With `colours`, each column has a panel, and each name a series in it. Without, each column is a series.
+fn compose(form: Form, subject: &str, x: &[f64], numbers: &[Numbers], colours: Option<&Names>) -> Chart {
+    let (mut panels, mut magnitudes) = (Vec::<Panel>::new(), Vec::<f64>::new());
+    let (mut shown, mut omitted, mut missing) = (Vec::new(), Vec::new(), 0);
+    for column in numbers {
+        let magnitude = column.magnitude();
+        let is_like = |other: &f64| colours.is_none() && magnitude.max(*other) / COMPARABLE <= magnitude.min(*other);
+        let place = magnitudes.iter().position(is_like).unwrap_or(panels.len());
+        if place == MOST_PANELS || shown.len() == MOST_SERIES {
+            omitted.push(&column.name);
+            continue;
+        }
+        let empty = |(colour, name): (usize, &String)| Series { name: name.clone(), colour, points: Vec::new() };
+        let mut series: Vec<Series> = match colours {
+            Some(names) => names.labels.iter().take(MOST_SERIES).enumerate().map(empty).collect(),
+            None => vec![empty((shown.len(), &column.name))],
+        };
+        for (row, (&x, &y)) in x.iter().zip(&column.values).enumerate().filter(|(_, (x, _))| !x.is_nan()) {
+            if let Some(series) = series.get_mut(colours.map_or(0, |names| names.codes[row])) {
+                series.points.push((x, y));
+                missing += usize::from(y.is_nan());
+            }
+        }
+        shown.push(&column.name);
+        if let Some(panel) = panels.get_mut(place) {
+            panel.title = format!("{}, {}", panel.title, column.name);
+            panel.unit = if panel.unit == column.unit { column.unit } else { Unit::Real };
+            panel.series.append(&mut series);
+        } else {
+            panels.push(Panel { unit: column.unit, title: column.name.clone(), series });
+            magnitudes.push(magnitude);
+        }
+    }
+    let notes = [
+        (!omitted.is_empty()).then(|| format!("Not drawn: {}.", listed(omitted.into_iter()))),
+        (missing > 0).then(|| format!("Values that are NULL or not finite: {}.", count(missing))),
+    ];
+    let colours = colours.map_or_else(String::new, |names| format!(" and {}", names.name));
+    let title = format!("{} {subject}{colours}", listed(shown.into_iter()));
+    Chart { title, notes: notes.into_iter().flatten().collect(), form, panels }
+}
