@@ -1,4 +1,4 @@
-RQC := target/release/rqc
+RQC := $(or $(CARGO_TARGET_DIR),target)/release/rqc
 PREFIX ?= $(HOME)/.local
 # The suites that `make bench` races, and options for the race, such as RACE="--scale 0.1".
 SUITES ?= relationship graph tpch
@@ -7,8 +7,14 @@ RACE ?=
 CHECKS := target/python/checks
 PEERS := target/python/peers
 WORDNET := --db target/demo.db
+# No shell expands the tilde of PREFIX=~/x within quotes.
+INTO = $(DESTDIR)$(PREFIX:~/%=$(HOME)/%)
+BASH_FILE := share/bash-completion/completions/rqc
+ZSH_FILE := share/zsh/site-functions/_rqc
+FISH_FILE := share/fish/vendor_completions.d/rqc.fish
+COMPLETIONS := $(BASH_FILE) $(ZSH_FILE) $(FISH_FILE)
 
-.PHONY: build demo test lint bench bench-decoders generated expected install
+.PHONY: build demo test lint bench bench-decoders generated expected install uninstall
 
 build:
 	cargo build --release --locked
@@ -45,8 +51,15 @@ expected: $(CHECKS)/ready
 	$(CHECKS)/bin/python tests/expected.py
 
 install: build
-	install -d $(PREFIX)/bin
-	install $(RQC) $(PREFIX)/bin/rqc
+	install -d "$(INTO)/bin" $(foreach file,$(COMPLETIONS),"$(INTO)/$(dir $(file))")
+	install $(RQC) "$(INTO)/bin/rqc"
+	$(RQC) man "$(INTO)/share/man/man1"
+	$(RQC) completions bash > "$(INTO)/$(BASH_FILE)"
+	$(RQC) completions zsh > "$(INTO)/$(ZSH_FILE)"
+	$(RQC) completions fish > "$(INTO)/$(FISH_FILE)"
+
+uninstall:
+	cd "$(INTO)" && rm -rf bin/rqc lib/rqc share/doc/rqc share/man/man1/rqc.1 share/man/man1/rqc-*.1 $(COMPLETIONS)
 
 $(CHECKS)/ready: tests/requirements.txt
 $(PEERS)/ready: tests/race/requirements.txt

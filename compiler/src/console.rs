@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::io::{self, IsTerminal, Write};
+use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -11,6 +12,8 @@ use crate::source::printable;
 
 pub struct Console {
     quiet: bool,
+    /// Whether standard error belongs to another program, so that not even a compiled query may write to it.
+    is_silent: bool,
     start: Instant,
     phases: RefCell<Vec<(&'static str, Duration)>>,
 }
@@ -32,7 +35,16 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 impl Console {
     pub fn new(quiet: bool) -> Console {
-        Console { quiet, start: Instant::now(), phases: RefCell::default() }
+        Console { quiet, is_silent: false, start: Instant::now(), phases: RefCell::default() }
+    }
+
+    pub fn silent() -> Console {
+        Console { is_silent: true, ..Console::new(true) }
+    }
+
+    /// Where a compiled query reports its errors.
+    pub fn for_program(&self) -> Stdio {
+        if self.is_silent { Stdio::piped() } else { Stdio::inherit() }
     }
 
     pub fn note(&self, note: &str) {
@@ -46,6 +58,10 @@ impl Console {
         if self.is_watched() {
             say(&format!("{}\n", printable(what)));
         }
+    }
+
+    pub fn is_quiet(&self) -> bool {
+        self.quiet
     }
 
     fn is_watched(&self) -> bool {

@@ -21,7 +21,7 @@ const EXAMPLES: [&str; 12] = [
 
 #[test]
 fn the_checked_in_programs_are_current() {
-    let folder = root().join("generated/src/bin");
+    let folder = root().join("generated/examples");
     let mut unclaimed = files_under(&folder, ".rs");
     let mut stale = Vec::new();
     for name in EXAMPLES {

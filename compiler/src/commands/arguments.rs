@@ -9,9 +9,7 @@ use rqc_export::OutputOptions as Output;
 
 use crate::error::nearest;
 use crate::rules;
-use crate::session::{Settings, Stage, table_name};
-
-const MOST_THREADS: u64 = 1024;
+use crate::session::{MOST_THREADS, Settings, Stage, table_name};
 
 type Parsed<T> = Result<T, String>;
 
@@ -97,6 +95,17 @@ pub enum Command {
         #[command(flatten)]
         data: Data,
     },
+    /// Run query files, and compare what each gives with the expected file beside it
+    #[command(after_help = "Beside x.sql stands x.expected.csv, or x.expected.err with text that the error must hold.")]
+    #[command(mut_arg("db", |db| db.help("The database that each case starts from. It is not changed")))]
+    Test {
+        #[command(flatten)]
+        suite: super::test::Suite,
+        #[command(flatten)]
+        data: Data,
+        #[command(flatten)]
+        tuning: Tuning,
+    },
     /// List a database's tables, rows, indexes, encodings and bytes
     Inspect {
         /// The database
@@ -111,6 +120,17 @@ pub enum Command {
     /// Manage the cache of compiled queries and imported files
     #[command(subcommand, after_help = "RQC_CACHE_DIR moves the cache, and RQC_CACHE_SIZE caps it [default: 4GB].")]
     Cache(CacheCommand),
+    /// Print a script that makes a shell complete rqc's commands and options
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual pages into a folder
+    Man {
+        /// The folder, made if absent, such as ~/.local/share/man/man1
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
 }
 
 #[derive(Subcommand)]
@@ -160,8 +180,8 @@ pub struct Tuning {
     disabled_rules: Vec<String>,
 }
 
-fn threads() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=MOST_THREADS)
+pub fn threads() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=MOST_THREADS as u64)
 }
 
 fn size(text: &str) -> Parsed<u64> {
@@ -174,7 +194,7 @@ fn assignment<T: From<String>>(text: &str) -> Parsed<(String, T)> {
     Ok((name.into(), value.to_owned().into()))
 }
 
-fn parameter(text: &str) -> Parsed<(String, String)> {
+pub fn parameter(text: &str) -> Parsed<(String, String)> {
     assignment(text.strip_prefix('$').unwrap_or(text))
 }
 
@@ -200,6 +220,6 @@ impl Data {
     pub fn settings(self, tuning: Tuning) -> Settings {
         let (Data { db, tables, parameters }, Tuning { threads, memory_limit, no_cache, disabled_rules }) =
             (self, tuning);
-        Settings { db, tables, parameters, threads, memory_limit, no_cache, disabled_rules }
+        Settings { db, tables, parameters, threads, memory_limit, no_cache, disabled_rules, started_in: None }
     }
 }

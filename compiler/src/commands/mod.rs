@@ -3,6 +3,8 @@
 mod arguments;
 mod build;
 mod inspect;
+mod manuals;
+mod test;
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -14,12 +16,9 @@ use rqc_export::OutputOptions as Output;
 use crate::console::{self, Console, counted};
 use crate::driver::Cache;
 use crate::error::{Error, Result};
-use crate::session::{Context, Purpose, Session, Settings};
+use crate::session::{Context, Purpose, STACK_BYTES, Session, Settings, decode_script, read_script};
 use crate::source::Source;
 use arguments::{Arguments, CacheCommand, Command, Script, Tuning};
-
-/// Every stage recurses over the query. Only the pages that are touched cost anything.
-const STACK_BYTES: usize = 512 << 20;
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
@@ -64,6 +63,9 @@ fn execute(command: Command, console: &Console, timing: bool) -> Result<()> {
             let context = Context { settings, console, cache, purpose: Purpose::Run { may_hand_over: false } };
             Session::open(context, Path::new(""), Output::plain(None).open()?)?.load(&files, replace)
         }
+        Command::Test { suite, data, tuning } => test::test(&suite, data.settings(tuning), cache, console),
+        Command::Completions { shell } => manuals::completions(shell),
+        Command::Man { folder } => manuals::man(&folder),
         Command::Inspect { db, verify, output } => inspect::inspect(&db, verify, output.open()?, console),
         Command::Cache(CacheCommand::Dir) => {
             Ok(Output::plain(None).open()?.write_text(&format!("{}\n", cache.root()?.display()))?)
@@ -97,20 +99,12 @@ impl Script {
         let Some(path) = self.file else {
             return Ok((Source::new("<command>", self.text.unwrap_or_default()), PathBuf::new()));
         };
-        if path.extension().is_some_and(|extension| extension == "a") {
-            return Err(Error::io("read", &path, "AQuery files are not supported yet"));
-        }
-        let (name, bytes) = if path == Path::new("-") {
+        if path == Path::new("-") {
             let mut bytes = Vec::new();
-            (Path::new("<stdin>"), io::stdin().read_to_end(&mut bytes).map(|_| bytes))
-        } else {
-            (path.as_path(), std::fs::read(&path))
-        };
-        let bytes = bytes.map_err(|cause| {
-            let error = Error::io("read", name, cause);
-            if name.to_string_lossy().contains(' ') { error.help("to give statements directly, use -c") } else { error }
-        })?;
-        let text = rqc_formats::decode_text(&bytes).map_err(|cause| Error::io("read", name, cause))?;
-        Ok((Source::new(name.to_string_lossy(), text), name.parent().unwrap_or(Path::new("")).into()))
+            return decode_script(Path::new("<stdin>"), io::stdin().read_to_end(&mut bytes).map(|_| bytes));
+        }
+        let may_be_statements = path.to_string_lossy().contains(' ') && !path.exists();
+        read_script(&path)
+            .map_err(|error| if may_be_statements { error.help("to give statements directly, use -c") } else { error })
     }
 }

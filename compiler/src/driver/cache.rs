@@ -88,6 +88,10 @@ impl Cache {
         Cache { root: root.and_then(|root| std::path::absolute(root).ok()) }
     }
 
+    pub fn at(root: PathBuf) -> Cache {
+        Cache { root: Some(std::path::absolute(&root).unwrap_or(root)) }
+    }
+
     pub fn root(&self) -> Result<&Path> {
         self.root.as_deref().ok_or_else(|| Error::new("there is no home folder to keep the cache in").help(MEND))
     }

@@ -38,11 +38,15 @@ pub fn complaint(report: &Output) -> String {
     if said.trim().is_empty() { report.status.to_string() } else { lines.collect::<Vec<_>>().join("\n") }
 }
 
-/// Runs a compiled program, and gives what it wrote if `stdout` is a pipe. The program reports its own errors.
+/// Runs a compiled program, and gives what it wrote if `stdout` is a pipe. The program reports its own errors,
+/// unless its standard error is a pipe too.
 pub fn finish(mut program: Command, stdout: Stdio) -> Result<Vec<u8>> {
-    let Output { status, stdout, .. } = output(program.stdout(stdout).stderr(Stdio::inherit()))?;
+    let Output { status, stdout, stderr } = output(program.stdout(stdout))?;
     match (status.code(), status.signal()) {
         (Some(0), _) => Ok(stdout),
+        (Some(1), _) if !stderr.is_empty() => {
+            Err(Error::new(String::from_utf8_lossy(&stderr).trim_end().trim_start_matches("error: ")))
+        }
         (Some(1), _) | (_, Some(libc::SIGINT)) => Err(Error::silent(1)),
         (Some(CLOSED_PIPE), _) => Err(Error::silent(0)),
         (_, Some(libc::SIGKILL | libc::SIGTERM | libc::SIGHUP | libc::SIGXCPU | libc::SIGXFSZ)) => {

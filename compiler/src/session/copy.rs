@@ -60,7 +60,7 @@ impl Session<'_> {
         if self.databases.stand_in(file).is_some() {
             return Ok(());
         }
-        let files = Files::named(file, &self.databases.folder, context.purpose)?;
+        let files = Files::named(file, &self.databases.folder, context)?;
         if context.purpose == Purpose::Check {
             return Ok(());
         }

@@ -34,6 +34,17 @@ fn description<'a>(name: &'a str, ty: Type, origin: Option<(&'a Schema, usize)>)
 }
 
 impl Session<'_> {
+    /// What DESCRIBE prints, as named columns.
+    pub(super) fn description(&mut self, query: &ast::Query) -> Result<Vec<(String, rqc_values::Column)>> {
+        let query = self.binder().query(query)?;
+        let mut columns = HEADINGS.map(|heading| (heading.to_owned(), rqc_values::Column::new(Type::Text)));
+        for (name, own) in &query.outputs {
+            let cells = description(name, own.ty, origin(&query.plan, *own));
+            columns.iter_mut().zip(cells).for_each(|((_, column), cell)| column.push(cell));
+        }
+        Ok(columns.into())
+    }
+
     pub(super) fn describe(&mut self, query: &ast::Query) -> Result<()> {
         let query = self.binder().query(query)?;
         if self.context.purpose.is_rehearsal() {

@@ -6,7 +6,7 @@ use rqc_formats::{Loaded, Options, Origins, Request};
 use rqc_store::{Field, Schema};
 use rqc_values::{Column, Type, Value};
 
-use super::{Context, Purpose};
+use super::Context;
 use crate::error::{Error, Result};
 use crate::syntax::ast;
 
@@ -49,17 +49,19 @@ fn expand(pattern: &Path, folders: &[&Path]) -> Result<Vec<PathBuf>> {
 
 impl Files {
     /// The files of a query, which are looked for in `folder` and then in the current one.
-    pub fn named(file: &ast::File, folder: &Path, purpose: Purpose) -> Result<Files> {
+    pub fn named(file: &ast::File, folder: &Path, context: Context) -> Result<Files> {
         let mut files = Files { paths: Vec::new(), options: Options::default(), writes_rejects: false };
         for (name, value) in &file.options {
             let is_rejects = name.text.eq_ignore_ascii_case("rejects");
-            if !is_rejects || !purpose.is_rehearsal() {
+            if !is_rejects || !context.purpose.is_rehearsal() {
                 files.options.set(&name.text, value.clone()).map_err(|problem| Error::at(name.span, problem))?;
                 files.writes_rejects |= is_rejects;
             }
         }
+        let folders: Vec<_> =
+            [folder, Path::new("")].into_iter().chain(context.settings.started_in.as_deref()).collect();
         for path in &file.paths {
-            let found = expand(Path::new(&path.text), &[folder, Path::new("")]);
+            let found = expand(Path::new(&path.text), &folders);
             files.paths.extend(found.map_err(|error| error.or_at(path.span))?);
         }
         Ok(files)

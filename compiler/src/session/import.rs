@@ -33,7 +33,7 @@ fn open_sound(entry: &Entry) -> Option<Database> {
 impl Databases<'_> {
     /// The database that holds a query's files as its one table.
     pub fn import(&mut self, file: &ast::File) -> Result<usize> {
-        self.import_files(&Files::named(file, &self.folder, self.context.purpose)?)
+        self.import_files(&Files::named(file, &self.folder, self.context)?)
     }
 
     pub fn import_path(&mut self, path: &Path) -> Result<usize> {

@@ -14,13 +14,16 @@ mod open;
 mod package;
 mod parameters;
 mod programs;
+mod results;
 mod schema;
+mod script;
 
 use std::path::{Path, PathBuf};
 
 pub use explain::Stage;
 pub use files::table_name;
 pub use rqc_export::Destination;
+pub use script::{decode_script, read_script};
 
 use crate::bind::Changed;
 use crate::console::Console;
@@ -36,9 +39,15 @@ use insertions::Insertions;
 /// Starting rustc costs more than a small query does, so consecutive queries share a program.
 const MOST_QUERIES_PER_PROGRAM: usize = 32;
 
-#[derive(Default)]
+/// Every stage recurses over the query. Only the pages that are touched cost anything.
+pub const STACK_BYTES: usize = 512 << 20;
+pub const MOST_THREADS: usize = 1024;
+
+#[derive(Clone, Default)]
 pub struct Settings {
     pub db: Option<PathBuf>,
+    /// The user's current folder, if the process has left it. Paths in queries are looked for there last.
+    pub started_in: Option<PathBuf>,
     pub tables: Vec<(String, PathBuf)>,
     pub parameters: Vec<(String, String)>,
     pub threads: Option<usize>,
@@ -94,7 +103,10 @@ impl Purpose {
 impl Context<'_> {
     /// Sizes the threads that import and index. They cost time to start, so a run that only reads never does.
     fn start_threads(&self) {
-        let _ = rayon::ThreadPoolBuilder::new().num_threads(self.settings.threads.unwrap_or(0)).build_global();
+        let is_in_pool = rayon::current_thread_index().is_some();
+        if !is_in_pool {
+            let _ = rayon::ThreadPoolBuilder::new().num_threads(self.settings.threads.unwrap_or(0)).build_global();
+        }
     }
 }
 

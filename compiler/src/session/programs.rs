@@ -145,6 +145,7 @@ impl Session<'_> {
         command.args(["--source", &crate::source::printable(self.source_name)]);
         command.args(settings.threads.iter().flat_map(|threads| ["--threads".into(), threads.to_string()]));
         command.args(settings.memory_limit.iter().flat_map(|bytes| ["--memory-limit".into(), bytes.to_string()]));
+        command.stderr(console.for_program());
         Ok(command)
     }
 

@@ -2,12 +2,15 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 pub struct Temporary(PathBuf);
+
+static MAY_WATCH: AtomicBool = AtomicBool::new(true);
 
 fn living() -> MutexGuard<'static, Vec<PathBuf>> {
     static LIVING: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -41,9 +44,16 @@ fn watch_signals() {
 }
 
 impl Temporary {
+    /// For a process whose signals are another program's business. An interruption then removes nothing.
+    pub fn leave_signals_alone() {
+        MAY_WATCH.store(false, Ordering::Relaxed);
+    }
+
     pub fn new(path: PathBuf) -> Temporary {
         static WATCH: Once = Once::new();
-        WATCH.call_once(watch_signals);
+        if MAY_WATCH.load(Ordering::Relaxed) {
+            WATCH.call_once(watch_signals);
+        }
         living().push(path.clone());
         Temporary(path)
     }
