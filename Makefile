@@ -7,6 +7,8 @@ RACE ?=
 CHECKS := target/python/checks
 PEERS := target/python/peers
 WORDNET := --db target/demo.db
+DIST := target/dist
+ARCHIVE = rqc-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell rustc --print host-tuple)
 # No shell expands the tilde of PREFIX=~/x within quotes.
 INTO = $(DESTDIR)$(PREFIX:~/%=$(HOME)/%)
 BASH_FILE := share/bash-completion/completions/rqc
@@ -14,7 +16,7 @@ ZSH_FILE := share/zsh/site-functions/_rqc
 FISH_FILE := share/fish/vendor_completions.d/rqc.fish
 COMPLETIONS := $(BASH_FILE) $(ZSH_FILE) $(FISH_FILE)
 
-.PHONY: build demo test lint bench bench-decoders generated expected install uninstall
+.PHONY: build demo test lint bench bench-decoders generated expected install uninstall dist test-install
 
 build:
 	cargo build --release --locked
@@ -57,6 +59,20 @@ install: build
 	$(RQC) completions bash > "$(INTO)/$(BASH_FILE)"
 	$(RQC) completions zsh > "$(INTO)/$(ZSH_FILE)"
 	$(RQC) completions fish > "$(INTO)/$(FISH_FILE)"
+
+dist: build
+	rm -rf $(DIST)/$(ARCHIVE)
+	$(MAKE) install DESTDIR= PREFIX=$(DIST)/$(ARCHIVE)
+	$(RQC) doctor --ship-to $(DIST)/$(ARCHIVE)
+	mkdir -p $(DIST)/$(ARCHIVE)/share/doc/rqc
+	cp -R LICENSE README.md docs $(DIST)/$(ARCHIVE)/share/doc/rqc
+	chmod -R a+rX $(DIST)/$(ARCHIVE)
+	tar -C $(DIST) --owner=0 --group=0 -czf $(DIST)/$(ARCHIVE).tar.gz $(ARCHIVE)
+	rm -rf $(DIST)/$(ARCHIVE)
+
+# Installs rqc in each way, and runs the demo query outside the checkout.
+test-install: dist
+	.ci/test-install $(DIST)/$(ARCHIVE).tar.gz
 
 uninstall:
 	cd "$(INTO)" && rm -rf bin/rqc lib/rqc share/doc/rqc share/man/man1/rqc.1 share/man/man1/rqc-*.1 $(COMPLETIONS)

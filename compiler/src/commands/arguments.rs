@@ -117,6 +117,8 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// Check the toolchain, the cache and the runtime, and say how to mend what is wrong
+    Doctor(super::doctor::Treatment),
     /// Manage the cache of compiled queries and imported files
     #[command(subcommand, after_help = "RQC_CACHE_DIR moves the cache, and RQC_CACHE_SIZE caps it [default: 4GB].")]
     Cache(CacheCommand),

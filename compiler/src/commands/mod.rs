@@ -2,6 +2,7 @@
 
 mod arguments;
 mod build;
+mod doctor;
 mod inspect;
 mod manuals;
 mod test;
@@ -64,6 +65,7 @@ fn execute(command: Command, console: &Console, timing: bool) -> Result<()> {
             Session::open(context, Path::new(""), Output::plain(None).open()?)?.load(&files, replace)
         }
         Command::Test { suite, data, tuning } => test::test(&suite, data.settings(tuning), cache, console),
+        Command::Doctor(treatment) => doctor::doctor(&treatment, cache, console),
         Command::Completions { shell } => manuals::completions(shell),
         Command::Man { folder } => manuals::man(&folder),
         Command::Inspect { db, verify, output } => inspect::inspect(&db, verify, output.open()?, console),

@@ -2,9 +2,11 @@
 
 mod cache;
 mod eviction;
+mod health;
 mod process;
 mod runtime;
 mod rustc;
+mod shipped;
 mod standalone;
 mod toolchain;
 

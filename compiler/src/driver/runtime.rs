@@ -11,6 +11,7 @@ use super::Driver;
 use super::cache::{Entry, Scratch, Shelf, key, move_whole};
 use super::packed::{RUNTIME_FILES, RUNTIME_HASH, STANDALONE_HASH};
 use super::process::{complaint, output};
+use super::shipped;
 use super::toolchain::{Toolchain, processor};
 use crate::error::{Error, Result};
 
@@ -35,9 +36,12 @@ pub enum Part {
     Regex,
     /// For `rqc build`: with the file formats, and for any processor.
     Standalone,
+    /// For an archive of rqc: `Regex` for most processors, where it stands in for that and for `Plain`.
+    Common,
 }
 
 impl Part {
+    /// The parts that a machine builds for itself.
     pub const ALL: [Part; 3] = [Part::Plain, Part::Regex, Part::Standalone];
 
     pub fn title(self) -> &'static str {
@@ -45,6 +49,15 @@ impl Part {
             Part::Plain => "the runtime",
             Part::Regex => "the runtime with regular expressions",
             Part::Standalone => "the runtime of standalone programs, which takes a few minutes",
+            Part::Common => "the runtime for other machines",
+        }
+    }
+
+    pub fn purpose(self) -> &'static str {
+        match self {
+            Part::Plain | Part::Common => "for queries",
+            Part::Regex => "for regular expressions",
+            Part::Standalone => "for `rqc build`",
         }
     }
 }
@@ -60,30 +73,55 @@ struct Artifact {
 
 impl Runtime {
     pub fn key(toolchain: &Toolchain, part: Part) -> String {
-        let own = if part == Part::Standalone { (STANDALONE_HASH, None) } else { (RUNTIME_HASH, Some(processor())) };
+        let own = match part {
+            Part::Plain | Part::Regex => (RUNTIME_HASH, Some(processor())),
+            Part::Common => (RUNTIME_HASH, None),
+            Part::Standalone => (STANDALONE_HASH, None),
+        };
         key((own, PROFILE, &toolchain.version, part))
     }
 
+    fn at(place: &Path) -> Option<Runtime> {
+        Entry::hold(place).filter(|entry| entry.path.join(LIBRARY).exists()).map(Runtime)
+    }
+
+    /// The part as the cache has it, or else what came with rqc to do its work.
+    pub fn find(driver: &Driver, toolchain: &Toolchain, part: Part) -> Option<Runtime> {
+        let own = driver.cache.shelf(Shelf::Runtimes).ok()?.join(Runtime::key(toolchain, part));
+        Runtime::at(&own).or_else(|| Runtime::at(&shipped::place(toolchain, part)?))
+    }
+
     pub fn prepare(driver: &Driver, toolchain: &Toolchain, part: Part) -> Result<Runtime> {
+        Runtime::find(driver, toolchain, part).map_or_else(|| Runtime::build_once(driver, toolchain, part), Ok)
+    }
+
+    /// Like `prepare`, but no other part may stand in.
+    pub fn prepare_exactly(driver: &Driver, toolchain: &Toolchain, part: Part) -> Result<Runtime> {
+        let found = Runtime::find(driver, toolchain, part);
+        let found = found.filter(|runtime| runtime.folder().ends_with(Runtime::key(toolchain, part)));
+        found.map_or_else(|| Runtime::build_once(driver, toolchain, part), Ok)
+    }
+
+    fn build_once(driver: &Driver, toolchain: &Toolchain, part: Part) -> Result<Runtime> {
         let shelf = driver.cache.shelf(Shelf::Runtimes)?;
         let place = shelf.join(Runtime::key(toolchain, part));
-        let built = || Entry::hold(&place).filter(|entry| entry.path.join(LIBRARY).exists());
-        if let Some(entry) = built() {
-            return Ok(Runtime(entry));
-        }
         let _spinner = driver.console.spinner(&format!("building {}; this is done once", part.title()));
         // One process builds, and the others wait for what it makes.
         // A query does not wait for the long build of the standalone part.
         let lock = if part == Part::Standalone { driver.cache.shelf(Shelf::Toolchains)? } else { shelf };
         let turn = File::open(&lock).map_err(|cause| Error::io("lock", &lock, cause))?;
         let _ = turn.lock();
-        if let Some(entry) = built() {
-            return Ok(Runtime(entry));
+        if let Some(runtime) = Runtime::at(&place) {
+            return Ok(runtime);
         }
         let _ = driver.cache.evict(&place);
         let scratch = driver.cache.scratch()?;
         let report = build(toolchain, &scratch, part)?;
         Entry::publish(&gather(&report, &scratch)?, &place).map(Runtime)
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.0.path
     }
 
     /// The arguments with which rustc finds it.
@@ -116,10 +154,10 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
         scratch.write(path, text)?;
     }
     let mut flags = vec![OsString::from("--cap-lints=allow")];
-    flags.extend(if part == Part::Standalone {
-        anonymous_paths(toolchain, scratch)
-    } else {
-        vec!["-Ctarget-cpu=native".into()]
+    flags.extend(match part {
+        Part::Plain | Part::Regex => vec!["-Ctarget-cpu=native".into()],
+        Part::Common => [vec![shipped::COMMON_PROCESSOR.into()], anonymous_paths(toolchain, scratch)].concat(),
+        Part::Standalone => anonymous_paths(toolchain, scratch),
     });
     let attempt = |offline: bool| {
         let mut command = Command::new(&cargo);
@@ -127,7 +165,9 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
         command.args((part == Part::Standalone).then_some("--package=rqc-standalone"));
         command.args(["--message-format=json-render-diagnostics", "--target", &toolchain.host]);
         command.args(PROFILE.map(|setting| format!("--config=profile.release.{setting}")));
-        command.args((part == Part::Regex).then_some("--features=regex")).args(offline.then_some("--offline"));
+        command
+            .args(matches!(part, Part::Regex | Part::Common).then_some("--features=regex"))
+            .args(offline.then_some("--offline"));
         command.env("CARGO_ENCODED_RUSTFLAGS", flags.join(OsStr::new("\x1f")));
         command.env("CARGO_BUILD_BUILD_DIR", scratch.path().join("target")).env("RUSTC", &toolchain.rustc);
         let host = toolchain.host.to_uppercase().replace(['-', '.'], "_");

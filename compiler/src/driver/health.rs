@@ -1,0 +1,58 @@
+//! Tries out, one by one, all that compiling a query takes.
+
+use std::path::Path;
+
+use super::runtime::{Part, Runtime};
+use super::toolchain::Toolchain;
+use super::{Driver, rustc};
+use crate::error::Result;
+
+/// It links only if every library of the runtime is sound.
+const TRIAL: &str = "extern crate rqc_runtime; fn main() {}";
+
+impl Driver<'_> {
+    /// Tells each finding as a subject and its state, up to the first fault, which it returns with its mend.
+    /// With `prepare` it builds every part of the runtime, and with `ship_to` those for an archive.
+    pub fn examine(
+        &self,
+        prepare: bool,
+        ship_to: Option<&Path>,
+        tell: &mut dyn FnMut(&str, &str) -> Result<()>,
+    ) -> Result<()> {
+        drop(self.cache.scratch()?);
+        self.cache.trim()?;
+        tell("cache", &self.cache.root()?.to_string_lossy())?;
+
+        let toolchain = Toolchain::find(self.cache, None)?;
+        let release = toolchain.version.split_whitespace().nth(1).unwrap_or_default();
+        tell("rustc", &format!("{} ({release}, {})", toolchain.rustc.display(), toolchain.host))?;
+        let linking = if toolchain.links_statically { "" } else { " (no static C library, which `rqc build` needs)" };
+        tell("linker", &format!("{}{linking}", toolchain.linker.display()))?;
+        match toolchain.cargo() {
+            Ok(cargo) => tell("cargo", &cargo.to_string_lossy())?,
+            Err(error) if Part::ALL.iter().any(|part| Runtime::find(self, &toolchain, *part).is_none()) => {
+                return Err(error);
+            }
+            Err(_) => tell("cargo", "absent, and not needed while the runtime stays built")?,
+        }
+
+        ship_to.map_or(Ok(()), |prefix| self.ship(&toolchain, prefix))?;
+        for part in Part::ALL {
+            prepare.then(|| Runtime::prepare_exactly(self, &toolchain, part)).transpose()?;
+            tell("runtime", &format!("{}: {}", part.purpose(), self.state(&toolchain, part)?))?;
+        }
+        Ok(())
+    }
+
+    fn state(&self, toolchain: &Toolchain, part: Part) -> Result<&'static str> {
+        let Some(runtime) = Runtime::find(self, toolchain, part) else {
+            return Ok("built on first use, or now by `rqc doctor --prepare`");
+        };
+        let trial = rustc::compile(self.cache, &self.cache.scratch()?, toolchain, &runtime, TRIAL, &[]);
+        if runtime.folder().starts_with(self.cache.root()?) {
+            return trial.map(|_| "built");
+        }
+        let mend = format!("install rqc again, or remove {}", runtime.folder().display());
+        trial.map(|_| "came with rqc").map_err(|error| error.help(mend))
+    }
+}

@@ -1,0 +1,63 @@
+//! The built runtime that an archive of rqc brings along, in `lib/rqc` beside its `bin`.
+//!
+//! Each part's folder is named by its key, so another rqc or another rustc does not find it.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use super::Driver;
+use super::runtime::{Part, Runtime};
+use super::toolchain::Toolchain;
+use crate::error::{Error, Result};
+
+const FOLDER: &str = "lib/rqc";
+
+/// The flag for the processors that [`Part::Common`] serves.
+pub const COMMON_PROCESSOR: &str =
+    if cfg!(target_arch = "x86_64") { "-Ctarget-cpu=x86-64-v3" } else { "-Ctarget-cpu=generic" };
+
+#[cfg(target_arch = "x86_64")]
+fn is_common_processor() -> bool {
+    macro_rules! has {
+        ($($feature:tt)*) => { $(is_x86_feature_detected!($feature))&&* };
+    }
+    has!("sse3" "ssse3" "sse4.1" "sse4.2" "popcnt" "cmpxchg16b")
+        && has!("avx" "avx2" "bmi1" "bmi2" "f16c" "fma" "lzcnt" "movbe" "xsave")
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn is_common_processor() -> bool {
+    true
+}
+
+/// Where a part that does the work of `part` on this machine would be, had it been shipped.
+pub fn place(toolchain: &Toolchain, part: Part) -> Option<PathBuf> {
+    let shipped = if part == Part::Standalone { part } else { is_common_processor().then_some(Part::Common)? };
+    let binary = env::current_exe().ok()?;
+    Some(binary.parent()?.parent()?.join(FOLDER).join(Runtime::key(toolchain, shipped)))
+}
+
+impl Driver<'_> {
+    /// Builds the parts that serve other machines too, and copies them to where `prefix/bin/rqc` finds them.
+    pub fn ship(&self, toolchain: &Toolchain, prefix: &Path) -> Result<()> {
+        for part in [Part::Common, Part::Standalone] {
+            let runtime = Runtime::prepare_exactly(self, toolchain, part)?;
+            let place = prefix.join(FOLDER).join(Runtime::key(toolchain, part));
+            copy_whole(runtime.folder(), &place).map_err(|cause| Error::io("write", &place, cause))?;
+        }
+        Ok(())
+    }
+}
+
+fn copy_whole(folder: &Path, place: &Path) -> std::io::Result<()> {
+    if place.exists() {
+        return Ok(());
+    }
+    let partial = place.with_extension("partial");
+    fs::create_dir_all(&partial)?;
+    for file in folder.read_dir()? {
+        let file = file?;
+        fs::copy(file.path(), partial.join(file.file_name()))?;
+    }
+    fs::rename(partial, place)
+}

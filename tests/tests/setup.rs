@@ -1,0 +1,60 @@
+//! `rqc doctor`, the completions and the manual pages.
+
+use std::fs;
+use std::process::Command;
+
+use rqc_tests::{Outcome, Scratch, binary, rqc};
+
+/// Runs the doctor with an empty cache, and one variable set.
+fn doctor(scratch: &Scratch, name: &str, value: &str) -> Outcome {
+    Outcome::of(rqc(scratch.path(), &["doctor"]).env("RQC_CACHE_DIR", "cache").env(name, value))
+}
+
+#[test]
+fn the_doctor_tells_which_parts_are_built() {
+    let scratch = Scratch::with(&[]);
+    let fresh = doctor(&scratch, "RQC_CACHE_SIZE", "1GB").succeeds();
+    assert!(fresh.contains("\nrustc ") && fresh.matches("--prepare").count() == 3, "{fresh}");
+    scratch.rqc(&["run", "-c", "SELECT 1", "--no-cache"]).succeeds();
+    let used = scratch.rqc(&["doctor"]).succeeds();
+    assert!(used.contains("for queries: built\n"), "{used}");
+}
+
+#[test]
+fn the_doctor_says_how_to_mend_each_fault() {
+    let scratch = Scratch::with(&[("file", "")]);
+    doctor(&scratch, "RUSTC", "absent").fails(1, &["absent", "rustup.rs"]);
+    doctor(&scratch, "CC", "absent").fails(1, &["linker", "install a C toolchain"]);
+    doctor(&scratch, "RQC_CACHE_DIR", "file").fails(1, &["cache", "set RQC_CACHE_DIR"]);
+    doctor(&scratch, "RQC_CACHE_SIZE", "much").fails(1, &["RQC_CACHE_SIZE", "2GB"]);
+}
+
+#[test]
+fn bash_completes_commands_and_options() {
+    let scratch = Scratch::with(&[]);
+    scratch.write("rqc.bash", &scratch.rqc(&["completions", "bash"]).succeeds());
+    let script = "source rqc.bash; COMP_WORDS=(rqc test --bl); COMP_CWORD=2; _rqc rqc --bl test; echo ${COMPREPLY[*]}";
+    assert_eq!(
+        Outcome::of(Command::new("bash").args(["-c", script]).current_dir(scratch.path())).succeeds(),
+        "--bless\n"
+    );
+    for shell in ["zsh", "fish", "elvish", "powershell"] {
+        assert!(scratch.rqc(&["completions", shell]).succeeds().contains("junit"), "{shell}");
+    }
+    scratch.rqc(&["completions", "other"]).fails(2, &["bash"]);
+}
+
+#[test]
+fn every_command_has_a_manual_page() {
+    let scratch = Scratch::with(&[("file", "")]);
+    scratch.rqc(&["man", "pages"]).succeeds();
+    let help = Outcome::of(Command::new(binary()).arg("--help")).succeeds();
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands: Vec<_> = listed.map_while(|line| line.split_whitespace().next()).collect();
+    assert!(commands.contains(&"doctor"), "{help}");
+    for command in commands.into_iter().filter(|command| *command != "help") {
+        let page = fs::read_to_string(scratch.path().join(format!("pages/rqc-{command}.1"))).unwrap();
+        assert!(page.contains(".SH SYNOPSIS") && scratch.read("pages/rqc.1").contains(command), "{command}");
+    }
+    scratch.rqc(&["man", "file"]).fails(1, &["cannot write"]);
+}
