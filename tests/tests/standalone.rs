@@ -114,7 +114,7 @@ fn building_twice_gives_the_same_bytes_and_names_no_folder() {
         });
         assert!(first == second);
         let home = std::env::home_dir().unwrap();
-        for folder in [rqc_tests::root(), home.join(".cargo"), home.join(".rustup"), "rqc-test-".into()] {
+        for folder in [rqc_tests::root().into(), home.join(".cargo"), home.join(".rustup"), "rqc-test-".into()] {
             assert!(!holds(&first, folder.to_str().unwrap()), "{}", folder.display());
         }
     }
