@@ -11,6 +11,8 @@ const MOST_PANELS: usize = 4;
 const MOST_LABELS: usize = 50;
 /// Columns share an axis if their largest values differ by no more than this factor.
 const COMPARABLE: f64 = 4.0;
+/// Below this, a float holds every integer.
+const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
 pub fn chart(table: Table) -> Result<Chart, Error> {
     let Table { rows, mut numbers, times, names, description } = table;
@@ -20,7 +22,8 @@ pub fn chart(table: Table) -> Result<Chart, Error> {
         )));
     };
     let joined = Names::joined(&names);
-    let is_named = |names: &Names| names.labels.len() == rows || (times.is_empty() && numbers.len() == 1);
+    // Names that seldom recur label their rows. Those that often do are series.
+    let is_named = |names: &Names| 4 * names.labels.len() >= 3 * rows || (times.is_empty() && numbers.len() == 1);
     let mut chart = if let Some(joined) = joined.clone().filter(is_named) {
         // A number before the names, with another after them, is a rank or a key.
         numbers.retain(|column| column.position > joined.position || last < joined.position);
@@ -32,6 +35,8 @@ pub fn chart(table: Table) -> Result<Chart, Error> {
     } else if numbers.len() == 1 {
         let values = (1..=rows).map(|row| row as f64).collect();
         points(&Numbers { name: "row".into(), position: 0, unit: Unit::Whole, values }, &numbers, None)
+    } else if let Some(keys) = ranked_keys(&numbers).filter(|_| names.is_empty()) {
+        named_bars(&[], keys, &numbers[1..])
     } else {
         points(&numbers[0], &numbers[1..], joined)
     };
@@ -45,8 +50,34 @@ fn count(count: usize) -> String {
     spell(count as f64, Unit::Whole)
 }
 
+fn counted(number: usize, one: &str, many: &str) -> String {
+    format!("{} {}", count(number), if number == 1 { one } else { many })
+}
+
 fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {
     names.map(String::as_str).collect::<Vec<_>>().join(", ")
+}
+
+/// The first column as names, if it holds distinct integers and the rows are ranked by another column.
+fn ranked_keys(numbers: &[Numbers]) -> Option<Names> {
+    let (Numbers { name, position, unit, values }, others) = numbers.split_first()?;
+    let is_exact = *unit == Unit::Whole && values.iter().all(|key| key.abs() < EXACT_INTEGERS);
+    let is_ranked = !is_ordered(values) && others.iter().any(|column| is_ordered(&column.values));
+    (is_exact && is_ranked && is_distinct(values.clone())).then(|| Names {
+        name: name.clone(),
+        position: *position,
+        labels: values.iter().map(f64::to_string).collect(),
+        codes: (0..values.len()).collect(),
+    })
+}
+
+fn is_ordered(values: &[f64]) -> bool {
+    values.is_sorted() || values.iter().rev().is_sorted()
+}
+
+fn is_distinct(mut values: Vec<f64>) -> bool {
+    values.sort_by(f64::total_cmp);
+    values.windows(2).all(|pair| pair[0] != pair[1])
 }
 
 /// One row of numbers: a bar for each column.
@@ -104,7 +135,7 @@ fn points(x: &Numbers, numbers: &[Numbers], names: Option<Names>) -> Chart {
     let mut chart = compose(form, &subject, &x.values, numbers, colours);
     chart.notes.extend(note);
     if let unplaced @ 1.. = x.values.iter().filter(|value| value.is_nan()).count() {
-        chart.notes.push(format!("Rows with no {}: {}.", x.name, count(unplaced)));
+        chart.notes.push(format!("{} no {}.", counted(unplaced, "row has", "rows have"), x.name));
     }
     if is_joined {
         let series = chart.panels.iter_mut().flat_map(|panel| &mut panel.series);
@@ -119,16 +150,12 @@ fn is_sequence(x: &Numbers, names: Option<&Names>) -> bool {
     for (row, value) in x.values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
         series[names.map_or(0, |names| names.codes[row])].push(*value);
     }
-    let is_sorted = series.iter().all(|own| own.is_sorted() || own.iter().rev().is_sorted());
+    let is_sorted = series.iter().all(|own| is_ordered(own));
     let (least, most) = extent(x.values.iter().copied());
     let longest = series.iter().map(Vec::len).max().unwrap_or(0);
     let is_dense = x.unit == Unit::Whole && most - least < 2.0 * longest as f64;
     // A few rows are often in order by chance.
-    (x.unit.is_time() || is_dense || (is_sorted && longest > 2))
-        && series.iter_mut().all(|own| {
-            own.sort_by(f64::total_cmp);
-            own.windows(2).all(|pair| pair[0] != pair[1])
-        })
+    (x.unit.is_time() || is_dense || (is_sorted && longest > 2)) && series.into_iter().all(is_distinct)
 }
 
 /// With `colours`, each column has a panel, and each name a series in it. Without, each column is a series.
@@ -166,9 +193,9 @@ fn compose(form: Form, subject: &str, x: &[f64], numbers: &[Numbers], colours: O
     }
     let notes = [
         (!omitted.is_empty()).then(|| format!("Not drawn: {}.", listed(omitted.into_iter()))),
-        (missing > 0).then(|| format!("Values that are NULL or not finite: {}.", count(missing))),
+        (missing > 0).then(|| format!("{} NULL or not finite.", counted(missing, "value is", "values are"))),
     ];
-    let colours = colours.map_or_else(String::new, |names| format!(" and {}", names.name));
+    let colours = colours.map_or_else(String::new, |names| format!(", for each {}", names.name));
     let title = format!("{} {subject}{colours}", listed(shown.into_iter()));
     Chart { title, notes: notes.into_iter().flatten().collect(), form, panels }
 }

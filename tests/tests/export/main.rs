@@ -1,0 +1,4 @@
+//! Results as Parquet, as Arrow and as charts.
+
+mod binary;
+mod charts;
