@@ -45,7 +45,11 @@ const OTHERS: [&str; 21] = [
     "grouping",
 ];
 
-fn main_name(name: &str) -> Option<&'static str> {
+pub fn aggregate_names() -> impl Iterator<Item = &'static str> {
+    MOMENTS.into_iter().chain(CO_MOMENTS).chain(OTHERS)
+}
+
+pub fn main_name(name: &str) -> Option<&'static str> {
     let name = match name {
         "variance" => "var_samp",
         "stddev" => "stddev_samp",
@@ -61,7 +65,7 @@ fn main_name(name: &str) -> Option<&'static str> {
         "grouping_id" => "grouping",
         other => other,
     };
-    MOMENTS.into_iter().chain(CO_MOMENTS).chain(OTHERS).find(|main| *main == name)
+    aggregate_names().find(|main| *main == name)
 }
 
 fn library(state: &'static str, finish: &'static str) -> LibraryReducer {

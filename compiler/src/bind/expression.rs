@@ -64,6 +64,9 @@ impl Binder<'_> {
             ast::ExprKind::Boolean(truth) => Ok(Expr::truth(*truth)),
             ast::ExprKind::Number(digits) => number(digits, span),
             ast::ExprKind::Text(text) => Ok(Expr::literal(&*text.clone().leak(), Type::Text)),
+            ast::ExprKind::Parameter(name) if let (Some(call), Ok(number)) = (self.expansions.last(), name.parse()) => {
+                call.numbered(number, span)
+            }
             ast::ExprKind::Parameter(name) => {
                 Ok(Expr { kind: ExprKind::Parameter(name.clone().leak(), span), ty: Type::Null })
             }
@@ -82,6 +85,9 @@ impl Binder<'_> {
     }
 
     fn call(&mut self, call: &ast::Call, span: Span) -> Result<Expr> {
+        if let Some(result) = self.defined_call(call, span)? {
+            return Ok(result);
+        }
         if let Some(result) = self.aggregate(call, span)? {
             return Ok(result);
         }

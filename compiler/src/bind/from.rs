@@ -6,6 +6,7 @@ use rqc_store::{View, same_name};
 use rqc_values::Type;
 
 use super::coerce::{convert, unify};
+use super::defined::Expansion;
 use super::function::function;
 use super::operator::{arithmetic, compare};
 use super::query::rename;
@@ -100,7 +101,8 @@ impl Binder<'_> {
         }
         let text = parse_query(Source::new(format!("the view {}", view.name), view.query.clone()))?;
         let views = [&self.views[..], std::slice::from_ref(&view.name)].concat();
-        let mut query = Binder { views, ..Binder::new(self.tables) }.query(&text)?;
+        let expansions = self.expansions.iter().map(Expansion::without_arguments).collect();
+        let mut query = Binder { views, expansions, ..Binder::new(self.tables) }.query(&text)?;
         query.outputs.iter_mut().zip(&view.columns).for_each(|((own, _), name)| own.clone_from(name));
         Ok(query)
     }

@@ -3,11 +3,37 @@
 use rqc_values::functions::{self, Function, SPECIAL};
 use rqc_values::{Type, Value, time};
 
+use super::aggregate::{aggregate_names, main_name};
 use super::coerce::{align, common, condition, convert, is_text_literal, unify};
 use super::operator::{arithmetic, compare, round, sign};
 use crate::error::{Error, Result};
 use crate::plan::{Comparison, Expr, Kernel, Op, Rounding};
 use crate::source::Span;
+
+/// What is called like a function, but is in no table of them.
+const OTHER_NAMES: [&str; 12] = [
+    "ceiling",
+    "cube",
+    "datepart",
+    "exists",
+    "extract",
+    "interval",
+    "percentile_cont",
+    "percentile_disc",
+    "position",
+    "rollup",
+    "some",
+    "try_cast",
+];
+
+pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+    let scalars = functions::all().flat_map(|function| function.names).copied();
+    scalars.chain(SPECIAL.iter().map(|special| special.name)).chain(aggregate_names())
+}
+
+pub fn is_built_in(name: &str) -> bool {
+    main_name(name).is_some() || built_in_names().chain(OTHER_NAMES).any(|own| own == name)
+}
 
 pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
     let is_exact = args.first().is_some_and(|first| first.ty.is_numeric() && first.ty != Type::Double);
@@ -121,10 +147,9 @@ fn no_overload(name: &str, args: &[Expr], overloads: Vec<&Function>, span: Span)
         let known: Vec<_> = overloads.iter().map(|known| format!("{name}({})", spell(known.params.to_vec()))).collect();
         return Error::at(span, format!("{name} cannot take ({given})")).help(format!("there is {}", known.join(", ")));
     }
-    if let Some(special) = SPECIAL.iter().find(|special| special.name == name) {
-        return Error::at(span, format!("{name} cannot take ({given})"))
-            .help(format!("for example: {}", special.example.0));
+    let error = Error::at(span, format!("{name} cannot take ({given})"));
+    match SPECIAL.iter().find(|special| special.name == name) {
+        Some(special) => error.help(format!("for example: {}", special.example.0)),
+        None => error.help("docs/functions.md lists the functions"),
     }
-    let all = functions::all().flat_map(|function| function.names).copied().chain(SPECIAL.iter().map(|s| s.name));
-    Error::at(span, format!("there is no function `{name}`")).help("docs/functions.md lists them").suggest(name, all)
 }

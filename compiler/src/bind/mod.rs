@@ -3,6 +3,7 @@
 mod aggregate;
 mod change;
 mod coerce;
+mod defined;
 mod expression;
 mod from;
 mod function;
@@ -15,14 +16,16 @@ mod set;
 mod subquery;
 mod title;
 
+use std::path::PathBuf;
 use std::rc::Rc;
 
 pub use change::{Changed, positions, stored_type};
-use rqc_store::View;
+use rqc_store::{Function, View};
 
 use crate::error::Result;
 use crate::plan::{Query, Relation};
 use crate::syntax::ast;
+use defined::Expansion;
 use scope::Frame;
 
 /// What the binder may ask about the session.
@@ -34,6 +37,12 @@ pub trait Tables {
 
     /// All the tables and views, to suggest one.
     fn names(&self) -> Vec<String>;
+
+    /// The defined functions. One hides those of its name that come after it.
+    fn functions(&self) -> Vec<Function>;
+
+    /// The C file of a function, if such functions are allowed. `remembered` is where it was when it was defined.
+    fn native_source(&mut self, function: &str, written: &str, remembered: Option<&str>) -> Result<PathBuf>;
 
     /// The text given for a parameter. It decides the type only where the parameter's use does not.
     fn parameter(&self, name: &str) -> Option<&str>;
@@ -52,10 +61,21 @@ pub struct Binder<'a> {
     ctes: Vec<(String, Query)>,
     /// The views being expanded, to notice one that uses itself.
     views: Vec<String>,
+    /// The calls whose bodies are being bound, outermost first.
+    expansions: Vec<Expansion>,
+    /// How many calls the outermost of them has led to.
+    expanded_calls: usize,
 }
 
 impl<'a> Binder<'a> {
     pub fn new(tables: &'a mut dyn Tables) -> Binder<'a> {
-        Binder { tables, frames: Vec::new(), ctes: Vec::new(), views: Vec::new() }
+        Binder {
+            tables,
+            frames: Vec::new(),
+            ctes: Vec::new(),
+            views: Vec::new(),
+            expansions: Vec::new(),
+            expanded_calls: 0,
+        }
     }
 }

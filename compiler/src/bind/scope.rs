@@ -4,6 +4,7 @@ use rqc_store::same_name;
 
 use super::Binder;
 use super::aggregate::BoundAggregate;
+use super::defined::Expansion;
 use super::subquery::Attachment;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Expr};
@@ -125,7 +126,8 @@ impl Binder<'_> {
                 (.., found) => drop(found?),
             }
         }
-        Err(self.unknown_column(table, name))
+        let argument = self.expansions.last().and_then(|call| call.named(table, name));
+        argument.ok_or_else(|| self.unknown_column(table, name))
     }
 
     /// An alias's expression sees the columns, and only the aliases before it.
@@ -141,11 +143,13 @@ impl Binder<'_> {
         let entries = || self.frames.iter().rev().flat_map(|frame| &frame.scope.0);
         let Some(table) = table else {
             let aliases = self.frames.iter().flat_map(|frame| &frame.aliases).map(|(alias, _)| &**alias);
-            let mut error = Error::at(name.span, format!("there is no column `{}`", name.text));
+            let arguments = || self.expansions.last().into_iter().flat_map(Expansion::names);
+            let noun = if arguments().next().is_some() { "argument or column" } else { "column" };
+            let mut error = Error::at(name.span, format!("there is no {noun} `{}`", name.text));
             if name.span.text().starts_with('"') {
                 error = error.help("double quotes make a name; text takes single quotes");
             }
-            return error.suggest(&name.text, entries().map(|entry| &*entry.name).chain(aliases));
+            return error.suggest(&name.text, entries().map(|entry| &*entry.name).chain(aliases).chain(arguments()));
         };
         let own: Vec<&str> = entries().filter(|entry| same_name(&entry.table, &table.text)).map(|e| &*e.name).collect();
         if own.is_empty() {

@@ -164,6 +164,9 @@ pub struct Data {
     /// A value for $NAME; its type comes from where it is used
     #[arg(short, long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
     parameters: Vec<(String, String)>,
+    /// Let functions in C be compiled and run; their code has all your rights
+    #[arg(long)]
+    allow_native: bool,
 }
 
 #[derive(Args, Default)]
@@ -220,8 +223,18 @@ fn rule(name: &str) -> Parsed<String> {
 
 impl Data {
     pub fn settings(self, tuning: Tuning) -> Settings {
-        let (Data { db, tables, parameters }, Tuning { threads, memory_limit, no_cache, disabled_rules }) =
+        let (Data { db, tables, parameters, allow_native }, Tuning { threads, memory_limit, no_cache, disabled_rules }) =
             (self, tuning);
-        Settings { db, tables, parameters, threads, memory_limit, no_cache, disabled_rules, started_in: None }
+        Settings {
+            db,
+            tables,
+            parameters,
+            allow_native,
+            threads,
+            memory_limit,
+            no_cache,
+            disabled_rules,
+            started_in: None,
+        }
     }
 }

@@ -102,6 +102,8 @@ pub fn inspect(folder: &Path, verify: bool, mut destination: Destination, consol
     }
     let views = catalog.views.iter();
     tables.extend(views.map(|view| [Value::Text(&view.name), "view".into(), Value::Null, Value::Null, Value::Null]));
+    let functions = catalog.functions.iter().map(|function| Value::Text(&function.name));
+    tables.extend(functions.map(|name| [name, "function".into(), Value::Null, Value::Null, Value::Null]));
     destination.write_rows(&TABLES, &tables)?;
     destination.write_rows(&COLUMNS, &columns)?;
     Ok(destination.commit()?)

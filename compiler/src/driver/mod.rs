@@ -3,6 +3,7 @@
 mod cache;
 mod eviction;
 mod health;
+mod native;
 mod process;
 mod runtime;
 mod rustc;

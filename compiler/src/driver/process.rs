@@ -40,7 +40,7 @@ pub fn complaint(report: &Output) -> String {
 
 /// Runs a compiled program, and gives what it wrote if `stdout` is a pipe. The program reports its own errors,
 /// unless its standard error is a pipe too.
-pub fn finish(mut program: Command, stdout: Stdio) -> Result<Vec<u8>> {
+pub fn finish(mut program: Command, stdout: Stdio, calls_native: bool) -> Result<Vec<u8>> {
     let Output { status, stdout, stderr } = output(program.stdout(stdout))?;
     match (status.code(), status.signal()) {
         (Some(0), _) => Ok(stdout),
@@ -52,6 +52,8 @@ pub fn finish(mut program: Command, stdout: Stdio) -> Result<Vec<u8>> {
         (_, Some(libc::SIGKILL | libc::SIGTERM | libc::SIGHUP | libc::SIGXCPU | libc::SIGXFSZ)) => {
             Err(Error::new(format!("the system stopped the query ({status})")).help("it may have run out of memory"))
         }
+        _ if calls_native => Err(Error::new(format!("the query crashed ({status}), most likely in a function in C"))
+            .help("such a function is called from several threads at once, and must always return")),
         _ => Err(Error::bug(format!("the compiled query crashed ({status})"))),
     }
 }

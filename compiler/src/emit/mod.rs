@@ -1,5 +1,6 @@
 //! Loop form to Rust. It makes no decision and cannot fail: a bad query is refused before it gets here.
 
+mod native;
 mod package;
 mod pipeline;
 mod step;
@@ -32,7 +33,8 @@ pub fn emit(program: &Program) -> TokenStream {
     // A block per query frees its states before the next one starts.
     let queries = if let [only] = &queries[..] { only.clone() } else { quote!(#({ #queries })*) };
     let records = program.records.iter().map(record);
-    quote!(fn queries(run: &Run) { #queries } #(#functions)* #(#records)*)
+    let callers = program.natives.iter().map(|own| native::caller(own));
+    quote!(fn queries(run: &Run) { #queries } #(#functions)* #(#records)* #(#callers)*)
 }
 
 fn record(Record { name, fields, is_group, methods }: &Record) -> TokenStream {

@@ -12,6 +12,8 @@ pub use package::{Embedded, OpenTable, Package, Piece};
 use rqc_values::Type;
 pub use term::{Binary, CAST, Input, Kind, Name, POSTFIX, PREFIX, Term, Unary};
 
+use crate::plan::Native;
+
 /// The variables that the emitter binds: the part being run, and the state being filled.
 pub const PART: Name = "part";
 pub const SINK: Name = "sink";
@@ -25,6 +27,8 @@ pub struct Program {
     pub records: Vec<Record>,
     pub pipelines: Vec<Pipeline>,
     pub needs_regex: bool,
+    /// The functions in C that it calls, each once.
+    pub natives: Vec<&'static Native>,
     /// Whether it surely has so little to do that optimising it would cost more time than it saves.
     pub is_slight: bool,
 }
@@ -221,6 +225,12 @@ impl Pipeline {
 }
 
 impl Program {
+    pub fn link(&mut self, native: &'static Native) {
+        if self.natives.iter().all(|other| other.entry != native.entry) {
+            self.natives.push(native);
+        }
+    }
+
     /// The files that the program reads.
     pub fn inputs<'a>(&'a self) -> Vec<&'a Input> {
         let mut inputs = Vec::new();

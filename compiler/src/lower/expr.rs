@@ -6,7 +6,7 @@ use rqc_values::{Type, Value as Literal};
 use super::nest::Nest;
 use super::value::{Value, kind_of, none};
 use crate::loops::{Kind, Term};
-use crate::plan::{Bounds, Column, Expr, ExprKind, Kernel, Op};
+use crate::plan::{Bounds, Column, Expr, ExprKind, Kernel, Native, Op};
 use crate::source::Span;
 
 pub fn or_fail(term: Term, span: Span) -> Term {
@@ -133,6 +133,7 @@ impl Nest {
             }
             Op::List => form.with(list(self.values(args).into_iter())),
             Op::Function(Kernel(function), span) => self.function(function, args, expr.ty, form, span),
+            Op::Native(native) => self.native(native, args),
             Op::Arithmetic(..) | Op::Round(..) | Op::Cast(_) | Op::TryCast => {
                 let (values, unchecked) =
                     (self.values(args), expr.unchecked_bounds(&|column| self.known_bounds(column)));
@@ -164,6 +165,17 @@ impl Nest {
             term = Term::IfSome(options, [plain.remove(0).like(&form), term].into());
         }
         form.with(term)
+    }
+
+    fn native(&mut self, native: &'static Native, args: &[Expr]) -> Value {
+        self.natives.push(native);
+        let values = self.values(args);
+        self.strict(values, |_, plain| {
+            let passed = plain.into_iter().zip(&native.params).map(|(value, ty)| value.to(&kind_of(*ty, None)));
+            let place = native.has_text().then(|| Term::Text(native.span.describe()));
+            let call = Term::call(&native.entry, passed.chain(place).collect::<Vec<_>>());
+            Value::new(call, native.result).optional(native.result == Type::Text)
+        })
     }
 
     fn function(&mut self, function: &Function, args: &[Expr], ty: Type, form: Value, span: Span) -> Value {

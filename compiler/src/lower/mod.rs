@@ -116,6 +116,7 @@ impl Lowering {
     fn add_either(&mut self, nest: Nest, stem: &str, state: State, pull: Option<pull::Pull>) -> Name {
         let (name, parts) = (&*format!("{stem}_{}", self.program.pipelines.len() + 1).leak(), nest.parts(&state));
         self.program.needs_regex |= nest.needs_regex;
+        nest.natives.iter().for_each(|native| self.program.link(native));
         self.program.pipelines.push(nest.finish(name, state, parts, pull));
         name
     }

@@ -9,7 +9,7 @@ use super::scan::Selection;
 use super::share::Loop;
 use super::value::Value;
 use crate::loops::{Name, Step, Term};
-use crate::plan::{Column, Expr};
+use crate::plan::{Column, Expr, Native};
 
 /// What the emitter, the runtime's prelude and Rust itself use, and the stems of the states' names.
 const RESERVED: &str = " abstract as async await become blocks box break built const continue crate do dyn else enum \
@@ -56,6 +56,7 @@ pub struct Nest {
     /// Whether the expression at hand is computed only under a condition, so that it must not fail ahead of it.
     pub is_guarded: bool,
     pub needs_regex: bool,
+    pub natives: Vec<&'static Native>,
     names: BTreeSet<Name>,
 }
 
@@ -78,6 +79,7 @@ impl Nest {
             most_parts: usize::MAX,
             is_guarded: false,
             needs_regex: false,
+            natives: Vec::new(),
             names: BTreeSet::new(),
         }
     }

@@ -103,7 +103,7 @@ impl Expr {
             (Some(Op::Cast(_)), [from]) if self.ty == Type::Double => from.ty.is_numeric(),
             (Some(Op::Arithmetic(..) | Op::Cast(_)), _) => fits(),
             (Some(Op::Function(Kernel(function), _)), _) => !function.fallible && function.prepare.is_none(),
-            (op, _) => !matches!(op, Some(Op::Round(..))),
+            (op, _) => !matches!(op, Some(Op::Round(..) | Op::Native(_))),
         };
         !is_safe || self.args().iter().any(|arg| arg.can_fail_within(known))
     }

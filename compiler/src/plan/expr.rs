@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use rqc_values::functions::Function;
 use rqc_values::{Type, Value};
 
+use super::Native;
 use crate::source::Span;
 
 /// A column of a plan. Its number alone identifies it.
@@ -87,6 +88,7 @@ pub enum Op {
     TryCast,
     List,
     Function(Kernel, Span),
+    Native(&'static Native),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -365,6 +367,8 @@ impl Expr {
             (Some(Op::Function(Kernel(function), _)), [_, rest @ ..]) => {
                 function.fallible || function.prepare.is_some() && !rest.iter().all(Expr::is_constant)
             }
+            // C may trap on a value that a condition was to keep from it.
+            (Some(Op::Native(_)), _) => true,
             _ => false,
         })
     }
@@ -378,6 +382,7 @@ impl Expr {
             ExprKind::Parameter(..) | ExprKind::Call(Op::Same | Op::IsNull | Op::List, _) => false,
             ExprKind::Call(Op::TryCast, _) => true,
             ExprKind::Call(Op::Function(Kernel(function), _), _) if function.nullable => true,
+            ExprKind::Call(Op::Native(_), _) if self.ty == Type::Text => true,
             ExprKind::Call(Op::Coalesce | Op::Greatest | Op::Least, _) => args.all(|arg| arg.is_nullable(nullable)),
             ExprKind::Call(..) => args.any(|arg| arg.is_nullable(nullable)),
         }

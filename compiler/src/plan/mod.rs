@@ -7,6 +7,7 @@ mod bounds;
 mod elimination;
 mod estimate;
 mod expr;
+mod native;
 mod print;
 mod properties;
 mod verify;
@@ -17,6 +18,7 @@ use std::rc::Rc;
 pub use bounds::{Bounds, hull, is_within, sum_bounds};
 pub use estimate::{distinct_draws, selectivity};
 pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
+pub use native::Native;
 use rqc_store::{FileId, IndexKey, Table};
 pub use walk::Renaming;
 

@@ -52,6 +52,7 @@ impl Display for Expr {
             Op::Cast(_) | Op::TryCast => return write!(f, "{:#}::{}", args[0], self.ty),
             Op::List => ("list_value", false),
             Op::Function(kernel, _) => (kernel.0.names[0], false),
+            Op::Native(native) => (&*native.name, false),
         };
         if !is_infix {
             return write!(f, "{name}({})", list(args, ", "));

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rqc_store::{Database, Durability, Transaction, same_name};
+use rqc_store::{Database, Durability, Function, Transaction, same_name};
 
 use super::open::OpenTables;
 use super::{Context, Purpose, parameters};
@@ -22,6 +22,8 @@ pub struct Databases<'a> {
     /// The database of `--db`, or the one that stands in for it once a table is made.
     main: Option<usize>,
     temporary: Option<usize>,
+    /// Whether a statement has used a function in C.
+    pub calls_native: bool,
     /// The tables of `--table`.
     given: Vec<(String, usize)>,
     /// The files that have been read as tables, by their keys in the cache. Each has a database to itself.
@@ -54,6 +56,7 @@ impl<'a> Databases<'a> {
             opened: Vec::new(),
             main: None,
             temporary: None,
+            calls_native: false,
             given: Vec::new(),
             imports: Vec::new(),
             unwritten: Vec::new(),
@@ -197,6 +200,14 @@ impl Tables for Databases<'_> {
             catalog.tables.iter().map(|table| &table.schema.name).chain(catalog.views.iter().map(|view| &view.name))
         });
         self.given.iter().map(|(name, _)| name).chain(defined).cloned().collect()
+    }
+
+    fn functions(&self) -> Vec<Function> {
+        self.defined().flat_map(|database| self.get(database).catalog().functions.clone()).collect()
+    }
+
+    fn native_source(&mut self, function: &str, written: &str, remembered: Option<&str>) -> Result<PathBuf> {
+        self.find_native(function, written, remembered)
     }
 
     fn parameter(&self, name: &str) -> Option<&str> {

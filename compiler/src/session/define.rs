@@ -13,6 +13,7 @@ fn noun(object: Object) -> &'static str {
         Object::Table => "table",
         Object::View => "view",
         Object::Index => "index",
+        Object::Function => "function",
     }
 }
 
@@ -29,7 +30,7 @@ fn table_of_index(catalog: &Catalog, index: &str) -> Option<String> {
 }
 
 /// Whether the object is to be made, given what has its name now.
-fn is_wanted(target: &Creation, object: Object, present: Option<Object>) -> Result<bool> {
+pub(super) fn is_wanted(target: &Creation, object: Object, present: Option<Object>) -> Result<bool> {
     let Name { text, span } = &target.name;
     match (present, target.if_present) {
         (None, _) => Ok(true),
@@ -43,10 +44,11 @@ fn is_wanted(target: &Creation, object: Object, present: Option<Object>) -> Resu
     }
 }
 
-fn remove(transaction: &mut Transaction, object: Object, name: &str) -> Result<()> {
+pub(super) fn remove(transaction: &mut Transaction, object: Object, name: &str) -> Result<()> {
     match object {
         Object::Table => transaction.drop_table(name)?,
         Object::View => transaction.catalog.views.retain(|view| !same_name(&view.name, name)),
+        Object::Function => transaction.catalog.functions.retain(|function| !same_name(&function.name, name)),
         Object::Index => {
             if let Some(table) = table_of_index(&transaction.catalog, name) {
                 transaction.alter(&table, |schema| schema.named_indexes.retain(|(own, ..)| !same_name(own, name)))?;
@@ -141,13 +143,14 @@ impl Session<'_> {
     }
 
     pub(super) fn drop(&mut self, object: Object, name: &Name, if_exists: bool) -> Result<()> {
-        if object != Object::Index {
+        if matches!(object, Object::Table | Object::View) {
             self.databases.refuse_given(name)?;
         }
         let found = self.databases.defined().find_map(|database| {
             let catalog = self.databases.get(database).catalog();
             let present = match object {
                 Object::Index => table_of_index(catalog, &name.text).map(|_| Object::Index),
+                Object::Function => catalog.function(&name.text).map(|_| Object::Function),
                 Object::Table | Object::View => object_named(catalog, &name.text),
             };
             Some((database, present?))
@@ -162,7 +165,11 @@ impl Session<'_> {
             }
             None if if_exists => Ok(()),
             None => {
-                let names = if object == Object::Index { Vec::new() } else { self.databases.names() };
+                let names = match object {
+                    Object::Index => Vec::new(),
+                    Object::Function => self.databases.functions().into_iter().map(|own| own.name).collect(),
+                    Object::Table | Object::View => self.databases.names(),
+                };
                 let error = Error::at(name.span, format!("there is no {} `{}`", noun(object), name.text));
                 Err(error.suggest(&name.text, names.iter().map(String::as_str)))
             }

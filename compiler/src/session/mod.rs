@@ -7,6 +7,7 @@ mod define;
 mod describe;
 mod explain;
 mod files;
+mod functions;
 mod import;
 mod insertions;
 mod load;
@@ -53,6 +54,8 @@ pub struct Settings {
     pub threads: Option<usize>,
     pub memory_limit: Option<u64>,
     pub no_cache: bool,
+    /// Whether functions in C may be compiled and run.
+    pub allow_native: bool,
     pub disabled_rules: Vec<String>,
 }
 
@@ -149,8 +152,11 @@ impl<'a> Session<'a> {
         for statement in &statements {
             if let Err(error) = self.statement(statement) {
                 errors.push(error);
-                use StatementKind::{CreateTable, CreateTableAs, CreateView};
-                if matches!(statement.kind, CreateTable { .. } | CreateTableAs { .. } | CreateView { .. }) {
+                use StatementKind::{CreateFunction, CreateTable, CreateTableAs, CreateView};
+                if matches!(
+                    statement.kind,
+                    CreateTable { .. } | CreateTableAs { .. } | CreateView { .. } | CreateFunction { .. }
+                ) {
                     break;
                 }
             }
@@ -176,6 +182,7 @@ impl<'a> Session<'a> {
             StatementKind::CreateIndex { target, table, columns, unique } => {
                 self.create_index(target, table, columns, *unique)
             }
+            StatementKind::CreateFunction { target, function } => self.create_function(target, function, *span),
             StatementKind::Insert { table, columns, by_name, query } => self.insert(table, columns, *by_name, query),
             StatementKind::Update { change, assignments } => self.change(change, || Changed::Updated(assignments)),
             StatementKind::Delete(change) => self.change(change, || Changed::Deleted),

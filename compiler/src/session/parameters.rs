@@ -30,9 +30,11 @@ pub fn value<'a>(settings: &'a Settings, name: &str, ty: Type, span: Span) -> Re
     rqc_runtime::read_parameter(text, ty).map_err(|fault| Error::at(span, format!("the parameter ${name}: {fault}")))
 }
 
-/// Refuses a file that lacks a value. Those of a view are needed only when it is used.
+/// Refuses a file that lacks a value. Those of a view or a function are needed only when it is used.
 pub fn require(statements: &[Statement], settings: &Settings) -> Result<()> {
-    let running = statements.iter().filter(|statement| !matches!(statement.kind, StatementKind::CreateView { .. }));
+    let running = statements.iter().filter(|statement| {
+        !matches!(statement.kind, StatementKind::CreateView { .. } | StatementKind::CreateFunction { .. })
+    });
     let mut spans = running.flat_map(|statement| &statement.parameters);
     spans.try_for_each(|span| required(settings, &span.text()[1..], *span).map(drop))
 }

@@ -97,6 +97,8 @@ impl Session<'_> {
         };
         let stdout = admit(&mut self.destination, &mut command, queries.len())?;
         let is_free = self.context.purpose == Purpose::Run { may_hand_over: true } && !Temporary::any();
+        // If C crashes, this process is there to say so.
+        let is_free = is_free && !self.databases.calls_native;
         if is_end && is_free && self.destination.is_standard_output() && self.destination.direct_style().is_some() {
             return Err(driver::replace_process(command, self.databases.locks()));
         }
@@ -150,6 +152,6 @@ impl Session<'_> {
     }
 
     pub(super) fn launch(&self, command: Command, stdout: Stdio) -> Result<Vec<u8>> {
-        self.context.console.timed("run", || driver::finish(command, stdout))
+        self.context.console.timed("run", || driver::finish(command, stdout, self.databases.calls_native))
     }
 }

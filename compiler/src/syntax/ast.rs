@@ -24,6 +24,7 @@ pub enum StatementKind {
     CreateTableAs { target: Creation, columns: Vec<Name>, query: Query },
     CreateView { target: Creation, columns: Vec<Name>, query: Query },
     CreateIndex { target: Creation, table: Name, columns: Vec<Name>, unique: bool },
+    CreateFunction { target: Creation, function: Function },
     Insert { table: Name, columns: Vec<Name>, by_name: bool, query: Query },
     Update { change: Change, assignments: Vec<(Name, Expr)> },
     Delete(Change),
@@ -51,6 +52,22 @@ pub enum Object {
     Table,
     View,
     Index,
+    Function,
+}
+
+pub struct Function {
+    pub name: Name,
+    /// One without a name is reached by its number, as `$1`.
+    pub arguments: Vec<(Option<Name>, Type)>,
+    pub result: Type,
+    /// Whether a NULL argument gives NULL, whatever the body says.
+    pub strict: bool,
+    pub body: FunctionBody,
+}
+
+pub enum FunctionBody {
+    Sql(Expr),
+    C { file: Name, symbol: String },
 }
 
 pub struct ColumnDefinition {

@@ -96,15 +96,22 @@ fn describe(expected: &[Rule]) -> Option<String> {
     let mut words: Vec<String> = Vec::new();
     for rule in expected {
         let word = match rule {
-            Rule::expr | Rule::select_item | Rule::order_item | Rule::number | Rule::operand_chain => {
+            Rule::expr
+            | Rule::select_item
+            | Rule::order_item
+            | Rule::number
+            | Rule::operand_chain
+            | Rule::lone_value
+            | Rule::lone_body => {
                 return Some("an expression; a name that is a keyword needs double quotes".into());
             }
             Rule::file | Rule::create_table => "a statement".into(),
             Rule::query | Rule::select => "a query".into(),
             Rule::table | Rule::joined => "a table".into(),
-            Rule::name | Rule::word | Rule::column_definition => "a name".into(),
+            Rule::name | Rule::word | Rule::column_definition | Rule::argument => "a name".into(),
             Rule::type_name => "a type".into(),
             Rule::string => "a string in single quotes".into(),
+            Rule::arguments => "`(`".into(),
             Rule::close => "`)`".into(),
             Rule::EOI => "`;`".into(),
             Rule::compare => "an operator".into(),

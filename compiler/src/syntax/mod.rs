@@ -2,6 +2,7 @@
 
 pub mod ast;
 mod expression;
+mod function;
 mod mistake;
 mod node;
 mod query;
@@ -32,6 +33,11 @@ pub fn parse_query(source: &'static Source) -> Result<ast::Query> {
 /// The text of a column's default.
 pub fn parse_expr(source: &'static Source) -> Result<ast::Expr> {
     expression::expr(parse(Rule::lone_expr, source)?.get(Rule::expr))
+}
+
+/// The statement that made a function.
+pub fn parse_function(source: &'static Source) -> Result<ast::Function> {
+    function::function(&parse(Rule::create_function, source)?)
 }
 
 fn parse(rule: Rule, source: &'static Source) -> Result<Node> {

@@ -5,6 +5,7 @@ use rqc_formats::OptionValue;
 use super::Rule;
 use super::ast::*;
 use super::expression::{expr, type_name};
+use super::function::function;
 use super::node::Node;
 use super::query::{condition, from_list, query, table_primary};
 use crate::error::{Error, Result};
@@ -27,6 +28,7 @@ pub fn statement(node: Node) -> Result<Statement> {
             columns: node.names(),
             unique: node.has(Rule::UNIQUE),
         },
+        Rule::create_function => StatementKind::CreateFunction { target: creation(&node), function: function(&node)? },
         Rule::insert => {
             let by_name = node.has(Rule::by_name);
             StatementKind::Insert { table: name(), columns: node.names(), by_name, query: own_query()? }
@@ -38,7 +40,8 @@ pub fn statement(node: Node) -> Result<Statement> {
         }
         Rule::delete => StatementKind::Delete(change(&node)?),
         Rule::drop => {
-            let objects = [(Rule::VIEW, Object::View), (Rule::INDEX, Object::Index)];
+            let objects =
+                [(Rule::VIEW, Object::View), (Rule::INDEX, Object::Index), (Rule::FUNCTION, Object::Function)];
             let object = objects.into_iter().find(|(rule, _)| node.has(*rule)).map_or(Object::Table, |found| found.1);
             StatementKind::Drop { object, name: name(), if_exists: node.has(Rule::if_exists) }
         }
@@ -73,7 +76,8 @@ fn creation(node: &Node) -> Creation {
         (false, true) => IfPresent::Keep,
         (false, false) => IfPresent::Fail,
     };
-    Creation { name: node.get(Rule::name).name(), temporary: node.has(Rule::TEMP), if_present }
+    let name = node.find(Rule::function).unwrap_or_else(|| node.get(Rule::name)).name();
+    Creation { name, temporary: node.has(Rule::TEMP), if_present }
 }
 
 fn create_table(node: &Node) -> Result<StatementKind> {

@@ -16,6 +16,22 @@ pub fn same_name(a: &str, b: &str) -> bool {
 pub struct Catalog {
     pub tables: Vec<Table>,
     pub views: Vec<View>,
+    #[serde(deserialize_with = "none_if_absent")]
+    pub functions: Vec<Function>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Function {
+    pub name: String,
+    /// The statement that made it.
+    pub definition: String,
+    /// Where its C file was found then.
+    pub file: Option<String>,
+}
+
+/// A catalog may end after its views. Its checksum has already shown that it is whole.
+fn none_if_absent<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<Function>, D::Error> {
+    Ok(Vec::deserialize(deserializer).unwrap_or_default())
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -246,6 +262,10 @@ impl Catalog {
 
     pub fn view(&self, name: &str) -> Option<&View> {
         self.views.iter().find(|view| same_name(&view.name, name))
+    }
+
+    pub fn function(&self, name: &str) -> Option<&Function> {
+        self.functions.iter().find(|function| same_name(&function.name, name))
     }
 
     pub fn files(&self) -> impl Iterator<Item = FileId> {

@@ -15,8 +15,8 @@ mod table;
 pub mod uniform;
 
 pub use catalog::{
-    Catalog, Domain, Encoding, Entries, Field, FileId, Index, IndexKey, Reference, Schema, Statistics, Stored, Table,
-    View, same_name,
+    Catalog, Domain, Encoding, Entries, Field, FileId, Function, Index, IndexKey, Reference, Schema, Statistics,
+    Stored, Table, View, same_name,
 };
 pub use database::{Database, Durability, Transaction};
 pub use encode::{encode, encode_offsets};

@@ -1,0 +1,69 @@
+//! CREATE FUNCTION, and the leave that a function in C needs.
+
+use std::path::{Path, PathBuf};
+
+use rqc_store::{Catalog, Function, Transaction};
+
+use super::databases::Databases;
+use super::define::{is_wanted, remove};
+use super::{Context, Purpose, Session};
+use crate::driver::Driver;
+use crate::error::{Error, Result};
+use crate::source::Span;
+use crate::syntax::ast::{self, Creation, Object};
+
+impl Databases<'_> {
+    /// Every C file that reaches the compiler is found here, so this is the one place that asks for leave.
+    pub(super) fn find_native(&mut self, function: &str, written: &str, remembered: Option<&str>) -> Result<PathBuf> {
+        if !self.context.settings.allow_native {
+            let error = Error::new(format!("`{function}` is written in C, which needs --allow-native"));
+            return Err(
+                error.help(format!("the code of {written} runs with all your rights; pass the flag if you trust it"))
+            );
+        }
+        let places = remembered.map(PathBuf::from).into_iter().chain([self.folder.join(written), written.into()]);
+        let path = places.into_iter().find(|path| path.is_file()).ok_or_else(|| {
+            let former = remembered.map_or_else(String::new, |path| format!("at {path}, "));
+            Error::new(format!("there is no file `{written}` for the function `{function}`"))
+                .help(format!("it is looked for {former}beside the query file and in the current folder"))
+        })?;
+        self.calls_native = true;
+        std::path::absolute(&path).map_err(|cause| Error::io("read", Path::new(written), cause))
+    }
+}
+
+impl Session<'_> {
+    /// `statement` is the text that the database keeps.
+    pub(super) fn create_function(
+        &mut self,
+        target: &Creation,
+        function: &ast::Function,
+        statement: Span,
+    ) -> Result<()> {
+        let (name, database) = (&target.name.text, self.databases.for_new(target.temporary)?);
+        let is_needed =
+            |catalog: &Catalog| is_wanted(target, Object::Function, catalog.function(name).map(|_| Object::Function));
+        if !is_needed(self.databases.get(database).catalog())? {
+            return Ok(());
+        }
+        let native = self.binder().definition(function)?;
+        let Context { settings, console, cache, purpose } = self.context;
+        if let Some(native) = native.filter(|_| purpose != Purpose::Check) {
+            Driver { cache, console, reuse: !settings.no_cache }.native_objects(&[native])?;
+        }
+        let file = native.map(|native| native.path.to_string_lossy().into_owned());
+        // Another process may have taken the name meanwhile.
+        let change = |transaction: &mut Transaction| {
+            if is_needed(&transaction.catalog)? {
+                remove(transaction, Object::Function, name)?;
+                transaction.catalog.functions.push(Function {
+                    name: name.clone(),
+                    definition: statement.text().into(),
+                    file,
+                });
+            }
+            Ok(())
+        };
+        console.timed("store", || self.databases.write(database, change))
+    }
+}
