@@ -10,10 +10,21 @@ from pathlib import Path
 import duckdb
 
 QUERIES = Path(__file__).resolve().parent.parent / "queries"
+FUNCTION = r"FUNCTION (\w+)\(([^)]*)\) RETURNS (\w+(?:\(.*?\))?)\s+(?:AS|RETURN) ([^;]*);"
+
+
+def macro(function: re.Match[str]) -> str:
+    """DuckDB has macros for functions. They declare no types, so the casts are written out."""
+    name, arguments, result, body = function.groups()
+    types = dict(argument.split() for argument in arguments.split(",") if argument)
+    body = body[1:-1].replace("''", "'") if body.startswith("'") else body.strip("$")
+    body = re.sub(r"\w+", lambda word: f"CAST({word[0]} AS {types[word[0]]})" if word[0] in types else word[0], body)
+    return f"MACRO {name}({', '.join(types)}) AS CAST(({body}) AS {result});"
 
 
 def for_duckdb(sql: str) -> str:
-    """Fills in the `-- param:` values, and drops rqc's encodings."""
+    """Fills in the `-- param:` values, turns functions into macros, and drops rqc's encodings."""
+    sql = re.sub(FUNCTION, macro, sql.replace(" LANGUAGE SQL", ""))
     values = dict(re.findall(r"^-- param: (\w+)=(.*)$", sql, re.MULTILINE))
     sql = re.sub(r"\$(\w+)", lambda name: f"'{values[name[1]]}'", sql)
     return re.sub(r" ENCODING \w+", "", sql)
