@@ -4,6 +4,7 @@ use rqc_values::{Type, Value};
 
 use super::Binder;
 use super::coerce::convert;
+use super::function::function;
 use super::operator::arithmetic;
 use crate::error::{Error, Result};
 use crate::plan::{Aggregate, Column, Expr, LibraryReducer, Op, Reducer};
@@ -14,7 +15,8 @@ pub struct BoundAggregate {
     pub column: Column,
     pub aggregate: Aggregate,
     pub distinct: bool,
-    /// Each key of its ORDER BY, whether it descends, and whether NULLs come first.
+    /// Each key of its ORDER BY, whether it descends, and whether NULLs come first. For a count of distinct
+    /// rows, the values of the row.
     pub order: Vec<(Expr, bool, bool)>,
 }
 
@@ -91,9 +93,14 @@ impl Binder<'_> {
             let error = Error::at(span, format!("an aggregate cannot stand in {clause}"));
             return Err(if clause == "WHERE" { error.help("HAVING filters on aggregates") } else { error });
         }
+        let counted_row = match &call.args[..] {
+            [ast::Expr { kind: ast::ExprKind::Row(items), .. }] if name == "count" && call.distinct => Some(items),
+            _ => None,
+        };
         let mentions = self.frame().mentions.len();
         let (args, filter, order) = self.without_aggregates("another aggregate", |binder| {
-            let args = call.args.iter().map(|arg| binder.value(arg)).collect::<Result<Vec<_>>>()?;
+            let args =
+                counted_row.unwrap_or(&call.args).iter().map(|arg| binder.value(arg)).collect::<Result<Vec<_>>>()?;
             let filter = call.filter.as_ref().map(|filter| binder.condition(filter)).transpose()?;
             let key = |item: &ast::OrderItem| {
                 let key = item.expr.as_ref().ok_or_else(|| Error::unsupported(span, "ORDER BY ALL in an aggregate"))?;
@@ -113,15 +120,21 @@ impl Binder<'_> {
         if args.iter().any(|arg| !arg.is_constant()) && !args.iter().any(|arg| arg.uses_any(&own)) {
             return Err(Error::unsupported(span, "an aggregate of an enclosing query's columns alone"));
         }
+        // A row counts even if it holds NULLs, so its values are keys and not arguments.
+        let (args, order) = match counted_row {
+            Some(_) => (Vec::new(), args.into_iter().map(|key| (key, false, false)).collect()),
+            None => (args, order),
+        };
         Call { name, distinct: call.distinct, order, filter, span, known: &mut frame.aggregates }.bind(args).map(Some)
     }
 }
 
 impl Call<'_> {
     fn add(&mut self, reducer: Reducer, args: Vec<Expr>, ty: Type) -> Expr {
+        let has_keys = matches!(reducer, Reducer::Library(_)) || self.distinct && args.is_empty();
         let aggregate = Aggregate { reducer, args, filter: self.filter.clone(), span: self.span };
         let distinct = self.distinct && !matches!(reducer, Reducer::Min | Reducer::Max);
-        let order = if matches!(reducer, Reducer::Library(_)) { self.order.clone() } else { Vec::new() };
+        let order = if has_keys { self.order.clone() } else { Vec::new() };
         let is_same = |other: &&BoundAggregate| {
             other.aggregate == aggregate && other.distinct == distinct && other.order == order
         };
@@ -167,6 +180,8 @@ impl Call<'_> {
             ("count", 0 | 1) => Ok(self.add(Reducer::Count, args, Type::BigInt)),
             ("count_if", 1) => self.sum(convert(args.remove(0), Type::Boolean, span)?),
             ("sum", 1) => self.sum(args.remove(0)),
+            ("avg", 1) if matches!(ty, Type::Date | Type::Timestamp) => self.mean_time(args.remove(0)),
+            ("avg", 1) if ty == Type::Interval && !self.distinct => self.mean_interval(args.remove(0)),
             ("avg", 1) => {
                 let sum = self.sum(args[0].clone())?;
                 arithmetic("/", vec![sum, self.add(Reducer::Count, args, Type::BigInt)], span)
@@ -198,6 +213,40 @@ impl Call<'_> {
             }
             (_, count) => Err(Error::at(span, format!("{name} cannot take {count} arguments"))),
         }
+    }
+
+    /// To the nearest microsecond.
+    fn mean_time(&mut self, time: Expr) -> Result<Expr> {
+        let span = self.span;
+        let (apply, ticks) =
+            (|symbol, a, b| arithmetic(symbol, vec![a, b], span), function("epoch_us", vec![time], span)?);
+        let (sum, count) = (self.sum(ticks.clone())?, self.add(Reducer::Count, vec![ticks], Type::BigInt));
+        let half =
+            apply("*", apply("//", count.clone(), Expr::integer(2))?, function("sign", vec![sum.clone()], span)?)?;
+        function("make_timestamp", vec![apply("//", apply("+", sum, half)?, count)?], span)
+    }
+
+    /// Months, days and microseconds are averaged apart, and what is left over of each goes to the next.
+    fn mean_interval(&mut self, interval: Expr) -> Result<Expr> {
+        let span = self.span;
+        let apply = |symbol, a, b| arithmetic(symbol, vec![a, b], span);
+        let units: [(_, _, &[_]); 3] = [
+            ("to_months", 0, &[("year", 12), ("month", 1)]),
+            ("to_days", 30, &[("day", 1)]),
+            ("to_microseconds", 86_400_000_000, &[("hour", 3_600_000_000), ("minute", 60_000_000), ("microsecond", 1)]),
+        ];
+        let count = self.add(Reducer::Count, vec![interval.clone()], Type::BigInt);
+        let (mut mean, mut left_over) = (function("to_days", vec![Expr::integer(0)], span)?, Expr::integer(0));
+        for (to_interval, in_larger_unit, parts) in units {
+            let mut total = apply("*", left_over, Expr::integer(in_larger_unit))?;
+            for (part, size) in parts {
+                let sum = self.sum(function(part, vec![interval.clone()], span)?)?;
+                total = apply("+", total, apply("*", sum, Expr::integer(*size))?)?;
+            }
+            left_over = apply("%", total.clone(), count.clone())?;
+            mean = apply("+", mean, function(to_interval, vec![apply("//", total, count.clone())?], span)?)?;
+        }
+        Ok(mean)
     }
 
     fn quantile(&mut self, value: Expr, fraction: &Expr) -> Result<Expr> {

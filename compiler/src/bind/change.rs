@@ -1,5 +1,6 @@
 //! Binds INSERT, UPDATE and DELETE, each as the query that gives the table's new rows.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use rqc_store::Schema;
@@ -13,7 +14,7 @@ use super::subquery::attach;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Expr, JoinKind, Order, Plan, Query, Relation};
 use crate::source::{Source, Span};
-use crate::syntax::ast::{self, Name};
+use crate::syntax::ast::{self, Body, Name};
 use crate::syntax::parse_expr;
 
 /// What happens to the rows that a statement picks.
@@ -39,11 +40,15 @@ pub fn positions(schema: &Schema, names: &[Name]) -> Result<Vec<usize>> {
     Ok(found)
 }
 
+fn written_default(field: &rqc_store::Field) -> Result<Option<ast::Expr>> {
+    let parse = |text: &String| parse_expr(Source::new(format!("the default of {}", field.name), text));
+    field.default.as_ref().map(parse).transpose()
+}
+
 impl Binder<'_> {
     /// The value that a column takes when an INSERT leaves it out.
     pub fn default_of(&mut self, field: &rqc_store::Field, span: Span) -> Result<Expr> {
-        let Some(text) = &field.default else { return Ok(Expr::null(field.ty)) };
-        let written = parse_expr(Source::new(format!("the default of {}", field.name), text.clone()))?;
+        let Some(written) = written_default(field)? else { return Ok(Expr::null(field.ty)) };
         let (value, _) =
             self.within(Scope::default(), |binder| binder.without_aggregates("DEFAULT", |b| b.expr(&written)))?;
         let value = convert(value, field.ty, span)?;
@@ -52,6 +57,21 @@ impl Binder<'_> {
         } else {
             Err(Error::unsupported(span, "a DEFAULT that is not a literal"))
         }
+    }
+
+    /// The query of an INSERT into the columns `targets`. In VALUES, DEFAULT stands for its column's default.
+    pub fn inserted(&mut self, query: &ast::Query, schema: &Schema, targets: &[usize]) -> Result<Query> {
+        let fields = || targets.iter().map(|position| &schema.fields[*position]);
+        let mut query = Cow::Borrowed(query);
+        if matches!(&query.body, Body::Values(rows) if rows.iter().flatten().any(ast::Expr::is_default))
+            && let Body::Values(rows) = &mut query.to_mut().body
+        {
+            let cells = rows.iter_mut().flat_map(|row| row.iter_mut().zip(fields()));
+            for (cell, field) in cells.filter(|(cell, _)| cell.is_default()) {
+                cell.kind = written_default(field)?.map_or(ast::ExprKind::Null, |default| default.kind);
+            }
+        }
+        self.query_for(&query, &fields().map(|field| field.ty).collect::<Vec<_>>())
     }
 
     /// The rows of an INSERT, as all the columns of its table. `targets` says which the query gives.
@@ -78,7 +98,8 @@ impl Binder<'_> {
         let assignments = if let Changed::Updated(assignments) = changed { assignments } else { &[] };
         let names: Vec<Name> = assignments.iter().map(|(name, _)| name.clone()).collect();
         let assigned = positions(&relation.table.schema, &names)?;
-        let (table, scope) = scan(relation, &change.alias.as_ref().unwrap_or(&change.table).text);
+        let fields = &relation.table.schema.fields;
+        let (table, scope) = scan(relation.clone(), &change.alias.as_ref().unwrap_or(&change.table).text);
         let mut outputs: Vec<(String, Column)> =
             scope.0.iter().map(|entry| (entry.name.clone(), entry.column)).collect();
 
@@ -91,7 +112,10 @@ impl Binder<'_> {
             }
             let mut values = Vec::new();
             for ((_, value), position) in assignments.iter().zip(&assigned) {
-                let bound = binder.without_aggregates("SET", |binder| binder.expr(value))?;
+                let bound = match value.is_default() {
+                    true => binder.default_of(&fields[*position], value.span)?,
+                    false => binder.without_aggregates("SET", |binder| binder.expr(value))?,
+                };
                 values.push(convert(bound, outputs[*position].1.ty, value.span)?);
             }
             Ok((plan, values))

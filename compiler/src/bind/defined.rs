@@ -99,7 +99,7 @@ impl Binder<'_> {
         };
         let stored = defined.swap_remove(at);
         let function = parse_function(Source::new(format!("the function {}", stored.name), stored.definition))?;
-        if call.distinct || call.filter.is_some() || !call.order.is_empty() {
+        if call.is_qualified() {
             return Err(Error::at(span, format!("DISTINCT, ORDER BY and FILTER need an aggregate; {name} is none")));
         }
         if call.args.len() != function.arguments.len() {

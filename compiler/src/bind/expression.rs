@@ -93,7 +93,7 @@ impl Binder<'_> {
         }
         let args = call.args.iter().map(|arg| self.expr(arg)).collect::<Result<Vec<_>>>()?;
         let result = self.with_caveats(args, span, |args| function(&call.name.text, args, span))?;
-        if call.distinct || call.filter.is_some() || !call.order.is_empty() {
+        if call.is_qualified() {
             return Err(Error::at(
                 span,
                 format!("DISTINCT, ORDER BY and FILTER need an aggregate; {} is none", call.name.text),

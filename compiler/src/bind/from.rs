@@ -107,12 +107,15 @@ impl Binder<'_> {
         Ok(query)
     }
 
-    /// `range` and `generate_series`, which includes its end.
+    /// `range`, `generate_series`, which includes its end, and `unnest`.
     fn series(&mut self, name: &Name, args: &[ast::Expr], span: Span) -> Result<Query> {
         let kind = name.text.to_ascii_lowercase();
+        if kind == "unnest" {
+            return self.unnest_table(args, span);
+        }
         if !matches!(&*kind, "range" | "generate_series") {
             let error = Error::at(name.span, format!("there is no table function `{kind}`"));
-            return Err(error.suggest(&kind, ["range", "generate_series", "read_csv", "read_parquet"]));
+            return Err(error.suggest(&kind, ["range", "generate_series", "unnest", "read_csv", "read_parquet"]));
         }
         let bind = |binder: &mut Self| args.iter().map(|arg| binder.expr(arg)).collect::<Result<Vec<_>>>();
         let (mut args, frame) = self.within(Scope::default(), |binder| binder.without_aggregates("FROM", bind))?;

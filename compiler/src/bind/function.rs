@@ -11,7 +11,13 @@ use crate::plan::{Comparison, Expr, Kernel, Op, Rounding};
 use crate::source::Span;
 
 /// What is called like a function, but is in no table of them.
-const OTHER_NAMES: [&str; 12] = [
+const OTHER_NAMES: [&str; 18] = [
+    "current_date",
+    "current_timestamp",
+    "date",
+    "now",
+    "today",
+    "unnest",
     "ceiling",
     "cube",
     "datepart",
@@ -61,6 +67,10 @@ pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
             let (mut values, _) = unify(args, name, span)?;
             Ok(test.choose(values.remove(0), values.remove(0)))
         }
+        ("date", 1, _) => convert(args.remove(0), Type::Date, span),
+        ("now" | "current_timestamp", 0, _) => Ok(Expr::call(Op::Now, args, Type::Timestamp)),
+        ("today" | "current_date", 0, _) => convert(function("now", args, span)?, Type::Date, span),
+        ("unnest", ..) => Err(Error::at(span, "unnest stands in FROM, or alone as an item of SELECT")),
         ("typeof", 1, _) => Ok(text(args[0].ty.to_string().leak())),
         ("list_value", ..) => {
             unify(args, "a list", span).map(|(items, ty)| Expr::call(Op::List, items, Type::list_of(ty)))

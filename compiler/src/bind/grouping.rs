@@ -4,7 +4,7 @@ use super::aggregate::BoundAggregate;
 use super::scope::Frame;
 use super::subquery::{Attachment, attach};
 use crate::error::{Error, Result};
-use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Renaming, SortKey};
+use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Reducer, Renaming, SortKey};
 use crate::source::Span;
 
 /// Groups `plan` by each of `sets`, and rewrites `later`, which were bound on its rows, to use the groups.
@@ -141,7 +141,7 @@ fn pass(mut plan: Plan, keys: &[Column], renaming: &Renaming, aggregates: &[&Bou
             let (_, column) = held.iter().find(|(other, _)| *other == expr)?;
             Some(SortKey { column: *column, descending: *descending, nulls_first: *nulls_first })
         };
-        if !first.order.is_empty() {
+        if !first.order.is_empty() && first.aggregate.reducer != Reducer::Count {
             plan = plan.sort(first.order.iter().filter_map(key).collect());
         }
     }

@@ -15,6 +15,7 @@ mod select;
 mod set;
 mod subquery;
 mod title;
+mod unnest;
 
 use std::path::PathBuf;
 use std::rc::Rc;

@@ -57,7 +57,7 @@ impl Binder<'_> {
     }
 
     /// A query whose columns will be stored as `targets`. The rows of VALUES are cast to them one by one.
-    pub fn query_for(&mut self, query: &ast::Query, targets: &[Type]) -> Result<Query> {
+    pub(super) fn query_for(&mut self, query: &ast::Query, targets: &[Type]) -> Result<Query> {
         let outer = self.ctes.len();
         let result = self.with(&query.with).and_then(|()| self.ordered(query, targets));
         self.ctes.truncate(outer);

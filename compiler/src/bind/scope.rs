@@ -5,6 +5,7 @@ use rqc_store::same_name;
 use super::Binder;
 use super::aggregate::BoundAggregate;
 use super::defined::Expansion;
+use super::function::function;
 use super::subquery::Attachment;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Expr};
@@ -42,6 +43,8 @@ pub struct Frame {
     pub groupings: Vec<(Column, Vec<Expr>, Span)>,
     /// The joins that compute the subqueries met so far.
     pub attachments: Vec<Attachment>,
+    /// Whether the select list has an `unnest`.
+    pub unnests: bool,
     /// Where columns were used outside of aggregates, for the error about one that is not grouped.
     pub mentions: Vec<(Column, Span)>,
 }
@@ -127,7 +130,12 @@ impl Binder<'_> {
             }
         }
         let argument = self.expansions.last().and_then(|call| call.named(table, name));
-        argument.ok_or_else(|| self.unknown_column(table, name))
+        let word = span.text().to_ascii_lowercase();
+        match argument {
+            Some(argument) => Ok(argument),
+            None if matches!(&*word, "current_date" | "current_timestamp") => function(&word, Vec::new(), span),
+            None => Err(self.unknown_column(table, name)),
+        }
     }
 
     /// An alias's expression sees the columns, and only the aliases before it.

@@ -79,7 +79,7 @@ impl Binder<'_> {
         let (table, exclude, replace, span) = match item {
             SelectItem::Star { table, exclude, replace, span } => (table, exclude, replace, *span),
             SelectItem::Expr { expr, alias } => {
-                let bound = self.value(expr)?;
+                let bound = self.selected(expr)?;
                 let spelling = match &expr.kind {
                     ast::ExprKind::Column { table, name } => {
                         let scope = &self.frame().scope;

@@ -11,7 +11,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::error::{Error, Result};
-use crate::loops::{Method, Program, Record, State};
+use crate::loops::{CLOCK, Method, Program, Record, State};
 use term::ident;
 
 /// What every program starts with. It calls `queries`.
@@ -33,8 +33,19 @@ pub fn emit(program: &Program) -> TokenStream {
     // A block per query frees its states before the next one starts.
     let queries = if let [only] = &queries[..] { only.clone() } else { quote!(#({ #queries })*) };
     let records = program.records.iter().map(record);
+    let clock = program.reads_clock().then(clock);
     let callers = program.natives.iter().map(|own| native::caller(own));
-    quote!(fn queries(run: &Run) { #queries } #(#functions)* #(#records)* #(#callers)*)
+    quote!(fn queries(run: &Run) { #queries } #(#functions)* #(#records)* #(#callers)* #clock)
+}
+
+fn clock() -> TokenStream {
+    let name = ident(CLOCK);
+    quote! {
+        fn #name() -> i64 {
+            static TIME: std::sync::OnceLock<i64> = std::sync::OnceLock::new();
+            *TIME.get_or_init(|| std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as i64)
+        }
+    }
 }
 
 fn record(Record { name, fields, is_group, methods }: &Record) -> TokenStream {

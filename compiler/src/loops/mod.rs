@@ -17,6 +17,8 @@ use crate::plan::Native;
 /// The variables that the emitter binds: the part being run, and the state being filled.
 pub const PART: Name = "part";
 pub const SINK: Name = "sink";
+/// The function that gives the program's one reading of the time. The emitter writes it if it is called.
+pub const CLOCK: Name = "started_at";
 /// What a record's methods call the record, and the second one that some of them take.
 pub const THIS: Name = "self";
 pub const OTHER: Name = "other";
@@ -229,6 +231,12 @@ impl Program {
         if self.natives.iter().all(|other| other.entry != native.entry) {
             self.natives.push(native);
         }
+    }
+
+    pub fn reads_clock(&self) -> bool {
+        let (mut found, clock) = (false, Term::path(CLOCK));
+        self.pipelines.iter().for_each(|own| own.visit(&mut |term| term.visit(&mut |part| found |= *part == clock)));
+        found
     }
 
     /// The files that the program reads.

@@ -5,7 +5,7 @@ use rqc_values::{Type, Value as Literal};
 
 use super::nest::Nest;
 use super::value::{Value, kind_of, none};
-use crate::loops::{Kind, Term};
+use crate::loops::{CLOCK, Kind, Term};
 use crate::plan::{Bounds, Column, Expr, ExprKind, Kernel, Native, Op};
 use crate::source::Span;
 
@@ -131,6 +131,7 @@ impl Nest {
                 let term = terms.reduce(|a, b| Term::call(name, [a, b])).unwrap_or(none(&form.kind));
                 form.with(if nullable { term } else { term.method("unwrap_or_default", []) }).optional(nullable)
             }
+            Op::Now => form.with(Term::call(CLOCK, [])),
             Op::List => form.with(list(self.values(args).into_iter())),
             Op::Function(Kernel(function), span) => self.function(function, args, expr.ty, form, span),
             Op::Native(native) => self.native(native, args),

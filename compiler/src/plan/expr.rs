@@ -87,6 +87,8 @@ pub enum Op {
     Cast(Span),
     TryCast,
     List,
+    /// The time in UTC, which is the same throughout a program.
+    Now,
     Function(Kernel, Span),
     Native(&'static Native),
 }

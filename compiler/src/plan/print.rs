@@ -50,6 +50,7 @@ impl Display for Expr {
             Op::Greatest => ("greatest", false),
             Op::Least => ("least", false),
             Op::Cast(_) | Op::TryCast => return write!(f, "{:#}::{}", args[0], self.ty),
+            Op::Now => ("now", false),
             Op::List => ("list_value", false),
             Op::Function(kernel, _) => (kernel.0.names[0], false),
             Op::Native(native) => (&*native.name, false),

@@ -1,7 +1,6 @@
 //! INSERT, UPDATE and DELETE.
 
 use rqc_store::{Schema, Table, Transaction};
-use rqc_values::Type;
 
 use super::insertions::{Insertion, literal_rows};
 use super::{Purpose, Session};
@@ -26,8 +25,7 @@ fn insertion(binder: &mut Binder, schema: &Schema, names: &[Name], by_name: bool
         (bound, positions(schema, &names)?)
     } else {
         let targets = listed(schema, names)?;
-        let types: Vec<Type> = targets.iter().map(|position| schema.fields[*position].ty).collect();
-        (binder.query_for(query, &types)?, targets)
+        (binder.inserted(query, schema, &targets)?, targets)
     };
     binder.insertion(bound, schema, &targets, query.span)
 }

@@ -280,7 +280,19 @@ impl Table {
     }
 }
 
+impl Call {
+    /// Whether it has a clause that only an aggregate takes.
+    pub fn is_qualified(&self) -> bool {
+        self.distinct || self.filter.is_some() || !self.order.is_empty()
+    }
+}
+
 impl Expr {
+    /// Whether it is the bare word DEFAULT, which elsewhere than in INSERT and SET is a column's name.
+    pub fn is_default(&self) -> bool {
+        matches!(&self.kind, ExprKind::Column { .. }) && self.span.text().eq_ignore_ascii_case("default")
+    }
+
     pub fn call(name: &str, args: Vec<Expr>, span: Span) -> Expr {
         let call = Call { name: Name { text: name.into(), span }, args, distinct: false, order: vec![], filter: None };
         Expr { kind: ExprKind::Call(Box::new(call)), span }

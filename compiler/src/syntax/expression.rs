@@ -78,6 +78,10 @@ fn cast(expr: Expr, ty: Type, or_null: bool, span: Span) -> Expr {
     Expr { kind: ExprKind::Cast { expr: Box::new(expr), ty, or_null }, span }
 }
 
+fn number(value: i32, span: Span) -> Expr {
+    Expr { kind: ExprKind::Number(value.to_string()), span }
+}
+
 fn prefix(node: &Node, operand: Expr) -> Expr {
     let span = node.span().to(operand.span);
     match (node.rule(), &operand.kind) {
@@ -94,8 +98,15 @@ fn postfix(operand: Expr, node: &Node) -> Result<Expr> {
     let span = operand.span.to(node.span());
     let test = match node.rule() {
         Rule::cast_suffix => cast(operand, type_name(node)?, false, span),
+        Rule::subscript if node.has(Rule::slice_end) => {
+            let first = node.find(Rule::expr).map(expr).transpose()?.unwrap_or_else(|| number(1, span));
+            let last = condition(node, Rule::slice_end)?.unwrap_or_else(|| number(-1, span));
+            Expr::call("list_slice", vec![operand, first, last], span)
+        }
         Rule::subscript => Expr::call("list_extract", vec![operand, expr(node.get(Rule::expr))?], span),
-        Rule::is_test if node.has(Rule::NULL) => operator("IS NULL", vec![operand], span),
+        Rule::is_test if !node.has(Rule::TRUE) && !node.has(Rule::FALSE) => {
+            negated_if(node.has(Rule::NOTNULL), operator("IS NULL", vec![operand], span))
+        }
         Rule::is_test => {
             let truth = Expr { kind: ExprKind::Boolean(node.has(Rule::TRUE)), span };
             operator("IS NOT DISTINCT FROM", vec![cast(operand, Type::Boolean, false, span), truth], span)
@@ -105,7 +116,10 @@ fn postfix(operand: Expr, node: &Node) -> Result<Expr> {
                 let any = ExprKind::Quantified { all: false, query: Box::new(query(found)?) };
                 operator("=", vec![operand, Expr { kind: any, span: node.span() }], span)
             }
-            None => operator("IN", std::iter::once(operand).chain(exprs(&node.get(Rule::row))?).collect(), span),
+            None => {
+                let items = exprs(&node.find(Rule::list).unwrap_or_else(|| node.get(Rule::row)))?;
+                operator("IN", std::iter::once(operand).chain(items).collect(), span)
+            }
         },
     };
     Ok(negated_if(node.has(Rule::NOT), test))
@@ -137,6 +151,7 @@ fn infix(left: Expr, node: &Node, right: Expr) -> Result<Expr> {
         _ => match node.text() {
             "**" | "^" => Expr::call("pow", vec![left, right], span),
             "~" => Expr::call("regexp_full_match", vec![left, right], span),
+            "!~" => negated_if(true, Expr::call("regexp_full_match", vec![left, right], span)),
             "==" => operator("=", vec![left, right], span),
             "<>" => operator("!=", vec![left, right], span),
             symbol => operator(symbol, vec![left, right], span),
@@ -156,6 +171,10 @@ fn primary(node: Node) -> Result<Expr> {
         Rule::TRUE | Rule::FALSE => ExprKind::Boolean(node.rule() == Rule::TRUE),
         Rule::query => ExprKind::Subquery(Box::new(query(node)?)),
         Rule::exists => ExprKind::Exists(subquery()?),
+        Rule::quantified if node.has(Rule::expr) => {
+            let items = Table::of(TableKind::Function(Name { text: "unnest".into(), span }, exprs(&node)?), span);
+            ExprKind::Quantified { all: node.has(Rule::ALL), query: Box::new(Query::all_of(items)) }
+        }
         Rule::quantified => ExprKind::Quantified { all: node.has(Rule::ALL), query: subquery()? },
         Rule::row => match <[Expr; 1]>::try_from(exprs(&node)?) {
             Ok([only]) => only.kind,
@@ -244,7 +263,12 @@ fn special_call(node: &Node) -> Result<Expr> {
             let sides = [(Rule::LEADING, "ltrim"), (Rule::TRAILING, "rtrim")];
             sides.into_iter().find(|(rule, _)| node.has(*rule)).map_or("trim", |(_, name)| name)
         }
-        Rule::substring => "substring",
+        Rule::substring => {
+            if node.has(Rule::FOR) && args.len() == 2 {
+                args.insert(1, number(1, node.span()));
+            }
+            "substring"
+        }
         _ => "list_value",
     };
     Ok(Expr::call(name, args, node.span()))

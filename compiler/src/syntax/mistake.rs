@@ -115,7 +115,7 @@ fn describe(expected: &[Rule]) -> Option<String> {
             Rule::close => "`)`".into(),
             Rule::EOI => "`;`".into(),
             Rule::compare => "an operator".into(),
-            Rule::NOT | Rule::AND | Rule::OR | Rule::IS | Rule::ESCAPE => continue,
+            Rule::NOT | Rule::AND | Rule::OR | Rule::IS | Rule::ISNULL | Rule::NOTNULL | Rule::ESCAPE => continue,
             keyword => format!("{keyword:?}"),
         };
         if !word.starts_with(char::is_lowercase) || word.contains(' ') {

@@ -4,7 +4,7 @@ use rqc_formats::OptionValue;
 
 use super::Rule;
 use super::ast::*;
-use super::expression::{expr, type_name};
+use super::expression::{expr, exprs, type_name};
 use super::function::function;
 use super::node::Node;
 use super::query::{condition, from_list, query, table_primary};
@@ -34,8 +34,7 @@ pub fn statement(node: Node) -> Result<Statement> {
             StatementKind::Insert { table: name(), columns: node.names(), by_name, query: own_query()? }
         }
         Rule::update => {
-            let assignment = |node: Node| Ok((node.get(Rule::name).name(), expr(node.get(Rule::expr))?));
-            let assignments = node.all(Rule::assignment).map(assignment).collect::<Result<_>>()?;
+            let assignments = node.all(Rule::assignment).map(assignment).collect::<Result<Vec<_>>>()?.concat();
             StatementKind::Update { change: change(&node)?, assignments }
         }
         Rule::delete => StatementKind::Delete(change(&node)?),
@@ -112,6 +111,21 @@ fn create_table(node: &Node) -> Result<StatementKind> {
         }
     }
     Ok(StatementKind::CreateTable { target: creation(node), columns, constraints })
+}
+
+/// `a = 1`, or `(a, b) = (1, 2)`.
+fn assignment(node: Node) -> Result<Vec<(Name, Expr)>> {
+    let Some(row) = node.find(Rule::row) else {
+        return Ok(vec![(node.get(Rule::name).name(), expr(node.get(Rule::expr))?)]);
+    };
+    let (names, values) = (node.names(), exprs(&row)?);
+    if names.len() != values.len() {
+        return Err(Error::at(
+            row.span(),
+            format!("{} columns need as many values, not {}", names.len(), values.len()),
+        ));
+    }
+    Ok(names.into_iter().zip(values).collect())
 }
 
 fn change(node: &Node) -> Result<Change> {

@@ -1,0 +1,54 @@
+//! Binds `unnest`, which makes a row of each item of a list.
+
+use rqc_values::Type;
+
+use super::Binder;
+use super::function::function;
+use super::operator::arithmetic;
+use super::scope::Scope;
+use super::subquery::{Attachment, attach};
+use crate::error::{Error, Result};
+use crate::plan::{Column, Expr, JoinKind, Plan, Query};
+use crate::source::Span;
+use crate::syntax::ast;
+
+/// The rows of `input`, each with every item of the list, and the items' column.
+fn items(input: Plan, list: Expr, span: Span) -> Result<(Plan, Column)> {
+    if !matches!(list.ty, Type::List(_)) {
+        return Err(Error::at(span, format!("a list is needed here, but this is {}", list.ty)));
+    }
+    let index = Column::new("index", Type::BigInt);
+    let count = function("len", vec![list.clone()], span)?.or_else(Expr::integer(0));
+    let position = arithmetic("+", vec![index.into(), Expr::integer(1)], span)?;
+    let mut plan = Plan::Series { input: Box::new(input), column: index, count };
+    let item = plan.define("unnest", function("list_extract", vec![list, position], span)?);
+    Ok((plan, item))
+}
+
+fn only(args: &[ast::Expr], span: Span) -> Result<&ast::Expr> {
+    if let [list] = args { Ok(list) } else { Err(Error::at(span, "unnest takes one list")) }
+}
+
+impl Binder<'_> {
+    pub(super) fn unnest_table(&mut self, args: &[ast::Expr], span: Span) -> Result<Query> {
+        let list = only(args, span)?;
+        let (bound, frame) = self.within(Scope::default(), |own| own.without_aggregates("FROM", |b| b.value(list)))?;
+        let (plan, item) = items(attach(Plan::unit(), frame.attachments), bound, list.span)?;
+        Ok(Query { plan, outputs: vec![("unnest".into(), item)] })
+    }
+
+    /// An item of a select list, which may be a call of `unnest`.
+    pub(super) fn selected(&mut self, expr: &ast::Expr) -> Result<Expr> {
+        let call = match &expr.kind {
+            ast::ExprKind::Call(call) if call.name.text == "unnest" && !call.is_qualified() => call,
+            _ => return self.value(expr),
+        };
+        if std::mem::replace(&mut self.frame().unnests, true) {
+            return Err(Error::unsupported(expr.span, "a second unnest in one select list"));
+        }
+        let list = only(&call.args, expr.span)?;
+        let (plan, result) = items(Plan::unit(), self.value(list)?, list.span)?;
+        self.frame().attachments.push(Attachment { kind: JoinKind::Inner, plan, conditions: Vec::new(), result });
+        Ok(result.into())
+    }
+}
