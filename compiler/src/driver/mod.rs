@@ -43,10 +43,10 @@ impl Driver<'_> {
         let items = emit::emit(program);
         let (text, level) = (items.to_string(), rustc::optimisation(program));
         let part = if program.needs_regex { Part::Regex } else { Part::Plain };
-        let shelf = self.cache.shelf(Shelf::Programs)?;
+        let (shelf, objects) = (self.cache.shelf(Shelf::Programs)?, self.native_objects(&program.natives)?);
         let place = |toolchain: &Toolchain| {
-            let runtime = Runtime::key(toolchain, part);
-            shelf.join(key((emit::SKELETON, &text, runtime, rustc::FLAGS, level, toolchain.links_statically)))
+            let linked = (Runtime::key(toolchain, part), objects.key());
+            shelf.join(key((emit::SKELETON, &text, linked, rustc::FLAGS, level, toolchain.links_statically)))
         };
         let is_ready = |binary: &PathBuf| self.reuse && binary.metadata().is_ok_and(|found| found.len() > 0);
 
@@ -61,6 +61,7 @@ impl Driver<'_> {
             self.console.timed("compile", || {
                 let _spinner = self.console.spinner("compiling the query");
                 let (scratch, flags) = (self.cache.scratch()?, [level.into(), "-Ctarget-cpu=native".into()]);
+                let flags = [&flags[..], &objects.link_arguments()].concat();
                 let made = rustc::compile(self.cache, &scratch, &toolchain, &runtime, &emit::source(items)?, &flags)?;
                 cache::move_whole(&made, &binary)?;
                 let _spared = Entry::hold(&binary);

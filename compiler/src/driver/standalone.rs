@@ -62,6 +62,7 @@ impl Driver<'_> {
             return Err(Error::new("this machine cannot link a static program").help(mend));
         }
         processor.map_or(Ok(()), |name| check_processor(&toolchain, name))?;
+        let objects = self.native_objects(&package.program.natives)?;
         let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, Part::Standalone))?;
         let (scratch, _spinner) = (self.cache.scratch()?, self.console.spinner("compiling the program"));
         place_data(package, scratch.path())?;
@@ -72,6 +73,7 @@ impl Driver<'_> {
                 .chain(processor.map(|name| format!("-Ctarget-cpu={name}")))
                 .map(Into::into),
         );
+        flags.extend(objects.link_arguments());
         let made = self.console.timed("compile", || {
             rustc::compile(self.cache, &scratch, &toolchain, &runtime, &source(package)?, &flags)
         })?;
@@ -96,6 +98,10 @@ fn crate_name(file: &str) -> String {
 
 /// Writes a project that holds the program, its data and the runtime's source. `folder` must be new or empty.
 pub fn write_crate(package: &Package, folder: &Path) -> Result<()> {
+    if let Some(native) = package.program.natives.first() {
+        let error = Error::at(native.span, format!("--emit-crate does not support `{}`, which is in C", native.name));
+        return Err(error.help("build the program itself, with -o"));
+    }
     if folder.exists() && !folder.read_dir().is_ok_and(|mut entries| entries.next().is_none()) {
         return Err(Error::io("write", folder, "it is there already, and is not an empty folder"));
     }
