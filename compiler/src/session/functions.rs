@@ -22,7 +22,8 @@ impl Databases<'_> {
             );
         }
         let places = remembered.map(PathBuf::from).into_iter().chain([self.folder.join(written), written.into()]);
-        let path = places.into_iter().find(|path| path.is_file()).ok_or_else(|| {
+        let started_in = self.context.settings.started_in.iter().map(|folder| folder.join(written));
+        let path = places.chain(started_in).find(|path| path.is_file()).ok_or_else(|| {
             let former = remembered.map_or_else(String::new, |path| format!("at {path}, "));
             Error::new(format!("there is no file `{written}` for the function `{function}`"))
                 .help(format!("it is looked for {former}beside the query file and in the current folder"))
