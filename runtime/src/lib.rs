@@ -12,6 +12,7 @@ mod memory;
 mod parallel;
 mod parameter;
 mod pool;
+mod ranks;
 mod run;
 mod sort;
 mod stage;
@@ -35,6 +36,7 @@ pub mod prelude {
     pub use crate::intersection::Intersection;
     pub use crate::memory::Allocator;
     pub use crate::parallel::{InOrder, Part, PerThread};
+    pub use crate::ranks::{common_ranks, equal_range};
     pub use crate::run::{Run, make_list};
     pub use crate::sort::{Prefix, of_each, order_nulls_first, row_count, sorted};
     pub use crate::stage::staged;

@@ -11,10 +11,10 @@ use crate::loops::{Arrangement, Binary, Method, Name, SINK, State, Step, THIS, T
 use crate::plan::{Column, Comparison, Expr, JoinKind, Plan};
 
 /// A key in the one form in which both sides have it.
-struct Matched {
-    field: Field,
-    probing: Term,
-    building: Term,
+pub struct Matched {
+    pub field: Field,
+    pub probing: Term,
+    pub building: Term,
 }
 
 /// A plan without the filters and maps on top of it, and those, innermost first.
@@ -30,7 +30,7 @@ fn peel(plan: &Plan) -> (&Plan, Vec<&Plan>) {
 }
 
 /// Rows whose key is NULL go no further, unless NULL matches NULL.
-fn match_up(probing: &mut Nest, building: &mut Nest, key: &Key) -> Matched {
+pub fn match_up(probing: &mut Nest, building: &mut Nest, key: &Key) -> Matched {
     let name = building.name("key");
     if let (Some(left), Some(right)) = (probing.code(key.left), building.code(key.right))
         && left.coding.domain == right.coding.domain

@@ -93,7 +93,7 @@ impl Lowering {
             }
             Plan::Intersect { input, sides } => {
                 let mut nest = self.produce(input, &below())?;
-                intersect::intersect(&mut nest, sides)?;
+                self.intersect(&mut nest, sides, needed)?;
                 nest
             }
             Plan::Values { columns, rows } => self.values(columns, rows),

@@ -16,7 +16,8 @@ const RESERVED: &str = " abstract as async await become blocks box break built c
     extern fail false fill final fn for gathered gen go_on greatest groups held if impl in into keep least less let loop \
     macro main make_list match matched members mod move mut of_each order_nulls_first other output override part parts \
     batch priv pub queries ref result return round_exact row_count run self sink sorted static struct super trait true \
-    try type typeof unsafe unsized use virtual where while yield buffer ordered stage staged started_at ";
+    try type typeof unsafe unsized use virtual where while yield buffer ordered stage staged started_at \
+    common_ranks equal_range ";
 
 /// A column in reach. One that comes from storage has its code too.
 #[derive(Clone)]

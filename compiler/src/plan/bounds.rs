@@ -116,7 +116,7 @@ impl Plan {
             return self.inputs().into_iter().find_map(|input| input.bounds(column));
         };
         match self {
-            Plan::Scan(_) | Plan::Intersect { .. } => self.statistics(column)?.bounds,
+            Plan::Scan(_) => self.statistics(column)?.bounds,
             Plan::Values { rows, .. } => rows.iter().filter_map(|row| row[at].bounds(&|_| None)).reduce(hull),
             Plan::Shared { query, columns } => query.plan.bounds(query.outputs[columns[at].1].1),
             Plan::Map { definitions, .. } => definitions[at].1.bounds(&|other| self.bounds(other)),

@@ -23,11 +23,8 @@ fn variables(nodes: &[&Plan]) -> Vec<Vec<Column>> {
     let mut pairs: Vec<Vec<Column>> = Vec::new();
     for node in nodes.iter().rev() {
         if let Plan::Intersect { sides, .. } = node {
-            let keyed =
-                sides.iter().filter_map(|(scan, key)| Some(vec![key.as_column()?, scan.column_at(scan.index?.first)?]));
-            pairs.extend(
-                keyed.chain([sides.iter().filter_map(|(scan, _)| scan.column_at(scan.index?.then?)).collect()]),
-            );
+            let keyed = sides.iter().filter_map(|side| Some(vec![side.key.as_column()?, side.first]));
+            pairs.extend(keyed.chain([sides.iter().map(|side| side.then).collect()]));
         } else if matches!(node, Plan::Join(_)) {
             let pair = |test: &Expr| {
                 let own = test.args().first()?.as_column()?;
@@ -69,7 +66,7 @@ impl Plan {
         }
         if is_factor || has_factor {
             let gone = variables(&nodes).into_iter().filter(|class| !class.iter().any(|column| keys.contains(column)));
-            let tables = nodes.iter().flat_map(|node| node.scans()).map(|scan| &*scan.alias).collect();
+            let tables = nodes.iter().filter_map(|node| node.scan()).map(|scan| &*scan.alias).collect();
             all.push(Elimination {
                 variables: gone.filter_map(|class| class.first().copied()).collect(),
                 tables,

@@ -2,7 +2,7 @@
 
 use rqc_values::Value;
 
-use super::{Column, Comparison, Expr, JoinKind, Op, Plan, Scan};
+use super::{Column, Comparison, Expr, JoinKind, Op, Plan, Side};
 
 /// The share of rows that pass a test about which nothing is known.
 const UNKNOWN: f64 = 0.25;
@@ -38,16 +38,10 @@ impl Plan {
                 left * join.kind.rows_per_row(matches)
             }
             Plan::Intersect { input, sides } => {
-                let (mut rows, mut values) = (input.rows(), Vec::new());
-                for (table, key) in sides.iter().filter_map(|(scan, _)| Some((&scan.relation.table, scan.index?))) {
-                    rows *= table.statistics[key.first].mean_repeats;
-                    values
-                        .extend(key.then.map(|then| table.rows as f64 / table.statistics[then].mean_repeats.max(1.0)));
-                }
+                let values = sides.iter().skip(1).map(|side| side.plan.spread(side.then).unwrap_or(side.plan.rows()));
+                let by_chance = sides.iter().map(Side::length).product::<f64>() / values.product::<f64>().max(1.0);
                 // Fragments that a query intersects tend to overlap far more than chance would have it.
-                let length = |scan: &Scan| Some(scan.relation.table.statistics[scan.index?.first].mean_repeats);
-                let shortest = sides.iter().filter_map(|(scan, _)| length(scan)).reduce(f64::min).unwrap_or(1.0);
-                (rows / values.iter().skip(1).product::<f64>().max(1.0)).max(input.rows() * shortest.sqrt())
+                input.rows() * by_chance.max(sides.iter().map(Side::length).reduce(f64::min).unwrap_or(1.0).sqrt())
             }
             Plan::Aggregate { keys, .. } if keys.is_empty() => 1.0,
             Plan::Aggregate { input, keys, .. } => input.groups(keys),
@@ -71,8 +65,25 @@ impl Plan {
 
     /// One over the chance that two rows agree on a column. Under skew it is far below the distinct values.
     pub fn spread(&self, column: Column) -> Option<f64> {
-        let (table, position) = self.origin(column)?;
-        Some((table.rows as f64 / table.statistics[position].mean_repeats.max(1.0)).max(1.0))
+        let Some(at) = self.made().into_iter().position(|own| *own == column) else {
+            return self.inputs().into_iter().find_map(|input| input.spread(column));
+        };
+        let least = |spreads: &mut dyn Iterator<Item = Option<f64>>| spreads.flatten().reduce(f64::min);
+        match self {
+            Plan::Scan(scan) => {
+                let table = &scan.relation.table;
+                Some((table.rows as f64 / table.statistics[scan.columns[at].1].mean_repeats.max(1.0)).max(1.0))
+            }
+            Plan::Shared { query, columns } => query.plan.spread(query.outputs[columns[at].1].1),
+            Plan::Union { inputs, .. } => least(&mut inputs.iter().map(|(input, own)| input.spread(own[at]))),
+            Plan::Map { definitions, .. } => {
+                let expr = &definitions[at].1;
+                let picks =
+                    matches!(expr.op(), None | Some(Op::Least | Op::Greatest | Op::Coalesce | Op::Case | Op::Cast(_)));
+                least(&mut expr.columns().into_iter().filter(|_| picks).map(|other| self.spread(other)))
+            }
+            _ => None,
+        }
     }
 }
 
@@ -80,6 +91,13 @@ impl Plan {
 pub fn distinct_draws(draws: f64, values: f64) -> f64 {
     let values = values.min(1e200);
     (values * -(-draws / values).exp_m1()).max(1.0)
+}
+
+impl Side {
+    /// The mean length of a fragment.
+    pub fn length(&self) -> f64 {
+        self.plan.spread(self.first).map_or(1.0, |spread| (self.plan.rows() / spread).max(1.0))
+    }
 }
 
 impl JoinKind {

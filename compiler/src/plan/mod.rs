@@ -59,10 +59,10 @@ pub enum Plan {
         definitions: Vec<(Column, Expr)>,
     },
     Join(Box<Join>),
-    /// For each input row, the rows of each scan's fragment for its key, joined on the column that sorts them.
+    /// For each input row, the rows that each side has for its key, joined on the sides' common column.
     Intersect {
         input: Box<Plan>,
-        sides: Vec<(Scan, Expr)>,
+        sides: Vec<Side>,
     },
     /// With no keys it gives one row, even of no input.
     Aggregate {
@@ -103,6 +103,16 @@ pub struct Scan {
     pub columns: Vec<(Column, usize)>,
     /// The fragment index that is read in place of the table.
     pub index: Option<IndexKey>,
+}
+
+/// The rows of `plan` whose `first` is equal to `key`. They are matched with those of the other sides on `then`.
+#[derive(Clone)]
+pub struct Side {
+    /// Either each side is a scan of an index on the two columns, or none is.
+    pub plan: Plan,
+    pub first: Column,
+    pub key: Expr,
+    pub then: Column,
 }
 
 #[derive(Clone)]

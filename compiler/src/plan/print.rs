@@ -152,7 +152,10 @@ fn describe(plan: &Plan, shared: &[&Rc<Query>]) -> String {
             )
         }
         Plan::Intersect { sides, .. } => {
-            format!("intersect {}", list(sides.iter().map(|(scan, key)| format!("[{scan} at {key}]")), " "))
+            format!(
+                "intersect {}",
+                list(sides.iter().map(|side| format!("{} where {} = {}", side.then, side.first, side.key)), ", ")
+            )
         }
         Plan::Aggregate { keys, aggregates, .. } if aggregates.is_empty() => format!("distinct {}", list(keys, ", ")),
         Plan::Aggregate { keys, aggregates, .. } => {

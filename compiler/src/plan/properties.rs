@@ -2,7 +2,7 @@
 
 use rqc_store::{Statistics, Table};
 
-use super::{Column, Comparison, Expr, Join, JoinKind, Op, Plan, Reducer, Scan};
+use super::{Column, Comparison, Expr, Join, JoinKind, Op, Plan, Reducer, Scan, Side};
 
 impl Plan {
     pub fn columns(&self) -> Vec<Column> {
@@ -15,13 +15,9 @@ impl Plan {
         passed.into_iter().chain(self.made().into_iter().copied()).collect()
     }
 
-    /// The scans of this node alone.
-    pub fn scans(&self) -> Vec<&Scan> {
-        match self {
-            Plan::Scan(scan) => vec![scan],
-            Plan::Intersect { sides, .. } => sides.iter().map(|(scan, _)| scan).collect(),
-            _ => Vec::new(),
-        }
+    /// The node's scan, if it is one.
+    pub fn scan(&self) -> Option<&Scan> {
+        if let Plan::Scan(scan) = self { Some(scan) } else { None }
     }
 
     /// The stored column whose values a column has, if it was not computed.
@@ -31,11 +27,8 @@ impl Plan {
                 let (_, output) = columns.iter().find(|(own, _)| *own == column)?;
                 query.plan.origin(query.outputs[*output].1)
             }
-            _ => {
-                let own =
-                    self.scans().into_iter().find_map(|scan| Some((&scan.relation.table, scan.position(column)?)));
-                own.or_else(|| self.inputs().into_iter().find_map(|input| input.origin(column)))
-            }
+            Plan::Scan(scan) => Some((&scan.relation.table, scan.position(column)?)),
+            _ => self.inputs().into_iter().find_map(|input| input.origin(column)),
         }
     }
 
@@ -63,7 +56,7 @@ impl Plan {
             };
         };
         Some(match self {
-            Plan::Scan(_) | Plan::Intersect { .. } => self.statistics(column).is_none_or(|known| known.nulls > 0),
+            Plan::Scan(_) => self.statistics(column).is_none_or(|known| known.nulls > 0),
             Plan::Values { rows, .. } => rows.iter().any(|row| row[at].is_nullable(&|_| true)),
             Plan::Shared { query, columns } => query.plan.is_nullable(query.outputs[columns[at].1].1),
             Plan::Map { definitions, .. } => definitions[at].1.is_nullable(&|other| self.is_nullable(other)),
@@ -77,7 +70,9 @@ impl Plan {
                 }
             }
             Plan::Union { inputs, .. } => inputs.iter().any(|(input, columns)| input.is_nullable(columns[at])),
-            Plan::Series { .. } | Plan::Join(_) | Plan::Filter { .. } | Plan::Order(_) => false,
+            Plan::Series { .. } | Plan::Join(_) | Plan::Intersect { .. } | Plan::Filter { .. } | Plan::Order(_) => {
+                false
+            }
         })
     }
 
@@ -133,8 +128,8 @@ impl Plan {
             Plan::Join(join) => join.left.most_rows(),
             Plan::Intersect { input, sides } => {
                 let longest =
-                    |scan: &Scan| scan.index.map_or(0, |key| scan.relation.table.statistics[key.first].most_repeats);
-                input.most_rows() * sides.iter().map(|(scan, _)| longest(scan) as f64).product::<f64>()
+                    |side: &Side| self.most_matches(&side.plan, &[side.key.clone().equals(side.first.into())]);
+                (input.most_rows() * sides.iter().map(longest).product::<f64>()).min(1e300)
             }
             Plan::Union { inputs, .. } => inputs.iter().map(|(input, _)| input.most_rows()).sum(),
         }

@@ -41,9 +41,11 @@ macro_rules! parts {
                 Plan::Series { input, .. }
                 | Plan::Filter { input, .. }
                 | Plan::Map { input, .. }
-                | Plan::Intersect { input, .. }
                 | Plan::Aggregate { input, .. } => vec![input],
                 Plan::Join(join) => vec![& $($mutable)? join.left, & $($mutable)? join.right],
+                Plan::Intersect { input, sides } => {
+                    [& $($mutable)? **input].into_iter().chain(sides.$iter().map(|side| & $($mutable)? side.plan)).collect()
+                }
                 Plan::Order(order) => vec![& $($mutable)? order.input],
                 Plan::Union { inputs, .. } => inputs.$iter().map(|(plan, _)| plan).collect(),
             }
@@ -58,7 +60,7 @@ macro_rules! parts {
                 Plan::Filter { conditions, .. } => conditions.$iter().collect(),
                 Plan::Map { definitions, .. } => definitions.$iter().map(|(_, expr)| expr).collect(),
                 Plan::Join(join) => join.conditions.$iter().collect(),
-                Plan::Intersect { sides, .. } => sides.$iter().map(|(_, key)| key).collect(),
+                Plan::Intersect { sides, .. } => sides.$iter().map(|side| & $($mutable)? side.key).collect(),
                 Plan::Aggregate { aggregates, .. } => {
                     aggregates.$iter().flat_map(|(_, own)| own.args.$iter().chain(own.filter.$iter())).collect()
                 }
@@ -78,11 +80,8 @@ macro_rules! parts {
                     JoinKind::Mark(column) => vec![column],
                     _ => Vec::new(),
                 },
-                Plan::Intersect { sides, .. } => {
-                    sides.$iter().flat_map(|(scan, _)| scan.columns.$iter()).map(|(column, _)| column).collect()
-                }
                 Plan::Aggregate { aggregates, .. } => aggregates.$iter().map(|(column, _)| column).collect(),
-                Plan::Filter { .. } | Plan::Order(_) => Vec::new(),
+                Plan::Filter { .. } | Plan::Intersect { .. } | Plan::Order(_) => Vec::new(),
             }
         }
 
@@ -92,6 +91,9 @@ macro_rules! parts {
                 Plan::Aggregate { keys, .. } => keys.$iter().collect(),
                 Plan::Order(order) => {
                     order.per.$iter().chain(order.keys.$iter().map(|key| & $($mutable)? key.column)).collect()
+                }
+                Plan::Intersect { sides, .. } => {
+                    sides.$iter().flat_map(|side| [& $($mutable)? side.first, & $($mutable)? side.then]).collect()
                 }
                 Plan::Union { inputs, .. } => inputs.$iter().flat_map(|(_, columns)| columns).collect(),
                 _ => Vec::new(),

@@ -124,7 +124,7 @@ pub struct MissingIndex {
 pub fn missing_indexes(query: &Query) -> Vec<MissingIndex> {
     let mut missing = Vec::new();
     query.visit(&mut |node| {
-        for (scan, key) in node.scans().into_iter().filter_map(|scan| Some((scan, scan.index?))) {
+        if let Some((scan, key)) = node.scan().and_then(|scan| Some((scan, scan.index?))) {
             let columns: Vec<usize> = scan.columns.iter().map(|(_, position)| *position).collect();
             let index = scan.relation.table.index(key);
             if index.is_none_or(|index| columns.iter().any(|position| index.columns[*position].is_none())) {

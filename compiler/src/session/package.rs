@@ -47,7 +47,7 @@ impl Session<'_> {
         let (mut embedded_tables, mut parameters) = (BTreeSet::new(), Vec::new());
         for query in &queries {
             query.visit(&mut |node| {
-                let built_in = node.scans().into_iter().filter(|scan| scan.relation.extent.is_none());
+                let built_in = node.scan().filter(|scan| scan.relation.extent.is_none());
                 embedded_tables.extend(built_in.map(|scan| scan.relation.table.schema.name.clone()));
             });
             for (name, ty, _) in parameters::uses(query) {

@@ -113,7 +113,7 @@ impl Session<'_> {
             return Ok(types.into_iter().map(Column::new).collect());
         }
         let mut reads_open_table = false;
-        query.visit(&mut |node| reads_open_table |= node.scans().iter().any(|scan| scan.relation.extent.is_some()));
+        query.visit(&mut |node| reads_open_table |= node.scan().is_some_and(|scan| scan.relation.extent.is_some()));
         if reads_open_table {
             return Err(super::open::refusal("storing the result of a query"));
         }

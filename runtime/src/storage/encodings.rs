@@ -32,7 +32,7 @@ impl Decode for Positions {
 
 /// The uncompressed array, of the narrowest machine integer that fits.
 #[derive(Clone, Copy)]
-pub struct Ua<T: 'static>(&'static [T]);
+pub struct Ua<T: 'static>(pub(crate) &'static [T]);
 
 impl<T: Plain> Open for Ua<T> {
     fn open(array: Array) -> Self {

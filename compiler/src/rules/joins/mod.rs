@@ -2,6 +2,7 @@
 
 pub mod cost;
 pub mod graph;
+mod meeting;
 pub mod region;
 pub mod search;
 
@@ -10,10 +11,10 @@ use std::collections::BTreeSet;
 use graph::Graph;
 use region::{Member, Region, Set};
 use rqc_store::IndexKey;
-use search::{Move, Route, best_route};
+use search::{Meeting, Move, Route, best_route};
 
 use super::{Switches, semijoin_to_join};
-use crate::plan::{Column, Expr, JoinKind, Plan, Query};
+use crate::plan::{Column, Expr, JoinKind, Plan, Query, Side};
 
 pub fn apply(query: &mut Query, switches: Switches) {
     let needed = query.output_columns().into_iter().collect();
@@ -95,22 +96,22 @@ impl Pending<'_> {
         ready
     }
 
-    fn intersect(&mut self, input: Plan, members: &[(usize, IndexKey)]) -> Plan {
-        let (known, mut sides, mut tests, mut sorted) = (input.columns(), Vec::new(), Vec::new(), Vec::new());
-        for (at, key) in members {
-            let plan = indexed(&self.region.members[*at].plan, *key);
-            let Some((scan, filters)) = plan.as_scan() else { continue };
-            tests.extend(filters.iter().cloned().chain(self.take(*at)));
-            let value = |test: &Expr| {
-                test.equated_with(scan.column_at(key.first)?).filter(|other| other.uses_only(&known)).cloned()
-            };
-            if let Some((place, value)) = tests.iter().enumerate().find_map(|(place, test)| Some((place, value(test)?)))
-            {
+    fn intersect(&mut self, input: Plan, members: &[Meeting]) -> Plan {
+        let (known, mut sides, mut tests) = (input.columns(), Vec::new(), Vec::new());
+        for Meeting { at, first, then, index, .. } in members {
+            let mut plan = (*self.region.members[*at].plan).clone();
+            if let (Some(key), Some((scan, filters))) = (index, plan.as_scan()) {
+                tests.extend_from_slice(filters);
+                plan = indexed(&Plan::Scan(scan.clone()), *key);
+            }
+            tests.extend(self.take(*at));
+            let value = |test: &Expr| test.equated_with(*first).filter(|other| other.uses_only(&known)).cloned();
+            if let Some((place, key)) = tests.iter().enumerate().find_map(|(place, test)| Some((place, value(test)?))) {
                 tests.remove(place);
-                sorted.extend(key.then.and_then(|then| scan.column_at(then)));
-                sides.push((scan.clone(), value));
+                sides.push(Side { plan, first: *first, key, then: *then });
             }
         }
+        let sorted: Vec<Column> = sides.iter().map(|side| side.then).collect();
         tests.retain(|test| {
             !sorted.iter().any(|own| {
                 test.equated_with(*own)

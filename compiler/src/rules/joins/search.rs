@@ -7,12 +7,12 @@ use rqc_store::IndexKey;
 use super::cost::{HASH_BUILD, latency};
 use super::graph::{Graph, Link};
 use super::region::{Set, ones};
-use crate::plan::{JoinKind, Plan};
+use crate::plan::{Column, JoinKind, Plan};
 use crate::rules::Switches;
 
 const BEAM: usize = 48;
 /// An index is made for a constant alone only if it spares reading this many rows for each that it reads.
-const SELECTIVE: f64 = 64.0;
+pub const SELECTIVE: f64 = 64.0;
 
 #[derive(Clone)]
 pub enum Move {
@@ -21,7 +21,18 @@ pub enum Move {
     /// Reads all of the member as the source, in the order of an index.
     Sorted(usize, IndexKey),
     Fragment(usize, IndexKey),
-    Intersect(Vec<(usize, IndexKey)>),
+    Intersect(Vec<Meeting>),
+}
+
+/// A member's part in an intersection. Without an index it is sorted when the query runs.
+#[derive(Clone)]
+pub struct Meeting {
+    pub at: usize,
+    pub first: Column,
+    pub then: Column,
+    pub index: Option<IndexKey>,
+    /// Of the fragments that are intersected.
+    pub length: f64,
 }
 
 #[derive(Clone)]
@@ -38,13 +49,13 @@ impl Move {
     pub fn members(&self) -> Vec<usize> {
         match self {
             Move::Whole(at, _) | Move::Sorted(at, _) | Move::Fragment(at, _) => vec![*at],
-            Move::Intersect(sides) => sides.iter().map(|(at, _)| *at).collect(),
+            Move::Intersect(sides) => sides.iter().map(|side| side.at).collect(),
         }
     }
 }
 
 pub struct Search<'a> {
-    graph: &'a Graph<'a>,
+    pub graph: &'a Graph<'a>,
     switches: Switches<'a>,
     /// The cheapest way to read each member by itself.
     alone: Vec<(f64, Option<IndexKey>)>,
@@ -98,8 +109,7 @@ impl Search<'_> {
             (next.joined, next.rows) = (next.joined | 1 << at, rows);
         }
         if let Move::Intersect(sides) = &step {
-            let lengths = sides.iter().map(|(at, key)| self.shorter_side(route.joined, *at, *key));
-            next.rows = lengths.fold(next.rows, |rows, length| rows.min(route.rows * length));
+            next.rows = sides.iter().fold(next.rows, |rows, side| rows.min(route.rows * side.length));
         }
         next.cost += cost + 0.5 * next.rows;
         next.moves.push(step);
@@ -123,13 +133,15 @@ impl Search<'_> {
             });
         }
         if self.switches.allow("intersect") && self.switches.allow("fragment_joins") {
-            moves.extend((0..graph.region.classes.len()).filter_map(|class| self.intersection(route, class)));
+            for class in 0..graph.region.classes.len() {
+                moves.extend([self.by_indexes(route, class), self.by_sorting(route, class)].into_iter().flatten());
+            }
         }
         moves
     }
 
     /// Whether the rows so far come in the order of a link's value.
-    fn is_in_order(&self, route: &Route, link: &Link) -> bool {
+    pub fn is_in_order(&self, route: &Route, link: &Link) -> bool {
         let Some(Move::Whole(first, None)) = route.moves.first() else { return link.is_constant() };
         let node = &self.graph.nodes[*first];
         let is_sorted = |other: &Link| match node.plan {
@@ -195,61 +207,5 @@ impl Search<'_> {
             }
         }
         best
-    }
-
-    /// The length of a fragment that is intersected. Over all pairs of keys that a table links, the shorter of two
-    /// fragments has at most about the root of the table's rows, whatever the skew: the bound of Atserias, Grohe and Marx.
-    fn shorter_side(&self, joined: Set, at: usize, key: IndexKey) -> f64 {
-        let Some(table) = &self.graph.nodes[at].table else { return 1.0 };
-        if joined == 0 { table.length(key.first) } else { table.length(key.first).min(table.rows.sqrt()) }
-    }
-
-    /// Joins all the members that have a class that is still open, and some other key that is known.
-    fn intersection(&self, route: &Route, class: usize) -> Option<(f64, Move)> {
-        let (mut sides, mut lengths, mut entries, mut finding) = (Vec::new(), Vec::new(), None, 0.0);
-        for (at, node) in self.graph.nodes.iter().enumerate().filter(|(at, _)| route.joined >> at & 1 == 0) {
-            // A member that has the class as its key is better looked up.
-            let is_open = |link: &&Link| link.class == Some(class) && !link.is_bound(route.joined) && !link.is_unique;
-            let (Some(then), Some(table)) =
-                (node.links.iter().find(is_open).and_then(|link| link.position), &node.table)
-            else {
-                continue;
-            };
-            let keyed = |link: &Link| {
-                let key = table.index(link.position.filter(|first| *first != then)?, Some(then))?;
-                let length = table.length(key.first);
-                let pays =
-                    length > 2.0 && (!link.is_constant() || table.is_declared(key) || length * SELECTIVE <= table.rows);
-                pays.then(|| (key, self.is_in_order(route, link)))
-            };
-            let keys = node.bound(route.joined).filter_map(keyed);
-            let Some((key, in_order)) = keys.min_by(|a, b| table.length(a.0.first).total_cmp(&table.length(b.0.first)))
-            else {
-                continue;
-            };
-            if *entries.get_or_insert(table.entries(then)) == table.entries(then) {
-                sides.push((at, key));
-                lengths.push(self.shorter_side(route.joined, at, key));
-                finding += table.fragments(key, route.rows, 0.0, in_order) + route.rows * 30.0;
-            }
-        }
-        let (shortest, total) = (lengths.iter().copied().reduce(f64::min)?, lengths.iter().sum::<f64>());
-        (sides.len() > 1).then_some((finding + route.rows * (0.5 * total).min(30.0 * shortest), Move::Intersect(sides)))
-    }
-
-    /// The index in whose order the first member is best read, so that the intersection after it keeps one side.
-    fn sorted_start(&self, route: &Route) -> Option<Move> {
-        let [Move::Whole(first, None), Move::Intersect(sides), ..] = &route.moves[..] else { return None };
-        let node = &self.graph.nodes[*first];
-        let feeding = |(at, key): &(usize, IndexKey)| {
-            let class = self.graph.nodes[*at].links.iter().find(|link| link.position == Some(key.first))?.class?;
-            node.links.iter().find(|link| link.class == Some(class))
-        };
-        let links: Vec<&Link> = sides.iter().filter_map(feeding).collect();
-        if links.iter().any(|link| self.is_in_order(route, link)) {
-            return None;
-        }
-        let (key, then) = (links.first()?.position?, links.iter().find(|link| link.position != links[0].position));
-        Some(Move::Sorted(*first, node.table.as_ref()?.index(key, then?.position)?))
     }
 }
