@@ -146,7 +146,7 @@ fn what_a_program_cannot_do_is_refused_by_name() {
     scratch.rqc(&["build", "report.sql", "-o", "report.sql"]).fails(1, &["it is the query file"]);
 }
 
-/// `make test-install` builds the project; here it is only checked to be whole.
+/// Building the project takes minutes, so it is only checked to be whole.
 #[test]
 fn an_emitted_project_is_whole() {
     let scratch = shop();
