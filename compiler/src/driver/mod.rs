@@ -19,7 +19,7 @@ use std::path::PathBuf;
 
 pub use cache::{Cache, Entry, Scratch, Shelf, Stamp, key};
 pub use packed::IMPORTER_HASH;
-pub use process::{finish, replace_process};
+pub use process::{finish, output, replace_process};
 pub use rqc_export::Temporary;
 pub use standalone::write_crate;
 

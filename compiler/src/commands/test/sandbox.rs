@@ -14,7 +14,7 @@ use rqc_store::{Database, Durability};
 use super::cases::{SCHEMA, comments};
 use crate::commands::arguments::{Script, parameter};
 use crate::console::Console;
-use crate::driver::{Cache, Scratch};
+use crate::driver::{self, Cache, Scratch};
 use crate::error::{Error, Result};
 use crate::session::{Context, Purpose, Session, Settings};
 use rqc_export::OutputOptions;
@@ -72,9 +72,9 @@ impl<'a> Sandboxes<'a> {
         let sandbox = self.cache.scratch()?;
         database.map(|database| database.shadow(&sandbox.path().join(DATABASE))).transpose()?;
         let rqc = env::current_exe().map_err(|cause| Error::new(format!("cannot find rqc's own file: {cause}")))?;
-        let mut command = Command::new(&rqc);
+        let mut command = Command::new(rqc);
         command.args(env::args_os().skip(1)).env(FILE_VARIABLE, file).env(SANDBOX_VARIABLE, sandbox.path());
-        Ok((command.output().map_err(|cause| Error::io("start", &rqc, cause))?, sandbox))
+        Ok((driver::output(&mut command)?, sandbox))
     }
 }
 
