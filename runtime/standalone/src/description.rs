@@ -22,10 +22,11 @@ pub struct Description {
     pub features: &'static [(&'static str, bool)],
 }
 
-type Arrays = Vec<(String, Array)>;
+/// Takes the tables, the options and the number of threads, and gives each input.
+type Read = fn(&[Table], &Data, Option<usize>) -> Result<Vec<(String, Array)>, String>;
 
 #[derive(Clone, Copy)]
-pub struct Reader(pub fn(&[Table], &Data, Option<usize>) -> Result<Arrays, String>);
+pub struct Reader(pub Read);
 
 /// The bytes of a data file, placed as its readers need.
 #[repr(C, align(64))]

@@ -80,9 +80,7 @@ fn from_database(table: &Table, database: &Database, stored: &rqc_store::Table) 
 fn convert(column: Column, wanted: &crate::Column) -> Result<Column> {
     let (name, from, to) = (wanted.name, column.ty, wanted.ty);
     let wrong = |detail: &str| format!("its column `{name}` is {from}, but must be {to}{detail}");
-    let may_round = from == Type::Double && to != Type::Double
-        || from.scale() > to.scale() && to != Type::Double
-        || from == Type::Timestamp;
+    let may_round = to != Type::Double && (matches!(from, Type::Double | Type::Timestamp) || from.scale() > to.scale());
     let is_alike = from == to
         || from.is_numeric() && to.is_numeric()
         || [from, to].iter().all(|ty| matches!(ty, Type::Date | Type::Timestamp));
