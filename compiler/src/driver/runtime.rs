@@ -25,6 +25,8 @@ const PROFILE: [&str; 7] = [
     "lto=false",
     "incremental=false",
 ];
+/// These would be most of a standalone program, and no query's loops run in them, so they are built for size.
+const SMALL: [(&str, char); 4] = [("brotli", 'z'), ("clap_builder", 'z'), ("parquet", 's'), ("zstd-sys", 's')];
 const LIBRARY: &str = "librqc_runtime.rlib";
 const STANDALONE_LIBRARY: &str = "librqc_standalone.rlib";
 
@@ -78,7 +80,7 @@ impl Runtime {
             Part::Common => (RUNTIME_HASH, None),
             Part::Standalone => (STANDALONE_HASH, None),
         };
-        key((own, PROFILE, &toolchain.version, part))
+        key((own, PROFILE, (part == Part::Standalone).then_some(SMALL), &toolchain.version, part))
     }
 
     fn at(place: &Path) -> Option<Runtime> {
@@ -157,13 +159,15 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
     flags.extend(match part {
         Part::Plain | Part::Regex => vec!["-Ctarget-cpu=native".into()],
         Part::Common => [vec![shipped::COMMON_PROCESSOR.into()], anonymous_paths(toolchain, scratch)].concat(),
-        Part::Standalone => anonymous_paths(toolchain, scratch),
+        Part::Standalone => [vec!["-Cforce-unwind-tables=no".into()], anonymous_paths(toolchain, scratch)].concat(),
     });
     let attempt = |offline: bool| {
         let mut command = Command::new(&cargo);
         command.args(["build", "--release", "--quiet", "--package=rqc-runtime", "--target-dir=target"]);
         command.args((part == Part::Standalone).then_some("--package=rqc-standalone"));
         command.args(["--message-format=json-render-diagnostics", "--target", &toolchain.host]);
+        let small = SMALL.iter().filter(|_| part == Part::Standalone);
+        command.args(small.map(|(name, level)| format!("--config=profile.release.package.{name}.opt-level='{level}'")));
         command.args(PROFILE.map(|setting| format!("--config=profile.release.{setting}")));
         command
             .args(matches!(part, Part::Regex | Part::Common).then_some("--features=regex"))
