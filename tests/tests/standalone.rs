@@ -140,6 +140,11 @@ fn what_a_program_cannot_do_is_refused_by_name() {
         ("CREATE TABLE t (a INT); SELECT * FROM t; INSERT INTO t VALUES (1)", "after a query"),
         ("CREATE TABLE t (a INT); INSERT INTO t SELECT id FROM 'shops.csv'; SELECT * FROM t", "--embed"),
         ("CREATE TABLE t (a INT)", "no query"),
+        (
+            "CREATE TABLE t (a INT); INSERT INTO t VALUES (1); CREATE TABLE u AS SELECT * FROM t;
+             INSERT INTO t VALUES (2); SELECT * FROM u",
+            "after CREATE TABLE AS",
+        ),
     ] {
         scratch.rqc(&["build", "-c", statements, "-o", "report"]).fails(1, &[named]);
     }

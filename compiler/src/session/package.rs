@@ -3,27 +3,41 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use rqc_store::same_name;
+
 use super::open::refusal;
 use super::programs::lower;
 use super::{Session, parameters};
+use crate::bind::Tables;
 use crate::error::{Error, Result};
 use crate::loops::{Embedded, Package};
 use crate::source::Source;
-use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::ast::{Name, Statement, StatementKind};
 use crate::syntax::parse_file;
+
+/// The table or view that a statement changes, replaces or drops.
+fn changed(kind: &StatementKind) -> Option<&Name> {
+    use StatementKind::{CopyFrom, CreateTable, CreateTableAs, CreateView, Delete, Drop, Insert, Update};
+    match kind {
+        Insert { table: name, .. } | CopyFrom { table: name, .. } | Drop { name, .. } => Some(name),
+        Update { change, .. } | Delete(change) => Some(&change.table),
+        CreateTable { target, .. } | CreateTableAs { target, .. } | CreateView { target, .. } => Some(&target.name),
+        _ => None,
+    }
+}
 
 impl Session<'_> {
     /// The files of the package last as long as the session does.
     pub fn package(&mut self, source: &'static Source) -> Result<Package> {
         self.source_name = &source.name;
-        let mut queries = Vec::new();
+        let (mut queries, mut frozen) = (Vec::new(), Vec::new());
         for statement in &parse_file(source)? {
             let at = |error: Error| error.or_at(statement.span);
             if let StatementKind::Query(query) = &statement.kind {
                 self.store_insertions()?;
                 queries.push(self.plan(|binder| binder.query(query)).map_err(at)?);
             } else {
-                self.prepare(statement, !queries.is_empty()).map_err(at)?;
+                self.prepare(statement, !queries.is_empty(), &mut frozen).map_err(at)?;
             }
         }
         if queries.is_empty() {
@@ -60,19 +74,24 @@ impl Session<'_> {
         Ok(Package { program, file, source: &source.text, parameters, embedded, embedded_tables, tables })
     }
 
-    /// Carries out a statement that is not a query.
-    fn prepare(&mut self, statement: &Statement, follows_query: bool) -> Result<()> {
+    /// Carries out a statement that is not a query. `frozen` are the tables and views that were there when a CREATE TABLE
+    /// AS became a view: it would see a later change to them.
+    fn prepare(&mut self, statement: &Statement, follows_query: bool, frozen: &mut Vec<String>) -> Result<()> {
         use StatementKind::{
             CopyFrom, CopyTo, CreateIndex, CreateTable, CreateTableAs, Delete, Describe, Drop, Insert, Update,
         };
         let unsupported =
             |what: &str, mend: &str| Err(Error::new(format!("{what} is not supported in a built program")).help(mend));
+        if changed(&statement.kind).is_some_and(|name| frozen.iter().any(|own| same_name(own, &name.text))) {
+            return unsupported("changing an earlier table after CREATE TABLE AS", "put the changes first");
+        }
         let is_open = self.databases.open.is_some();
         match &statement.kind {
             CopyTo { .. } => return unsupported("COPY TO", "keep the query alone; the program takes -o FILE"),
             Describe(_) => return unsupported("DESCRIBE", "its --help lists the columns that it needs"),
             CreateTableAs { target, columns, query } if is_open || !statement.parameters.is_empty() => {
                 self.store_insertions()?;
+                *frozen = self.databases.names();
                 return self.create_view(target, columns, query);
             }
             Insert { .. } | Update { .. } | Delete(_) if !statement.parameters.is_empty() => {
