@@ -18,6 +18,7 @@ mod sort;
 mod stage;
 pub mod state;
 pub mod storage;
+mod window;
 
 pub use parameter::read_parameter;
 pub use run::Setup;
@@ -42,4 +43,5 @@ pub mod prelude {
     pub use crate::stage::staged;
     pub use crate::state::*;
     pub use crate::storage::*;
+    pub use crate::window::*;
 }

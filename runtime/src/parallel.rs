@@ -58,6 +58,13 @@ impl Part {
         cut(rows, self.index, self.count)
     }
 
+    /// This part's even share of `slots`, which no other part touches.
+    #[inline]
+    pub fn owned(self, slots: usize) -> Range<usize> {
+        let edge = |index: usize| slots / self.count * index + slots % self.count * index / self.count;
+        edge(self.index)..edge(self.index + 1)
+    }
+
     /// This part's share of an inner loop. A short range has fewer pieces than there are parts, and which parts get
     /// them varies from range to range.
     #[inline]

@@ -55,7 +55,7 @@ pub fn sorted<R: Copy + Sync>(rows: &[R], prefix: impl Fn(&R) -> u64, order: fn(
     entries.iter().map(|(_, index)| rows[*index]).collect()
 }
 
-type Entry = (u64, usize);
+pub(crate) type Entry = (u64, usize);
 
 pub(crate) fn sort_entries(entries: &mut [Entry], order: &(dyn Fn(usize, usize) -> Ordering + Sync)) {
     let compare = |a: &Entry, b: &Entry| a.0.cmp(&b.0).then_with(|| order(a.1, b.1)).then(a.1.cmp(&b.1));

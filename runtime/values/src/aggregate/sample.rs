@@ -1,5 +1,6 @@
 //! Quantiles and the mode, which need every value.
 
+use super::{Between, continuous_rank, discrete_rank};
 use crate::Key;
 
 /// A quantile is between 0 and 1. A negative one counts from the greatest value down.
@@ -24,22 +25,21 @@ impl<T: Key> Sample<T> {
 
     /// The first value that has at least the share `q` of all at or before it.
     pub fn quantile_disc(&self, q: f64) -> Option<T> {
-        let last = self.0.len().checked_sub(1)?;
-        // 0.07 * 100 comes out a little above 7, which must not count as the eighth value.
-        let count = (q.abs() * self.0.len() as f64 * (1.0 - 2.0 * f64::EPSILON)).ceil() as usize;
-        let index = count.saturating_sub(1).min(last);
-        Some(*self.0.clone().select_nth_unstable_by(if q < 0.0 { last - index } else { index }, order).1)
+        let rank = discrete_rank(self.0.len(), q)?;
+        Some(*self.0.clone().select_nth_unstable_by(rank, order).1)
     }
 
     /// The two values between which the quantile lies, and how far it is from the first to the second.
     pub fn quantile_between(&self, q: f64) -> Option<(T, T, f64)> {
-        let last = self.0.len().checked_sub(1)?;
-        let position = last as f64 * if q < 0.0 { 1.0 + q } else { q }.clamp(0.0, 1.0);
+        self.between(q).map(|Between { low, high, weight }| (low, high, weight))
+    }
+
+    fn between(&self, q: f64) -> Option<Between<T>> {
+        let (rank, weight) = continuous_rank(self.0.len(), q)?;
         let mut values = self.0.clone();
-        let (_, &mut low, above) = values.select_nth_unstable_by(position as usize, order);
-        let weight = position.fract();
+        let (_, &mut low, above) = values.select_nth_unstable_by(rank, order);
         let high = if weight > 0.0 { above.iter().copied().min_by(order) } else { None };
-        Some((low, high.unwrap_or(low), weight))
+        Some(Between { low, high: high.unwrap_or(low), weight })
     }
 
     /// The most frequent value; the smallest if several tie.
@@ -58,39 +58,22 @@ fn order<T: Key>(a: &T, b: &T) -> std::cmp::Ordering {
 
 impl Sample<f64> {
     pub fn quantile_cont(&self, q: f64) -> Option<f64> {
-        self.quantile_between(q).map(|(low, high, weight)| between(low, high, weight))
+        self.between(q).map(Between::<f64>::quantile_cont)
     }
 }
 
 impl Sample<i64> {
-    /// For a DECIMAL: what lies past its last digit is cut off.
     pub fn quantile_whole(&self, q: f64) -> Option<i64> {
-        self.quantile_between(q).map(|(low, high, weight)| cut_between(low.into(), high.into(), weight) as i64)
+        self.between(q).map(Between::<i64>::quantile_whole)
     }
 
-    /// For a TIMESTAMP: rounded to the microsecond.
     pub fn quantile_timestamp(&self, q: f64) -> Option<i64> {
-        let (low, high, weight) = self.quantile_between(q)?;
-        Some(low.saturating_add_unsigned((high.abs_diff(low) as f64 * weight).round() as u64))
+        self.between(q).map(Between::<i64>::quantile_timestamp)
     }
 }
 
 impl Sample<i128> {
-    /// For a DECIMAL: what lies past its last digit is cut off.
     pub fn quantile_whole(&self, q: f64) -> Option<i128> {
-        self.quantile_between(q).map(|(low, high, weight)| cut_between(low, high, weight))
+        self.between(q).map(Between::<i128>::quantile_whole)
     }
-}
-
-fn between(low: f64, high: f64, weight: f64) -> f64 {
-    if low == high { low } else { low.mul_add(1.0 - weight, high * weight) }
-}
-
-fn cut_between(low: i128, high: i128, weight: f64) -> i128 {
-    if low.unsigned_abs().max(high.unsigned_abs()) < 1 << 52 {
-        return ((high - low) as f64).mul_add(weight, low as f64) as i128;
-    }
-    let offset = high.abs_diff(low) as f64 * weight;
-    let floor = low.saturating_add_unsigned(offset as u128).min(high);
-    floor + i128::from(floor < 0 && offset.fract() > 0.0)
 }
