@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+/// As its first line, this puts any text in the dialect of `.a` files.
+pub const AQUERY_LINE: &str = "-- dialect: aquery";
+
 pub struct Source {
     pub name: String,
     pub text: String,
@@ -11,6 +14,17 @@ impl Source {
     /// A source lives until the process ends, so that a span is plain data.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> &'static Source {
         Box::leak(Box::new(Source { name: name.into(), text: text.into() }))
+    }
+
+    /// Whether it is written as the published AQuery systems write.
+    pub fn is_aquery(&self) -> bool {
+        self.name.ends_with(".a") || !self.dialect_line().is_empty()
+    }
+
+    /// The first line if it names the dialect, and else nothing.
+    pub fn dialect_line(&self) -> &str {
+        let is_named = self.text.strip_prefix(AQUERY_LINE).is_some_and(|rest| rest.starts_with(['\r', '\n']));
+        if is_named { AQUERY_LINE } else { "" }
     }
 
     pub fn span(&'static self, start: usize, end: usize) -> Span {
@@ -28,6 +42,11 @@ pub struct Span {
 impl Span {
     pub fn text(self) -> &'static str {
         self.source.text[self.start..self.end].trim_end()
+    }
+
+    /// The text for a database to keep, which will be read back in the same dialect.
+    pub fn stored(self) -> String {
+        if self.source.is_aquery() { format!("{AQUERY_LINE}\n{}", self.text()) } else { self.text().into() }
     }
 
     /// From the start of this span to the end of `other`.

@@ -132,6 +132,7 @@ impl Binder<'_> {
                 let has_null = Expr::any(args.iter().cloned().map(Expr::null_test).collect());
                 Ok(has_null.choose(Expr::null(function.result), self.expand(function, body, args, span)?))
             }
+            FunctionBody::Vector { .. } => Err(Error::unsupported(span, "FUNCTION")),
             FunctionBody::Sql(body) => self.expand(function, body, args, span),
         }
     }

@@ -71,6 +71,7 @@ impl Binder<'_> {
                 Ok(Expr { kind: ExprKind::Parameter(name.clone().leak(), span), ty: Type::Null })
             }
             ast::ExprKind::Column { table, name } => self.column(table.as_ref(), name, span),
+            ast::ExprKind::Operator("IN NAME" | "ALL OF", _) => Err(Error::unsupported(span, "this AQuery operator")),
             ast::ExprKind::Operator(symbol, args) => self.operator(symbol, args, span),
             ast::ExprKind::Call(call) => self.call(call, span),
             ast::ExprKind::Cast { expr, ty, or_null } => self.cast(expr, *ty, *or_null, span),
@@ -85,6 +86,9 @@ impl Binder<'_> {
     }
 
     fn call(&mut self, call: &ast::Call, span: Span) -> Result<Expr> {
+        if call.over.is_some() || call.nulls.is_some() {
+            return Err(Error::unsupported(span, "a window function (OVER)"));
+        }
         if let Some(result) = self.defined_call(call, span)? {
             return Ok(result);
         }
@@ -220,6 +224,7 @@ fn number(text: &str, span: Span) -> Result<Expr> {
     let unsigned = text.trim_start_matches('-');
     let exact: Vec<Type> = match unsigned.split_once('.') {
         _ if text.contains(['e', 'E']) => Vec::new(),
+        None if span.source.is_aquery() => vec![Type::BigInt, Type::HugeInt],
         None => vec![Type::Integer, Type::BigInt, Type::HugeInt],
         Some((before, after)) if before.len() + after.len() <= 38 => {
             vec![decimal(before.len() as u8, after.len() as u8)]

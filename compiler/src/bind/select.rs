@@ -32,6 +32,9 @@ impl Binder<'_> {
         order: &[ast::OrderItem],
         span: Span,
     ) -> Result<(Query, Vec<SortKey>)> {
+        if !select.assuming.is_empty() || !select.windows.is_empty() || select.qualify.is_some() {
+            return Err(Error::unsupported(span, "ASSUMING, WINDOW or QUALIFY"));
+        }
         let (plan, scope) = self.from(&select.from)?;
         let (clauses, frame) = self.within(scope, |binder| binder.clauses(plan, select, order))?;
         assemble(clauses, frame, select.distinct, span)

@@ -121,7 +121,7 @@ impl Session<'_> {
         let schema = schema::of_result(&target.name.text, &self.binder().query(query)?, names)?;
         let columns = schema.fields.into_iter().take(names.len()).map(|field| field.name).collect();
         self.put(database, target, Object::View, |transaction| {
-            transaction.catalog.views.push(View { name: schema.name, columns, query: query.span.text().into() });
+            transaction.catalog.views.push(View { name: schema.name, columns, query: query.span.stored() });
             Ok(())
         })
     }

@@ -7,6 +7,7 @@ use super::Session;
 use crate::bind::stored_type;
 use crate::error::Result;
 use crate::plan::{Column, Plan};
+use crate::source::AQUERY_LINE;
 use crate::syntax::ast;
 
 const HEADINGS: [&str; 6] = ["column_name", "column_type", "null", "key", "default", "extra"];
@@ -27,7 +28,7 @@ fn description<'a>(name: &'a str, ty: Type, origin: Option<(&'a Schema, usize)>)
         Some(keep(&stored_type(ty).to_string())),
         Some(if is_required { "NO" } else { "YES" }),
         is_primary.then_some("PRI").or(is_unique.then_some("UNI")),
-        field.and_then(|field| field.default.as_deref()),
+        field.and_then(|field| field.default.as_deref()).map(|text| text.trim_start_matches(AQUERY_LINE).trim_start()),
         field.and_then(|field| field.caveat.as_deref()),
     ];
     cells.map(|cell| cell.map_or(Value::Null, Value::Text))

@@ -59,7 +59,7 @@ impl Session<'_> {
                 remove(transaction, Object::Function, name)?;
                 transaction.catalog.functions.push(Function {
                     name: name.clone(),
-                    definition: statement.text().into(),
+                    definition: statement.stored(),
                     file,
                 });
             }

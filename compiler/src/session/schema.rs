@@ -44,7 +44,7 @@ pub fn declared(
         schema.fields.push(Field {
             not_null: *not_null,
             encoding: encoding.as_ref().map(named_encoding).transpose()?,
-            default: default.as_ref().map(|expr| expr.span.text().into()),
+            default: default.as_ref().map(|expr| expr.span.stored()),
             ..Field::new(&name.text, stored_type(*ty))
         });
     }

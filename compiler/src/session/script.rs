@@ -7,9 +7,6 @@ use crate::source::Source;
 
 /// The statements of a file, and the folder that they stand in.
 pub fn read_script(path: &Path) -> Result<(&'static Source, PathBuf)> {
-    if path.extension().is_some_and(|extension| extension == "a") {
-        return Err(Error::io("read", path, "AQuery files are not supported yet"));
-    }
     decode_script(path, std::fs::read(path))
 }
 

@@ -6,9 +6,11 @@ use pest::pratt_parser::{Assoc, Op, PrattParser};
 use rqc_values::Type;
 
 use super::Rule;
+use super::aquery::{iso_date, widened};
 use super::ast::*;
 use super::node::Node;
 use super::query::{condition, order_by, query};
+use super::window::{ignores_nulls, over};
 use crate::error::{Error, Result};
 use crate::source::Span;
 
@@ -20,6 +22,8 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
     PrattParser::new()
         .op(left(Rule::OR))
         .op(left(Rule::AND))
+        .op(left(Rule::any_of))
+        .op(left(Rule::all_of))
         .op(Op::prefix(Rule::NOT))
         .op(Op::postfix(Rule::is_test) | left(Rule::is_distinct))
         .op(left(Rule::compare))
@@ -40,7 +44,8 @@ pub fn exprs(node: &Node) -> Result<Vec<Expr>> {
 pub fn expr(node: Node) -> Result<Expr> {
     let (source, mut chain) = (node.source, 0);
     for part in node.pair.clone().into_inner() {
-        chain = if matches!(part.as_rule(), Rule::AND | Rule::OR) { 0 } else { chain + 1 };
+        chain =
+            if matches!(part.as_rule(), Rule::AND | Rule::OR | Rule::all_of | Rule::any_of) { 0 } else { chain + 1 };
         if chain > 2 * MOST_OPERATORS {
             return Err(Error::at(node.span(), format!("too many operators in a row: the limit is {MOST_OPERATORS}")));
         }
@@ -59,10 +64,11 @@ pub fn type_name(parent: &Node) -> Result<Type> {
     const COMMON: [&str; 10] =
         ["BOOLEAN", "SMALLINT", "INTEGER", "BIGINT", "DOUBLE", "DECIMAL", "TEXT", "VARCHAR", "DATE", "TIMESTAMP"];
     let node = parent.get(Rule::type_name);
-    Type::parse(node.text()).map_err(|message| match message.contains("no type") {
+    let ty = Type::parse(node.text()).map_err(|message| match message.contains("no type") {
         true => Error::at(node.span(), message).suggest(node.text(), COMMON),
         false => Error::at(node.span(), message),
-    })
+    })?;
+    Ok(if node.source.is_aquery() { widened(ty) } else { ty })
 }
 
 fn operator(symbol: &'static str, args: Vec<Expr>, span: Span) -> Expr {
@@ -111,6 +117,7 @@ fn postfix(operand: Expr, node: &Node) -> Result<Expr> {
             let truth = Expr { kind: ExprKind::Boolean(node.has(Rule::TRUE)), span };
             operator("IS NOT DISTINCT FROM", vec![cast(operand, Type::Boolean, false, span), truth], span)
         }
+        _ if node.has(Rule::column) => operator("IN NAME", vec![operand, primary(node.get(Rule::column))?], span),
         _ => match node.find(Rule::query) {
             Some(found) => {
                 let any = ExprKind::Quantified { all: false, query: Box::new(query(found)?) };
@@ -128,8 +135,12 @@ fn postfix(operand: Expr, node: &Node) -> Result<Expr> {
 fn infix(left: Expr, node: &Node, right: Expr) -> Result<Expr> {
     let span = left.span.to(right.span);
     let result = match node.rule() {
-        Rule::AND | Rule::OR => {
-            let word = if node.rule() == Rule::AND { "AND" } else { "OR" };
+        Rule::AND | Rule::OR | Rule::all_of | Rule::any_of => {
+            let word = match node.rule() {
+                Rule::AND => "AND",
+                Rule::all_of => "ALL OF",
+                _ => "OR",
+            };
             let mut args = match left.kind {
                 ExprKind::Operator(same, args) if same == word => args,
                 _ => vec![left],
@@ -165,6 +176,12 @@ fn primary(node: Node) -> Result<Expr> {
     let subquery = || query(node.get(Rule::query)).map(Box::new);
     let kind = match node.rule() {
         Rule::number | Rule::signed_number => ExprKind::Number(node.text().replace('_', "")),
+        Rule::string
+            if node.source.is_aquery()
+                && let Some(date) = iso_date(&node.name().text) =>
+        {
+            return Ok(cast(Expr { kind: ExprKind::Text(date), span }, Type::Date, false, span));
+        }
         Rule::string => ExprKind::Text(node.name().text),
         Rule::parameter => ExprKind::Parameter(node.text()[1..].into()),
         Rule::NULL => ExprKind::Null,
@@ -222,9 +239,6 @@ fn interval(node: &Node) -> Result<Expr> {
 
 fn call(node: &Node) -> Result<Expr> {
     let mut name = node.get(Rule::function).name();
-    if let Some(over) = node.find(Rule::over) {
-        return Err(Error::unsupported(over.span(), "a window function (OVER)"));
-    }
     name.text.make_ascii_lowercase();
     if let Some(star) = node.find(Rule::all_rows).filter(|_| name.text != "count") {
         return Err(Error::at(star.span(), format!("`*` is an argument of count only, not of {}", name.text)));
@@ -240,7 +254,8 @@ fn call(node: &Node) -> Result<Expr> {
             (items, None) => order = items.to_vec(),
         }
     }
-    let call = Call { name, args, distinct: node.has(Rule::DISTINCT), order, filter: condition(node, Rule::filter)? };
+    let (distinct, filter) = (node.has(Rule::DISTINCT), condition(node, Rule::filter)?);
+    let call = Call { name, args, distinct, order, filter, nulls: ignores_nulls(node)?, over: over(node)? };
     Ok(Expr { kind: ExprKind::Call(Box::new(call)), span: node.span() })
 }
 

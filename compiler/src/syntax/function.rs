@@ -1,6 +1,7 @@
 //! Builds the tree of CREATE FUNCTION.
 
 use rqc_store::same_name;
+use rqc_values::Type;
 
 use super::ast::*;
 use super::expression::{expr, type_name};
@@ -12,18 +13,14 @@ use crate::source::Source;
 
 pub fn function(node: &Node) -> Result<Function> {
     let name = node.get(Rule::function).name();
-    let mut arguments: Vec<(Option<Name>, _)> = Vec::new();
+    let mut arguments = Vec::new();
     for argument in node.get(Rule::arguments).all(Rule::argument) {
         let own = argument.find(Rule::name).map(|own| own.name());
-        let is_taken = |own: &&Name| arguments.iter().flat_map(|other| &other.0).any(|o| same_name(&o.text, &own.text));
-        if let Some(own) = own.as_ref().filter(is_taken) {
-            return Err(Error::at(own.span, format!("the argument `{}` is named twice", own.text)));
-        }
         let ty = type_name(&argument).map_err(|error| match own {
             Some(_) => error,
             None => error.help("each argument has a name and a type, as in f(x DOUBLE)"),
         })?;
-        arguments.push((own, ty));
+        add_argument(&mut arguments, own, ty)?;
     }
     let lacking =
         |what: &str, example: &str| Error::at(name.span, format!("`{}` has no {what}", name.text)).help(example);
@@ -42,6 +39,15 @@ pub fn function(node: &Node) -> Result<Function> {
         _ => FunctionBody::Sql(sql_body(&written)?),
     };
     Ok(Function { name, arguments, result: type_name(&returns)?, strict: node.has(Rule::strict), body })
+}
+
+pub fn add_argument(arguments: &mut Vec<(Option<Name>, Type)>, name: Option<Name>, ty: Type) -> Result<()> {
+    let is_taken = |own: &&Name| arguments.iter().flat_map(|other| &other.0).any(|o| same_name(&o.text, &own.text));
+    if let Some(own) = name.as_ref().filter(is_taken) {
+        return Err(Error::at(own.span, format!("the argument `{}` is named twice", own.text)));
+    }
+    arguments.push((name, ty));
+    Ok(())
 }
 
 /// The string that is all that follows AS.
@@ -69,7 +75,8 @@ fn sql_body(body: &Node) -> Result<Expr> {
         _ if body.has(Rule::string) => Err(no_language(body.span())),
         (Some(text), _) => {
             // Blanks stand for what comes before the string, so that an error has its line and column in the file.
-            let before = body.source.text[..=text.span.start].chars().map(|own| if own == '\n' { own } else { ' ' });
+            let (mark, before) = body.source.text[..=text.span.start].split_at(body.source.dialect_line().len());
+            let before = mark.chars().chain(before.chars().map(|own| if own == '\n' { own } else { ' ' }));
             let source = Source::new(&*body.source.name, before.chain(text.text.chars()).collect::<String>());
             if text.text.ends_with(".c") && !text.text.contains(' ') {
                 return Err(no_language(text.span));

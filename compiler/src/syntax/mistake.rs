@@ -6,7 +6,7 @@ use super::Rule;
 use crate::error::{Error, Result, nearest};
 use crate::source::Source;
 
-const CLAUSE_WORDS: [&str; 22] = [
+const CLAUSE_WORDS: [&str; 29] = [
     "SELECT",
     "FROM",
     "WHERE",
@@ -29,19 +29,28 @@ const CLAUSE_WORDS: [&str; 22] = [
     "BETWEEN",
     "REFERENCES",
     "PRIMARY",
+    "ASSUMING",
+    "QUALIFY",
+    "PARTITION",
+    "UNBOUNDED",
+    "PRECEDING",
+    "FOLLOWING",
+    "FUNCTION",
 ];
 
 /// Finds a quote, comment or bracket that is left open. The grammar would report it far from where it is.
 pub fn check_pairs(source: &'static Source, deepest: usize) -> Result<()> {
     let (text, mut open, mut at) = (&source.text, Vec::new(), 0);
     let fault = |at: usize, message: &str| Err(Error::at(source.span(at, at + 1), message));
-    while let Some(found) = text[at..].find(['\'', '"', '-', '/', '(', '[', ')', ']']) {
+    while let Some(found) = text[at..].find(['\'', '"', '`', '#', '-', '/', '(', '[', ')', ']']) {
         let start = at + found;
         at = start + 1;
         let closer = match &text.as_bytes()[start..] {
             [b'\'', ..] => "'",
             [b'"', ..] => "\"",
             [b'-', b'-', ..] => "\n",
+            [b'`', ..] if source.is_aquery() => "`",
+            [b'#', ..] | [b'/', b'/', ..] if source.is_aquery() => "\n",
             [b'/', b'*', ..] => "*/",
             [b'(' | b'[', ..] if open.len() == deepest => {
                 return fault(start, &format!("brackets nest too deeply: the limit is {deepest}"));
@@ -85,35 +94,42 @@ pub fn explain(source: &'static Source, error: &pest::error::Error<Rule>) -> Err
     let misspelt = [found, previous].into_iter().filter(|word| word.len() > 3).find_map(|word| {
         nearest(word, CLAUSE_WORDS).filter(|near| !near.eq_ignore_ascii_case(word)).map(|near| (word, near))
     });
-    match (misspelt, describe(expected)) {
+    match (misspelt, describe(expected, source.is_aquery())) {
         (Some((word, near)), _) => error.help(format!("did you mean `{near}` for `{word}`?")),
         (None, Some(expected)) => error.help(format!("expected {expected}")),
         (None, None) => error,
     }
 }
 
-fn describe(expected: &[Rule]) -> Option<String> {
+fn describe(expected: &[Rule], is_aquery: bool) -> Option<String> {
     let mut words: Vec<String> = Vec::new();
     for rule in expected {
         let word = match rule {
             Rule::expr
             | Rule::select_item
             | Rule::order_item
+            | Rule::assumed
             | Rule::number
             | Rule::operand_chain
             | Rule::lone_value
             | Rule::lone_body => {
-                return Some("an expression; a name that is a keyword needs double quotes".into());
+                let quotes = if is_aquery { "backticks" } else { "double quotes" };
+                return Some(format!("an expression; a name that is a keyword needs {quotes}"));
             }
-            Rule::file | Rule::create_table => "a statement".into(),
+            Rule::file | Rule::aquery_file | Rule::create_table => "a statement".into(),
             Rule::query | Rule::select => "a query".into(),
             Rule::table | Rule::joined => "a table".into(),
             Rule::name | Rule::word | Rule::column_definition | Rule::argument => "a name".into(),
             Rule::type_name => "a type".into(),
             Rule::string => "a string in single quotes".into(),
-            Rule::arguments => "`(`".into(),
+            Rule::any_string => "a string in quotes".into(),
+            Rule::bound => "a bound, such as 2 PRECEDING or CURRENT ROW".into(),
+            Rule::frame => "a frame".into(),
+            Rule::open_brace => "`{`".into(),
+            Rule::close_brace => "`}`".into(),
+            Rule::arguments | Rule::vectors | Rule::window => "`(`".into(),
             Rule::close => "`)`".into(),
-            Rule::EOI => "`;`".into(),
+            Rule::EOI | Rule::semicolon => "`;`".into(),
             Rule::compare => "an operator".into(),
             Rule::NOT | Rule::AND | Rule::OR | Rule::IS | Rule::ISNULL | Rule::NOTNULL | Rule::ESCAPE => continue,
             keyword => format!("{keyword:?}"),

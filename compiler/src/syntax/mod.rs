@@ -1,5 +1,6 @@
 //! Text to syntax tree. It knows nothing of tables or types beyond their spelling.
 
+mod aquery;
 pub mod ast;
 mod expression;
 mod function;
@@ -7,6 +8,7 @@ mod mistake;
 mod node;
 mod query;
 mod statement;
+mod window;
 
 use pest::Parser;
 
@@ -16,13 +18,19 @@ use node::Node;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "syntax/grammar.pest"]
+#[grammar = "syntax/keywords.pest"]
 struct Grammar;
 
 /// Every stage recurses over brackets, so their depth is limited.
 const DEEPEST_BRACKETS: usize = 200;
 
 pub fn parse_file(source: &'static Source) -> Result<Vec<ast::Statement>> {
-    parse(Rule::file, source)?.children().filter(|node| node.rule() != Rule::EOI).map(statement::statement).collect()
+    let mut parts = parse(Rule::file, source)?.children().filter(|node| node.rule() != Rule::EOI).peekable();
+    let mut statements = Vec::new();
+    while let Some(node) = parts.next() {
+        statements.push(statement::statement(node, parts.next_if(|next| next.rule() == Rule::into_outfile))?);
+    }
+    Ok(statements)
 }
 
 /// The text of a view.
@@ -37,12 +45,25 @@ pub fn parse_expr(source: &'static Source) -> Result<ast::Expr> {
 
 /// The statement that made a function.
 pub fn parse_function(source: &'static Source) -> Result<ast::Function> {
-    function::function(&parse(Rule::create_function, source)?)
+    let whole = parse(Rule::lone_function, source)?;
+    match whole.find(Rule::vector_function) {
+        Some(node) => aquery::vector_function(&node),
+        None => function::function(&whole.get(Rule::create_function)),
+    }
 }
 
 fn parse(rule: Rule, source: &'static Source) -> Result<Node> {
     mistake::check_pairs(source, DEEPEST_BRACKETS)?;
-    let mut pairs = Grammar::parse(rule, &source.text).map_err(|error| mistake::explain(source, &error))?;
-    let pair = pairs.next().ok_or_else(|| Error::bug("the grammar matched nothing"))?;
+    let entry = match rule {
+        _ if !source.is_aquery() => rule,
+        Rule::lone_query => Rule::aquery_query,
+        Rule::lone_expr => Rule::aquery_expr,
+        Rule::lone_body => Rule::aquery_body,
+        Rule::lone_function => Rule::aquery_function,
+        _ => Rule::aquery_file,
+    };
+    let pairs = Grammar::parse(entry, &source.text).map_err(|error| mistake::explain(source, &error))?;
+    let pair =
+        pairs.flatten().find(|pair| pair.as_rule() == rule).ok_or_else(|| Error::bug("the grammar matched nothing"))?;
     Ok(Node { pair, source })
 }

@@ -26,7 +26,7 @@ impl Node {
         let own = self.pair.as_span();
         let end = self.pair.clone().into_inner().next_back().map_or(own.end(), |last| {
             let rest = self.source.text[last.as_span().end()..own.end()].trim_start();
-            let is_blank = rest.is_empty() || rest.starts_with("--") || rest.starts_with("/*");
+            let is_blank = rest.is_empty() || ["--", "/*", "//", "#"].iter().any(|mark| rest.starts_with(mark));
             if is_blank { Node { pair: last, source: self.source }.span().end } else { own.end() }
         });
         self.source.span(own.start(), end)
@@ -60,6 +60,7 @@ impl Node {
         let text = match text.chars().next() {
             Some('"') => text[1..text.len() - 1].replace("\"\"", "\""),
             Some('\'') => text[1..text.len() - 1].replace("''", "'"),
+            Some('`') => text[1..text.len() - 1].replace("``", "`"),
             _ => text.into(),
         };
         Name { text, span: self.span() }

@@ -3,10 +3,12 @@
 use rqc_formats::OptionValue;
 
 use super::Rule;
+use super::aquery::assuming;
 use super::ast::*;
 use super::expression::{expr, exprs};
 use super::node::Node;
 use super::statement::{file, unsupported_words};
+use super::window::named_windows;
 use crate::error::{Error, Result};
 
 const MOST_GROUPING_SETS: usize = 256;
@@ -92,9 +94,12 @@ fn select(node: &Node) -> Result<Select> {
         distinct_on: node.find(Rule::distinct_on).map_or(Ok(Vec::new()), |on| exprs(&on.get(Rule::row)))?,
         items,
         from: node.find(Rule::from).map_or(Ok(Vec::new()), |from| from_list(&from))?,
+        assuming: assuming(node)?,
         condition: condition(node, Rule::where_clause)?,
         group_by: node.find(Rule::group_by).map(group_by).transpose()?,
         having: condition(node, Rule::having)?,
+        windows: named_windows(node)?,
+        qualify: condition(node, Rule::qualify)?,
     })
 }
 
@@ -158,35 +163,47 @@ pub fn from_list(node: &Node) -> Result<Vec<Table>> {
     node.all(Rule::joined).map(joined).collect()
 }
 
+/// Each ON or USING belongs to the nearest JOIN before it that has none yet.
 fn joined(node: Node) -> Result<Table> {
-    let mut left = table(node.get(Rule::table))?;
+    let mut current = table(node.get(Rule::table))?;
+    let mut waiting = Vec::new();
     for join in node.all(Rule::join) {
-        let kinds = [
-            (Rule::LEFT, JoinKind::Left),
-            (Rule::RIGHT, JoinKind::Right),
-            (Rule::FULL, JoinKind::Full),
-            (Rule::SEMI, JoinKind::Semi),
-            (Rule::ANTI, JoinKind::Anti),
-        ];
-        let kind = kinds.into_iter().find(|(rule, _)| join.has(*rule)).map_or(JoinKind::Inner, |(_, kind)| kind);
-        let has_condition = join.has(Rule::ON) || join.has(Rule::USING);
-        let on = match (join.has(Rule::NATURAL), join.has(Rule::CROSS), join.find(Rule::expr)) {
-            (true, ..) | (_, true, _) if has_condition => {
-                return Err(Error::at(join.span(), "a NATURAL or CROSS join takes no ON or USING"));
-            }
-            (true, ..) => JoinOn::Natural,
-            (_, true, _) => JoinOn::Nothing,
-            (.., Some(condition)) => JoinOn::Condition(expr(condition)?),
-            _ if has_condition => JoinOn::Using(join.names()),
-            _ => {
-                let error = Error::at(join.span(), "this join has no condition");
-                return Err(error.help("add ON or USING, or write CROSS JOIN to pair every row with every row"));
-            }
-        };
-        let (right, as_of) = (table(join.get(Rule::table))?, join.has(Rule::ASOF));
-        left = Table::of(TableKind::Join(Box::new(Join { kind, as_of, left, right, on })), join.span());
+        let right = table(join.get(Rule::table))?;
+        let is_complete = join.has(Rule::NATURAL) || join.has(Rule::CROSS);
+        if is_complete {
+            let on = if join.has(Rule::NATURAL) { JoinOn::Natural } else { JoinOn::Nothing };
+            current = Table::of(join_of(current, &join, right, on), join.span());
+        } else {
+            waiting.push((std::mem::replace(&mut current, right), join.clone()));
+        }
+        for clause in join.all(Rule::join_on) {
+            let (left, owner) = waiting.pop().ok_or_else(|| match is_complete {
+                true => Error::at(join.span(), "a NATURAL or CROSS join takes no ON or USING"),
+                false => Error::at(clause.span(), "every join before this condition already has one"),
+            })?;
+            let on = match (clause.find(Rule::expr), clause.find(Rule::name)) {
+                (Some(condition), _) => JoinOn::Condition(expr(condition)?),
+                (_, Some(only)) => JoinOn::Using(vec![only.name()]),
+                _ => JoinOn::Using(clause.names()),
+            };
+            current = Table::of(join_of(left, &owner, current, on), owner.span().to(clause.span()));
+        }
     }
-    Ok(left)
+    let Some((_, join)) = waiting.pop() else { return Ok(current) };
+    let error = Error::at(join.span(), "this join has no condition");
+    Err(error.help("add ON or USING, or write CROSS JOIN to pair every row with every row"))
+}
+
+fn join_of(left: Table, join: &Node, right: Table, on: JoinOn) -> TableKind {
+    let kinds = [
+        (Rule::LEFT, JoinKind::Left),
+        (Rule::RIGHT, JoinKind::Right),
+        (Rule::FULL, JoinKind::Full),
+        (Rule::SEMI, JoinKind::Semi),
+        (Rule::ANTI, JoinKind::Anti),
+    ];
+    let kind = kinds.into_iter().find(|(rule, _)| join.has(*rule)).map_or(JoinKind::Inner, |(_, kind)| kind);
+    TableKind::Join(Box::new(Join { kind, as_of: join.has(Rule::ASOF), left, right, on }))
 }
 
 fn table(node: Node) -> Result<Table> {

@@ -2,19 +2,23 @@
 
 use rqc_formats::OptionValue;
 
-use super::Rule;
 use super::ast::*;
 use super::expression::{expr, exprs, type_name};
 use super::function::function;
 use super::node::Node;
 use super::query::{condition, from_list, query, table_primary};
+use super::{Rule, aquery};
 use crate::error::{Error, Result};
 
-pub fn statement(node: Node) -> Result<Statement> {
+/// `outfile` is the INTO OUTFILE that follows a query.
+pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
     let name = || node.get(Rule::name).name();
     let own_query = || query(node.get(Rule::query));
     let kind = match node.rule() {
-        Rule::query => StatementKind::Query(query(node.clone())?),
+        Rule::query => match &outfile {
+            Some(clause) => StatementKind::CopyTo { query: query(node.clone())?, file: aquery::delimited(clause, &[]) },
+            None => StatementKind::Query(query(node.clone())?),
+        },
         Rule::create_table if node.has(Rule::query) => {
             StatementKind::CreateTableAs { target: creation(&node), columns: node.names(), query: own_query()? }
         }
@@ -47,6 +51,9 @@ pub fn statement(node: Node) -> Result<Statement> {
         Rule::copy_from => StatementKind::CopyFrom { table: name(), columns: node.names(), file: file(&node) },
         Rule::copy_to => StatementKind::CopyTo { query: query_or_table(&node)?, file: file(&node) },
         Rule::describe => StatementKind::Describe(query_or_table(&node)?),
+        Rule::vector_function => aquery::define(&node)?,
+        Rule::exec_arrays => aquery::exec_arrays(&node)?,
+        Rule::load_data => aquery::load_data(&node),
         _ => return Err(unsupported_words(&node)),
     };
     let parameters = node.pair.clone().into_inner().flatten().filter(|pair| pair.as_rule() == Rule::parameter);
@@ -131,7 +138,9 @@ fn assignment(node: Node) -> Result<Vec<(Name, Expr)>> {
 fn change(node: &Node) -> Result<Change> {
     let from = from_list(&node.find(Rule::from).unwrap_or_else(|| node.clone()))?;
     let condition = condition(node, Rule::where_clause)?;
-    Ok(Change { table: node.get(Rule::name).name(), alias: node.alias(), from, condition })
+    let assuming = aquery::assuming(node)?;
+    let group_by = node.find(Rule::plain_groups).map_or(Ok(Vec::new()), |keys| exprs(&keys))?;
+    Ok(Change { table: node.get(Rule::name).name(), alias: node.alias(), from, assuming, condition, group_by })
 }
 
 /// The paths and options of COPY or of a reading function.

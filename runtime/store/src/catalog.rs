@@ -16,7 +16,6 @@ pub fn same_name(a: &str, b: &str) -> bool {
 pub struct Catalog {
     pub tables: Vec<Table>,
     pub views: Vec<View>,
-    #[serde(deserialize_with = "none_if_absent")]
     pub functions: Vec<Function>,
 }
 
@@ -27,11 +26,6 @@ pub struct Function {
     pub definition: String,
     /// Where its C file was found then.
     pub file: Option<String>,
-}
-
-/// A catalog may end after its views. Its checksum has already shown that it is whole.
-fn none_if_absent<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<Function>, D::Error> {
-    Ok(Vec::deserialize(deserializer).unwrap_or_default())
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -90,6 +84,8 @@ pub struct Table {
     pub statistics: Vec<Statistics>,
     pub columns: Vec<Stored>,
     pub indexes: Vec<Index>,
+    /// An ORDER BY that the rows obey in the table's own order, with NULLs last: each column, and whether it descends.
+    pub order: Vec<(usize, bool)>,
 }
 
 /// How codes stand for values. NULL is the code after the last value's.

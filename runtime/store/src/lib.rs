@@ -9,6 +9,7 @@ mod encode;
 mod error;
 mod huffman;
 mod index;
+mod order;
 mod read;
 mod statistics;
 mod table;

@@ -9,7 +9,7 @@ use crate::coding::{Coded, Codes, Meaning, dictionary_file};
 use crate::constraints::{check_key, check_not_null, check_reference};
 use crate::index::Arrangement;
 use crate::statistics::observe;
-use crate::{Domain, Error, Index, IndexKey, Schema, Table, Transaction, same_name};
+use crate::{Domain, Error, Index, IndexKey, Schema, Table, Transaction, order, same_name};
 
 /// Rows are numbered in 32 bits, with room for a block of padding.
 pub const MOST_ROWS: usize = 4_000_000_000;
@@ -173,7 +173,8 @@ impl Transaction<'_> {
         let written: Vec<_> = columns.par_iter().enumerate().map(write).collect::<Result<_, Error>>()?;
         let (stored, (domains, statistics)) = written.into_iter().unzip();
         let rows = columns.first().map_or(0, |column| column.codes.len());
-        let mut table = Table { schema, rows, domains, statistics, columns: stored, indexes: Vec::new() };
+        let order = order::find(&columns, rows);
+        let mut table = Table { schema, rows, domains, statistics, columns: stored, indexes: Vec::new(), order };
 
         let all: Vec<usize> = (0..columns.len()).collect();
         let named =

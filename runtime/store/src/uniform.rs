@@ -31,8 +31,15 @@ pub fn extent_file(identity: &str) -> FileId {
 pub fn table(sample: &Table, identity: &str) -> Table {
     let rows = sample.rows.max(EXPECTED_ROWS);
     let schema = Schema { name: sample.schema.name.clone(), fields: sample.schema.fields.clone(), ..Schema::default() };
-    let mut table =
-        Table { schema, rows, domains: Vec::new(), statistics: Vec::new(), columns: Vec::new(), indexes: Vec::new() };
+    let mut table = Table {
+        schema,
+        rows,
+        domains: Vec::new(),
+        statistics: Vec::new(),
+        columns: Vec::new(),
+        indexes: Vec::new(),
+        order: Vec::new(),
+    };
     for (position, (field, seen)) in sample.schema.fields.iter().zip(&sample.statistics).enumerate() {
         let dictionary = |entries| Domain::Dictionary {
             file: stand_in(identity, "values", position),

@@ -5,6 +5,8 @@ use super::signature::*;
 section! { "Text";
     /// Joins two texts. Unlike `concat`, it gives NULL if either is NULL.
     ["||"] "'data' || 'base'" => "database" { text::concat(Text, Text) -> Text; }
+    /// Stops the query, with the text as its error.
+    ["error"] "if(1 < 2, true, error('out of order'))" => "true" { text::fail(Text) -> Fallible<Boolean>; }
     /// The number of characters.
     ["length", "len", "char_length", "character_length"] "length('café')" => "4" { text::length(Text) -> BigInt; }
     /// The number of bytes in UTF-8.

@@ -13,6 +13,10 @@ pub fn concat(first: &'static str, second: &'static str) -> &'static str {
     keep_with(|out| out.extend([first, second]))
 }
 
+pub fn fail(message: &'static str) -> Result<bool, Fault> {
+    Err(Fault::new(message))
+}
+
 /// Each character maps to one character, whatever stands around it.
 pub(crate) fn write_lower(out: &mut String, text: &str) {
     if text.is_ascii() {

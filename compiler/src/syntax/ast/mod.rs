@@ -1,9 +1,15 @@
 //! The syntax tree: what was written, with no name resolved.
 
+mod window;
+
 use rqc_formats::OptionValue;
 use rqc_values::Type;
 
 use crate::source::Span;
+pub use window::{Bound, Exclusion, Frame, FrameUnit, Window};
+
+/// EXEC ARRAYS makes a temporary table, whose name is this and then the statement's offset in its file.
+pub const ARRAYS: &str = "EXEC ARRAYS ";
 
 #[derive(Clone)]
 pub struct Name {
@@ -67,7 +73,15 @@ pub struct Function {
 
 pub enum FunctionBody {
     Sql(Expr),
-    C { file: Name, symbol: String },
+    C {
+        file: Name,
+        symbol: String,
+    },
+    /// AQuery's `{ a := expr; expr }`. Its arguments and its result have no declared types.
+    Vector {
+        steps: Vec<(Name, Expr)>,
+        result: Expr,
+    },
 }
 
 pub struct ColumnDefinition {
@@ -89,7 +103,9 @@ pub struct Change {
     pub table: Name,
     pub alias: Option<Name>,
     pub from: Vec<Table>,
+    pub assuming: Vec<OrderItem>,
     pub condition: Option<Expr>,
+    pub group_by: Vec<Expr>,
 }
 
 #[derive(Clone)]
@@ -144,9 +160,12 @@ pub struct Select {
     pub distinct_on: Vec<Expr>,
     pub items: Vec<SelectItem>,
     pub from: Vec<Table>,
+    pub assuming: Vec<OrderItem>,
     pub condition: Option<Expr>,
     pub group_by: Option<GroupBy>,
     pub having: Option<Expr>,
+    pub windows: Vec<(Name, Window)>,
+    pub qualify: Option<Expr>,
 }
 
 #[derive(Clone)]
@@ -253,6 +272,9 @@ pub struct Call {
     pub distinct: bool,
     pub order: Vec<OrderItem>,
     pub filter: Option<Expr>,
+    /// `Some(true)` is IGNORE NULLS, and `Some(false)` is RESPECT NULLS.
+    pub nulls: Option<bool>,
+    pub over: Option<Window>,
 }
 
 impl Query {
@@ -281,9 +303,9 @@ impl Table {
 }
 
 impl Call {
-    /// Whether it has a clause that only an aggregate takes.
+    /// Whether it has a clause that only an aggregate or a window function takes.
     pub fn is_qualified(&self) -> bool {
-        self.distinct || self.filter.is_some() || !self.order.is_empty()
+        self.distinct || self.filter.is_some() || !self.order.is_empty() || self.nulls.is_some() || self.over.is_some()
     }
 }
 
@@ -294,7 +316,8 @@ impl Expr {
     }
 
     pub fn call(name: &str, args: Vec<Expr>, span: Span) -> Expr {
-        let call = Call { name: Name { text: name.into(), span }, args, distinct: false, order: vec![], filter: None };
+        let name = Name { text: name.into(), span };
+        let call = Call { name, args, distinct: false, order: vec![], filter: None, nulls: None, over: None };
         Expr { kind: ExprKind::Call(Box::new(call)), span }
     }
 }
