@@ -86,6 +86,10 @@ impl<T: Copy + PartialOrd + From<u8> + TryFrom<usize>> Span<T> {
         }
     }
 
+    pub fn of(codes: Range<usize>) -> Self {
+        Span::new(&[codes.start], &[codes.end])
+    }
+
     #[inline(always)]
     pub fn holds(self, code: T) -> bool {
         (code >= self.least) & (code <= self.greatest)

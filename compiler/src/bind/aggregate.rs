@@ -6,18 +6,44 @@ use super::Binder;
 use super::coerce::convert;
 use super::function::function;
 use super::operator::arithmetic;
+use super::scope::Order;
 use crate::error::{Error, Result};
-use crate::plan::{Aggregate, Column, Expr, LibraryReducer, Op, Reducer};
+use crate::plan::{Aggregate, Column, Expr, LibraryReducer, Op, Reducer, Sorting};
 use crate::source::Span;
 use crate::syntax::ast;
 
+#[derive(Clone)]
 pub struct BoundAggregate {
     pub column: Column,
     pub aggregate: Aggregate,
     pub distinct: bool,
-    /// Each key of its ORDER BY, whether it descends, and whether NULLs come first. For a count of distinct
-    /// rows, the values of the row.
-    pub order: Vec<(Expr, bool, bool)>,
+    /// The keys of its ORDER BY. For a count of distinct rows, the values of the row.
+    pub order: Vec<Sorting>,
+}
+
+impl BoundAggregate {
+    pub fn inputs(&self) -> impl Iterator<Item = &Expr> {
+        self.aggregate.args.iter().chain(&self.aggregate.filter).chain(self.order.iter().map(|key| &key.expr))
+    }
+
+    pub fn inputs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let Aggregate { args, filter, .. } = &mut self.aggregate;
+        args.iter_mut().chain(filter).chain(self.order.iter_mut().map(|key| &mut key.expr))
+    }
+}
+
+/// What stands within the brackets of a call, and its FILTER.
+pub struct Operands {
+    pub args: Vec<Expr>,
+    pub distinct: bool,
+    pub order: Vec<Sorting>,
+    pub filter: Option<Expr>,
+}
+
+impl Operands {
+    pub fn of(args: Vec<Expr>) -> Operands {
+        Operands { args, distinct: false, order: Vec::new(), filter: None }
+    }
 }
 
 /// The aggregates that are methods of `Moments` and `CoMoments`, by main name.
@@ -70,62 +96,84 @@ pub fn main_name(name: &str) -> Option<&'static str> {
     aggregate_names().find(|main| *main == name)
 }
 
-fn library(state: &'static str, finish: &'static str) -> LibraryReducer {
-    let generic = matches!(state, "Sample" | "ArgMin" | "ArgMax" | "First" | "Last");
-    LibraryReducer { state, generic, dynamic: false, finish, fraction: None }
-}
-
 /// One call, while its aggregates are added to the frame.
 struct Call<'a> {
     name: &'static str,
     distinct: bool,
-    order: Vec<(Expr, bool, bool)>,
+    order: Vec<Sorting>,
     filter: Option<Expr>,
     span: Span,
     known: &'a mut Vec<BoundAggregate>,
+}
+
+/// The result of an aggregate by its main name. `known` gains the plain aggregates that it is made of.
+pub fn reduce(name: &'static str, operands: Operands, span: Span, known: &mut Vec<BoundAggregate>) -> Result<Expr> {
+    let Operands { args, distinct, order, filter } = operands;
+    Call { name, distinct, order, filter, span, known }.bind(args)
 }
 
 impl Binder<'_> {
     /// The result of an aggregate, or `None` if the function is not one.
     pub(super) fn aggregate(&mut self, call: &ast::Call, span: Span) -> Result<Option<Expr>> {
         let Some(name) = main_name(&call.name.text) else { return Ok(None) };
-        if let Some(clause) = self.frame().bans_aggregates {
+        if self.expansions.last().is_some_and(|call| call.home == Some(self.frames.len())) {
+            self.use_order(name, span)?;
+        }
+        let frame = self.frame();
+        if let Some(clause) = frame.bans_aggregates.filter(|_| frame.order < Order::Used || !frame.sees_rows()) {
             let error = Error::at(span, format!("an aggregate cannot stand in {clause}"));
             return Err(if clause == "WHERE" { error.help("HAVING filters on aggregates") } else { error });
         }
-        let counted_row = match &call.args[..] {
-            [ast::Expr { kind: ast::ExprKind::Row(items), .. }] if name == "count" && call.distinct => Some(items),
-            _ => None,
-        };
-        let mentions = self.frame().mentions.len();
-        let (args, filter, order) = self.without_aggregates("another aggregate", |binder| {
-            let args =
-                counted_row.unwrap_or(&call.args).iter().map(|arg| binder.value(arg)).collect::<Result<Vec<_>>>()?;
-            let filter = call.filter.as_ref().map(|filter| binder.condition(filter)).transpose()?;
-            let key = |item: &ast::OrderItem| {
-                let key = item.expr.as_ref().ok_or_else(|| Error::unsupported(span, "ORDER BY ALL in an aggregate"))?;
-                Ok((binder.value(key)?, item.descending, item.nulls_first))
-            };
-            Ok::<_, Error>((args, filter, call.order.iter().map(key).collect::<Result<Vec<_>>>()?))
-        })?;
+        if call.nulls.is_some() {
+            return Err(Error::at(span, "IGNORE NULLS and RESPECT NULLS need OVER"));
+        }
+        let mentions = frame.mentions.len();
+        let mut operands = self.without_aggregates("another aggregate", |binder| binder.operands(call, span))?;
         let frame = self.frame();
         frame.mentions.truncate(mentions);
+        let args = &operands.args;
         if name == "grouping" {
             let column = Column::new(name, Type::BigInt);
-            frame.groupings.push((column, args, span));
+            frame.groupings.push((column, operands.args, span));
             return Ok(Some(column.into()));
         }
         let own = frame.scope.0.iter().map(|entry| entry.column).chain(frame.attachments.iter().map(|own| own.result));
-        let own: Vec<Column> = own.collect();
+        let own = own.chain(frame.vectors.iter().map(|own| own.column));
+        let own: Vec<Column> = own.chain(frame.aggregates.iter().map(|own| own.column)).collect();
         if args.iter().any(|arg| !arg.is_constant()) && !args.iter().any(|arg| arg.uses_any(&own)) {
             return Err(Error::unsupported(span, "an aggregate of an enclosing query's columns alone"));
         }
+        let inputs: Vec<Expr> = args.iter().chain(&operands.filter).cloned().collect();
+        if let Some(mask) = frame.mask(&inputs, span)? {
+            operands.filter = Some(Expr::all([mask].into_iter().chain(operands.filter).collect()));
+        }
+        reduce(name, operands, span, &mut frame.aggregates).map(Some)
+    }
+
+    pub(super) fn operands(&mut self, call: &ast::Call, span: Span) -> Result<Operands> {
+        let counted_row = match &call.args[..] {
+            [ast::Expr { kind: ast::ExprKind::Row(items), .. }] if call.name.text == "count" && call.distinct => {
+                Some(items)
+            }
+            _ => None,
+        };
+        let args = counted_row.unwrap_or(&call.args).iter().map(|arg| self.value(arg)).collect::<Result<Vec<_>>>()?;
+        let filter = call.filter.as_ref().map(|filter| self.condition(filter)).transpose()?;
         // A row counts even if it holds NULLs, so its values are keys and not arguments.
         let (args, order) = match counted_row {
-            Some(_) => (Vec::new(), args.into_iter().map(|key| (key, false, false)).collect()),
-            None => (args, order),
+            Some(_) => (Vec::new(), args.into_iter().map(Sorting::rising).collect()),
+            None => (args, self.sortings(&call.order, span)?),
         };
-        Call { name, distinct: call.distinct, order, filter, span, known: &mut frame.aggregates }.bind(args).map(Some)
+        Ok(Operands { args, distinct: call.distinct, order, filter })
+    }
+
+    /// The keys of an ORDER BY that cannot name results.
+    pub(super) fn sortings(&mut self, items: &[ast::OrderItem], span: Span) -> Result<Vec<Sorting>> {
+        let key = |item: &ast::OrderItem| {
+            let key = item.expr.as_ref().ok_or_else(|| Error::unsupported(span, "ORDER BY ALL within a call"))?;
+            Ok(Sorting { expr: self.value(key)?, descending: item.descending, nulls_first: item.nulls_first })
+        };
+        items.iter().map(key).collect()
     }
 }
 
@@ -175,7 +223,8 @@ impl Call<'_> {
     fn bind(&mut self, mut args: Vec<Expr>) -> Result<Expr> {
         let (name, span, ty) = (self.name, self.span, args.first().map_or(Type::Null, |first| first.ty));
         let extreme = if matches!(name, "min" | "bool_and") { Reducer::Min } else { Reducer::Max };
-        let keeping_nulls = |state, finish| LibraryReducer { dynamic: true, ..library(state, finish) };
+        let library = LibraryReducer::new;
+        let keeping_nulls = |state, finish| library(state, finish).keeping_nulls();
         match (name, args.len()) {
             ("count", 0 | 1) => Ok(self.add(Reducer::Count, args, Type::BigInt)),
             ("count_if", 1) => self.sum(convert(args.remove(0), Type::Boolean, span)?),
@@ -269,7 +318,7 @@ impl Call<'_> {
             ty if self.name == "median" && ty != Type::Interval => ("quantile_disc", ty),
             ty => return Err(Error::unsupported(self.span, &format!("{} of {ty}", self.name))),
         };
-        let reducer = LibraryReducer { fraction: Some(fraction), ..library("Sample", finish) };
+        let reducer = LibraryReducer { fraction: Some(fraction), ..LibraryReducer::new("Sample", finish) };
         self.add_library(reducer, vec![convert(value, ty, self.span)?], ty)
     }
 }

@@ -9,10 +9,11 @@ use rqc_values::Type;
 use super::Binder;
 use super::coerce::convert;
 use super::from::scan;
-use super::scope::Scope;
-use super::subquery::attach;
+use super::arrable::Arrable;
+use super::scope::{Frame, Scope};
+use super::subquery::{attach, filter};
 use crate::error::{Error, Result};
-use crate::plan::{Column, Expr, JoinKind, Order, Plan, Query, Relation};
+use crate::plan::{Column, Expr, JoinKind, Order, Plan, Query, Relation, Renaming, SortKey, Sorting};
 use crate::source::{Source, Span};
 use crate::syntax::ast::{self, Body, Name};
 use crate::syntax::parse_expr;
@@ -106,14 +107,18 @@ impl Binder<'_> {
         let mut outputs: Vec<(String, Column)> =
             scope.0.iter().map(|entry| (entry.name.clone(), entry.column)).collect();
 
-        // For one row of the table: no row if it is not picked, and else its new values.
+        let (span, alone) = (change.table.span, change.from.is_empty());
+        if !alone && !(change.assuming.is_empty() && change.group_by.is_empty()) {
+            return Err(Error::unsupported(span, "ASSUMING or GROUP BY in a change that joins other tables"));
+        }
         let pick = |binder: &mut Self| {
-            let (mut plan, others) = binder.from(&change.from)?;
-            binder.frame().scope.0.extend(others.0);
-            if let Some(condition) = &change.condition {
-                plan = binder.filter(plan, condition, "WHERE")?;
-            }
-            let mut values = Vec::new();
+            let (others, scope) = binder.from(&change.from)?;
+            binder.frame().scope.0.extend(scope.0);
+            let is_aquery = span.source.is_aquery() || !change.group_by.is_empty();
+            let assuming = if alone { binder.assume(&change.assuming, is_aquery, span)? } else { Vec::new() };
+            let conditions = change.condition.as_ref().map_or(Ok(Vec::new()), |own| binder.conditions(own))?;
+            let keys = change.group_by.iter().map(|key| binder.without_aggregates("GROUP BY", |own| own.value(key)));
+            let (keys, mut values) = (keys.collect::<Result<_>>()?, Vec::new());
             for ((_, value), position) in assignments.iter().zip(&assigned) {
                 let bound = match value.is_default() {
                     true => binder.default_of(&fields[*position], value.span)?,
@@ -121,19 +126,21 @@ impl Binder<'_> {
                 };
                 values.push(convert(bound, outputs[*position].1.ty, value.span)?);
             }
-            Ok((plan, values))
+            Ok((others, Picking { assuming, conditions, keys, values }))
         };
-        let ((picked, values), frame) = self.within(scope, pick)?;
-        let (mut plan, is_picked, values) = if change.from.is_empty() {
-            let (plan, conditions) = graft(picked, table);
-            (attach(plan, frame.attachments), Expr::all(conditions).same(Expr::truth(true)), values)
+        let ((others, picking), mut frame) = self.within(scope, pick)?;
+        let (mut plan, is_picked, values) = if !frame.vectors.is_empty() || !frame.aggregates.is_empty() {
+            let (plan, is_picked, values, renaming) = picking.in_order(table, &mut frame, span)?;
+            outputs.iter_mut().for_each(|(_, column)| *column = renaming.column(*column));
+            (plan, is_picked, values)
+        } else if alone {
+            (attach(table, frame.attachments), Expr::all(picking.conditions).same(Expr::truth(true)), picking.values)
         } else {
-            let mut picked = attach(picked, frame.attachments);
-            let flag = picked.define("picked", Expr::truth(true));
-            let values = values.into_iter().map(|value| picked.define("value", value).into()).collect();
-            let first = Order { input: picked, per: vec![], keys: vec![], limit: Some(Expr::integer(1)), offset: None };
-            let joined = table.join(JoinKind::Left, Plan::Order(Box::new(first)), Vec::new());
-            (joined, Expr::from(flag).null_test().negation(), values)
+            // For one row of the table: no row if it is not picked, and else its new values.
+            let picked = filter(others, picking.conditions, &mut frame.attachments);
+            let (input, is_picked, values) = flagged(attach(picked, frame.attachments), picking.values);
+            let first = Order { input, per: vec![], keys: vec![], limit: Some(Expr::integer(1)), offset: None };
+            (table.join(JoinKind::Left, Plan::Order(Box::new(first)), Vec::new()), is_picked, values)
         };
         if matches!(changed, Changed::Deleted) {
             return Ok(Query { plan: plan.filter(vec![is_picked.negation()]), outputs });
@@ -147,13 +154,38 @@ impl Binder<'_> {
     }
 }
 
-/// Puts `table` where a filtered chain of joins starts from nothing, and gives the filter's conditions apart.
-fn graft(chain: Plan, table: Plan) -> (Plan, Vec<Expr>) {
-    match chain {
-        Plan::Filter { input, conditions } => (graft(*input, table).0, conditions),
-        Plan::Join(join) => (graft(join.left, table).0.join(join.kind, join.right, join.conditions), Vec::new()),
-        _ => (table, Vec::new()),
+/// The clauses of a change, bound on the rows of its table.
+struct Picking {
+    assuming: Vec<Sorting>,
+    conditions: Vec<Expr>,
+    keys: Vec<Expr>,
+    values: Vec<Expr>,
+}
+
+impl Picking {
+    /// Picks rows in the assumed order, and joins them back by position onto a copy of the table, whose columns the
+    /// renaming gives.
+    fn in_order(mut self, table: Plan, frame: &mut Frame, span: Span) -> Result<(Plan, Expr, Vec<Expr>, Renaming)> {
+        let mut position = frame.position(span)?;
+        let mut own = Arrable::new(table, &[], frame, span);
+        own.spread(vec![&mut position], &[]);
+        let (position, table) = (own.plan.define("position", position), own.plan);
+        let ((copy, renaming), mut picked) = (table.copy(), Arrable::new(table, &self.assuming, frame, span));
+        picked.filter(self.conditions)?;
+        let keys = picked.keys(self.keys)?;
+        picked.require_full(&self.values, "SET")?;
+        picked.spread(self.values.iter_mut().collect(), &keys);
+        let ((picked, is_picked, values), kept) = (flagged(picked.plan, self.values), renaming.column(position));
+        let joined = copy.join(JoinKind::Left, picked, vec![Expr::from(kept).equals(position.into())]);
+        Ok((joined.sort(vec![SortKey::rising(kept)]), is_picked, values, renaming))
     }
+}
+
+/// The picked rows as the right side of an outer join: with a test for having a match, and the new values as columns.
+fn flagged(mut picked: Plan, values: Vec<Expr>) -> (Plan, Expr, Vec<Expr>) {
+    let flag = picked.define("picked", Expr::truth(true));
+    let values = values.into_iter().map(|value| picked.define("value", value).into()).collect();
+    (picked, Expr::from(flag).null_test().negation(), values)
 }
 
 /// The type in which a result column is stored.

@@ -23,12 +23,14 @@ const MOST_CALLS: usize = 2_000;
 pub struct Expansion {
     function: String,
     arguments: Vec<(Option<String>, Expr)>,
+    /// For a FUNCTION, whose body is bound in the frame of its call: the number of frames there.
+    pub home: Option<usize>,
 }
 
 impl Expansion {
     /// The same call, as a view within it sees it.
     pub fn without_arguments(&self) -> Expansion {
-        Expansion { function: self.function.clone(), arguments: Vec::new() }
+        Expansion { function: self.function.clone(), arguments: Vec::new(), home: None }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -38,7 +40,7 @@ impl Expansion {
     /// `x`, or `f.x`.
     pub fn named(&self, function: Option<&Name>, name: &Name) -> Option<Expr> {
         let is_meant = |own: &Option<String>| own.as_ref().is_some_and(|own| same_name(own, &name.text));
-        let found = self.arguments.iter().find(|(own, _)| is_meant(own))?;
+        let found = self.arguments.iter().rfind(|(own, _)| is_meant(own))?;
         function.is_none_or(|function| same_name(&function.text, &self.function)).then(|| found.1.clone())
     }
 
@@ -54,7 +56,11 @@ impl Expansion {
 
 fn signature(function: &ast::Function) -> String {
     let spell =
-        |(name, ty): &(Option<Name>, Type)| name.as_ref().map_or(ty.to_string(), |n| format!("{} {ty}", n.text));
+        |(name, ty): &(Option<Name>, Type)| match (name, ty) {
+        (Some(name), Type::Null) => name.text.clone(),
+        (Some(name), _) => format!("{} {ty}", name.text),
+        (None, _) => ty.to_string(),
+    };
     format!("{}({})", function.name.text, function.arguments.iter().map(spell).collect::<Vec<_>>().join(", "))
 }
 
@@ -70,6 +76,10 @@ impl Binder<'_> {
     /// Checks a new function, and gives what is to be linked if it is in C.
     pub fn definition(&mut self, function: &ast::Function) -> Result<Option<&'static Native>> {
         let Name { text, span } = &function.name;
+        // Its arguments have no types until it is called. It lasts for one file, so it may hide a built-in function.
+        if matches!(function.body, FunctionBody::Vector { .. }) {
+            return Ok(None);
+        }
         if is_built_in(&text.to_ascii_lowercase()) {
             return Err(Error::at(*span, format!("`{text}` is a built-in function")).help("choose another name"));
         }
@@ -109,6 +119,10 @@ impl Binder<'_> {
         }
         let mut args = Vec::new();
         for (arg, (_, ty)) in call.args.iter().zip(&function.arguments) {
+            if *ty == Type::Null {
+                args.push(self.expr(arg)?);
+                continue;
+            }
             let passed = convert(self.expr(arg)?, *ty, arg.span);
             args.push(passed.map_err(|error| error.help(format!("there is {}", signature(&function))))?);
         }
@@ -134,27 +148,50 @@ impl Binder<'_> {
             }
             FunctionBody::Vector { .. } => Err(Error::unsupported(span, "FUNCTION")),
             FunctionBody::Sql(body) => self.expand(function, body, args, span),
+            FunctionBody::Vector { steps, result } => {
+                self.enter(function, args, Some(self.frames.len()));
+                let result = self.steps(function, steps, result, span);
+                self.expansions.pop();
+                result
+            }
         }
+    }
+
+    fn enter(&mut self, function: &ast::Function, args: Vec<Expr>, home: Option<usize>) {
+        let names = function.arguments.iter().map(|(name, _)| name.as_ref().map(|name| name.text.clone()));
+        self.expanded_calls = if self.expansions.is_empty() { 0 } else { self.expanded_calls + 1 };
+        self.expansions.push(Expansion { function: function.name.text.clone(), arguments: names.zip(args).collect(), home });
+    }
+
+    fn steps(&mut self, function: &ast::Function, steps: &[(Name, ast::Expr)], result: &ast::Expr, span: Span) -> Result<Expr> {
+        for (name, step) in steps {
+            let value = self.expr(step).and_then(|value| self.not_too_large(value, function, span))?;
+            self.expansions.last_mut().into_iter().for_each(|own| own.arguments.push((Some(name.text.clone()), value.clone())));
+        }
+        self.expr(result).and_then(|value| self.not_too_large(value, function, span))
+    }
+
+    fn not_too_large(&self, value: Expr, function: &ast::Function, span: Span) -> Result<Expr> {
+        let mut parts = 0;
+        value.visit(&mut |_| parts += 1);
+        if parts > MOST_PARTS || self.expanded_calls > MOST_CALLS {
+            let error = Error::at(span, format!("this call of `{}` is too large once written out", function.name.text));
+            return Err(error.help("compute the inner calls in a subquery, and pass their columns"));
+        }
+        Ok(value)
     }
 
     /// A body sees its arguments and the tables, and nothing of the query that calls it.
     fn expand(&mut self, function: &ast::Function, body: &ast::Expr, args: Vec<Expr>, span: Span) -> Result<Expr> {
-        let names = function.arguments.iter().map(|(name, _)| name.as_ref().map(|name| name.text.clone()));
-        let arguments = names.zip(args.into_iter().map(opaque)).collect();
-        self.expanded_calls = if self.expansions.is_empty() { 0 } else { self.expanded_calls + 1 };
-        self.expansions.push(Expansion { function: function.name.text.clone(), arguments });
+        self.enter(function, args.into_iter().map(opaque).collect(), None);
         let outside = (std::mem::take(&mut self.frames), std::mem::take(&mut self.ctes));
         let bind = |binder: &mut Self| binder.without_aggregates("the body of a function", |own| own.expr(body));
         let bound = self.within(Scope::default(), bind);
         (self.frames, self.ctes) = outside;
         self.expansions.pop();
 
-        let ((value, frame), mut parts) = (bound?, 0);
-        value.visit(&mut |_| parts += 1);
-        if parts > MOST_PARTS || self.expanded_calls > MOST_CALLS {
-            let error = Error::at(span, format!("this call of `{}` is too large once written out", function.name.text));
-            return Err(error.help("compute the inner calls in a subquery, and pass their columns"));
-        }
+        let (value, frame) = bound?;
+        let value = self.not_too_large(value, function, span)?;
         self.frame().attachments.extend(frame.attachments);
         convert(value, function.result, body.span)
     }

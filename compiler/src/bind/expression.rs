@@ -86,10 +86,13 @@ impl Binder<'_> {
     }
 
     fn call(&mut self, call: &ast::Call, span: Span) -> Result<Expr> {
-        if call.over.is_some() || call.nulls.is_some() {
-            return Err(Error::unsupported(span, "a window function (OVER)"));
+        if let Some(window) = &call.over {
+            return self.window(call, window, span);
         }
         if let Some(result) = self.defined_call(call, span)? {
+            return Ok(result);
+        }
+        if let Some(result) = self.vector_call(call, span)? {
             return Ok(result);
         }
         if let Some(result) = self.aggregate(call, span)? {
@@ -170,10 +173,11 @@ impl Binder<'_> {
         }
         let mut conditions = || args.iter().map(|arg| self.condition(arg)).collect::<Result<Vec<_>>>();
         match symbol {
-            "AND" => return conditions().map(Expr::all),
+            "AND" | "ALL OF" => return conditions().map(Expr::all),
             "OR" => return conditions().map(Expr::any),
             "NOT" => return conditions().map(|conditions| Expr::test(Op::Not, conditions)),
             "IN" => return self.in_list(&args[0], &args[1..], span),
+            "IN NAME" => return self.in_name(&args[0], &args[1], span),
             "ESCAPE" => return Err(Error::at(span, "ESCAPE belongs after a LIKE pattern")),
             _ => {}
         }

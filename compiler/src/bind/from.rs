@@ -34,7 +34,7 @@ pub fn scan(relation: Rc<Relation>, alias: &str) -> Bound {
 }
 
 /// A query as a table. A name that is repeated gets a number.
-fn derived(query: Query, alias: &str) -> Bound {
+pub fn derived(query: Query, alias: &str) -> Bound {
     let mut scope = Scope::default();
     for (name, column) in query.outputs {
         let mut spellings = std::iter::once(name.clone()).chain((1..).map(|number| format!("{name}_{number}")));
@@ -62,6 +62,7 @@ impl Binder<'_> {
                 let relation = self.tables.file(file).map_err(|error| error.or_at(table.span))?;
                 scan(relation.clone(), &alias(&relation.table.schema.name))
             }
+            TableKind::Function(name, args) if same_name(&name.text, "flatten") => self.flatten(args, table.span)?,
             TableKind::Function(name, args) => derived(self.series(name, args, table.span)?, &alias(&name.text)),
             TableKind::Query(query) => derived(self.query(query)?, &alias("subquery")),
             TableKind::Join(join) => self.join(join, table.span)?,
@@ -77,7 +78,7 @@ impl Binder<'_> {
         Ok((plan, scope))
     }
 
-    fn named(&mut self, name: &Name, alias: &str) -> Result<Bound> {
+    pub(super) fn named(&mut self, name: &Name, alias: &str) -> Result<Bound> {
         if let Some((_, cte)) = self.ctes.iter().rev().find(|(own, _)| same_name(own, &name.text)) {
             let (plan, renaming) = cte.plan.copy();
             let outputs = cte.outputs.iter().map(|(name, column)| (name.clone(), renaming.column(*column))).collect();
@@ -115,7 +116,7 @@ impl Binder<'_> {
         }
         if !matches!(&*kind, "range" | "generate_series") {
             let error = Error::at(name.span, format!("there is no table function `{kind}`"));
-            return Err(error.suggest(&kind, ["range", "generate_series", "unnest", "read_csv", "read_parquet"]));
+            return Err(error.suggest(&kind, ["range", "generate_series", "unnest", "flatten", "read_csv", "read_parquet"]));
         }
         let bind = |binder: &mut Self| args.iter().map(|arg| binder.expr(arg)).collect::<Result<Vec<_>>>();
         let (mut args, frame) = self.within(Scope::default(), |binder| binder.without_aggregates("FROM", bind))?;

@@ -6,6 +6,8 @@ use rqc_values::{Type, Value, time};
 use super::aggregate::{aggregate_names, main_name};
 use super::coerce::{align, common, condition, convert, is_text_literal, unify};
 use super::operator::{arithmetic, compare, round, sign};
+use super::vector::vector_names;
+use super::window::WINDOW_FUNCTIONS;
 use crate::error::{Error, Result};
 use crate::plan::{Comparison, Expr, Kernel, Op, Rounding};
 use crate::source::Span;
@@ -34,7 +36,7 @@ const OTHER_NAMES: [&str; 18] = [
 
 pub fn built_in_names() -> impl Iterator<Item = &'static str> {
     let scalars = functions::all().flat_map(|function| function.names).copied();
-    scalars.chain(SPECIAL.iter().map(|special| special.name)).chain(aggregate_names())
+    scalars.chain(SPECIAL.iter().map(|special| special.name)).chain(aggregate_names()).chain(WINDOW_FUNCTIONS).chain(vector_names())
 }
 
 pub fn is_built_in(name: &str) -> bool {
@@ -71,6 +73,9 @@ pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
         ("now" | "current_timestamp", 0, _) => Ok(Expr::call(Op::Now, args, Type::Timestamp)),
         ("today" | "current_date", 0, _) => convert(function("now", args, span)?, Type::Date, span),
         ("unnest", ..) => Err(Error::at(span, "unnest stands in FROM, or alone as an item of SELECT")),
+        _ if WINDOW_FUNCTIONS.contains(&name) => {
+            Err(Error::at(span, format!("{name} needs a window")).help("add OVER (ORDER BY ...)"))
+        }
         ("typeof", 1, _) => Ok(text(args[0].ty.to_string().leak())),
         ("list_value", ..) => {
             unify(args, "a list", span).map(|(items, ty)| Expr::call(Op::List, items, Type::list_of(ty)))
@@ -92,6 +97,12 @@ pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
         }
         _ => overload(name, args, span),
     }
+}
+
+/// `value`, unless `is_wrong` holds, which ends the query with the message `cause`.
+pub fn provided(is_wrong: Expr, cause: &str, value: Expr, span: Span) -> Result<Expr> {
+    let fails = overload("error", vec![Expr::literal(&*cause.to_owned().leak(), Type::Text)], span)?;
+    Ok(Expr::all(vec![is_wrong, fails]).choose(value.clone(), value))
 }
 
 /// `a || b`, which takes any values as text, or two lists.

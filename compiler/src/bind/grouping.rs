@@ -2,21 +2,21 @@
 
 use super::aggregate::BoundAggregate;
 use super::scope::Frame;
-use super::subquery::{Attachment, attach};
+use super::subquery::{Attachment, attach, take_needed};
 use crate::error::{Error, Result};
-use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Reducer, Renaming, SortKey};
+use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Reducer, Renaming, Sorting};
 use crate::source::Span;
 
-/// Groups `plan` by each of `sets`, and rewrites `later`, which were bound on its rows, to use the groups.
-pub fn group(plan: Plan, sets: &[Vec<Expr>], frame: Frame, later: &mut [&mut Expr], span: Span) -> Result<Plan> {
-    let Frame { aggregates, groupings, attachments, mentions, .. } = frame;
+/// Groups `plan` by each of `sets`, and rewrites `later`, which were bound on its rows, to use the groups. So are
+/// the subqueries that are left in the frame.
+pub fn group(plan: Plan, sets: &[Vec<Expr>], frame: &mut Frame, later: &mut [&mut Expr], span: Span) -> Result<Plan> {
+    let Frame { aggregates, groupings, attachments: after, mentions, .. } = frame;
     let mut exprs: Vec<&Expr> = Vec::new();
     for expr in sets.iter().flatten() {
         exprs.extend((!exprs.contains(&expr)).then_some(expr));
     }
-    let inputs = aggregates.iter().flat_map(inputs_of).chain(exprs.iter().copied());
-    let (before, mut after) = split(attachments, inputs.flat_map(Expr::columns).collect());
-    let mut plan = attach(plan, before);
+    let inputs = aggregates.iter().flat_map(BoundAggregate::inputs).chain(exprs.iter().copied());
+    let mut plan = attach(plan, take_needed(after, inputs.flat_map(Expr::columns).collect()));
     let ungrouped = plan.columns();
     let keys: Vec<Column> = exprs.iter().map(|expr| plan.define("key", (*expr).clone())).collect();
     let key_of = |expr: &Expr| exprs.iter().position(|other| *other == expr);
@@ -25,7 +25,7 @@ pub fn group(plan: Plan, sets: &[Vec<Expr>], frame: Frame, later: &mut [&mut Exp
     for set in sets {
         let kept: Vec<usize> = set.iter().filter_map(key_of).collect();
         let mut flags = Vec::new();
-        for (_, args, span) in &groupings {
+        for (_, args, span) in &*groupings {
             let absent = args.iter().map(|arg| key_of(arg).map(|key| i64::from(!kept.contains(&key))));
             let absent = absent.take(62).collect::<Option<Vec<_>>>();
             let absent = absent.ok_or_else(|| Error::at(*span, "GROUPING takes expressions of GROUP BY only"))?;
@@ -35,16 +35,16 @@ pub fn group(plan: Plan, sets: &[Vec<Expr>], frame: Frame, later: &mut [&mut Exp
     }
     let flag_columns: Vec<Column> = groupings.iter().map(|(column, ..)| *column).collect();
     let (plan, results) = if let [(_, flags)] = &branches[..] {
-        (aggregate(plan, &keys, &aggregates).map(flag_columns.into_iter().zip(flags.clone()).collect()), keys)
+        (aggregate(plan, &keys, aggregates).map(flag_columns.into_iter().zip(flags.clone()).collect()), keys)
     } else {
-        union_of_sets(plan, &keys, &aggregates, flag_columns, branches)
+        union_of_sets(plan, &keys, aggregates, flag_columns, branches)
     };
 
     let to_result =
         |expr: &Expr| key_of(expr).filter(|_| !expr.is_constant() || sets.len() > 1).map(|key| results[key].into());
     let plain = exprs.iter().zip(&results).filter_map(|(expr, result)| Some((expr.as_column()?, *result)));
     let renaming = Renaming(plain.filter(|(column, _)| ungrouped.contains(column)).collect());
-    for attachment in &mut after {
+    for attachment in &mut *after {
         attachment.conditions.iter_mut().for_each(|condition| condition.replace(&to_result));
         attachment.plan.rename(&renaming);
     }
@@ -55,25 +55,7 @@ pub fn group(plan: Plan, sets: &[Vec<Expr>], frame: Frame, later: &mut [&mut Exp
         let error = Error::at(place, format!("`{}` is neither in GROUP BY nor in an aggregate", column.name));
         return Err(error.help("add it to GROUP BY, or take any_value of it"));
     }
-    Ok(attach(plan, after))
-}
-
-fn inputs_of(bound: &BoundAggregate) -> impl Iterator<Item = &Expr> {
-    bound.aggregate.args.iter().chain(&bound.aggregate.filter).chain(bound.order.iter().map(|(key, ..)| key))
-}
-
-/// The subqueries that the grouping needs, and those that come after it.
-fn split(attachments: Vec<Attachment>, mut needed: Vec<Column>) -> (Vec<Attachment>, Vec<Attachment>) {
-    let (mut before, mut after) = (Vec::new(), Vec::new());
-    for attachment in attachments.into_iter().rev() {
-        if needed.contains(&attachment.result) {
-            needed.extend(attachment.needs());
-            before.insert(0, attachment);
-        } else {
-            after.insert(0, attachment);
-        }
-    }
-    (before, after)
+    Ok(plan)
 }
 
 /// One aggregation per grouping set, with NULL for the keys that the set lacks. Gives the keys' columns too.
@@ -107,7 +89,7 @@ fn aggregate(mut input: Plan, keys: &[Column], aggregates: &[BoundAggregate]) ->
         let fits = |other: &BoundAggregate| {
             other.distinct == bound.distinct
                 && other.order == bound.order
-                && (!bound.distinct || inputs_of(other).eq(inputs_of(bound)))
+                && (!bound.distinct || other.inputs().eq(bound.inputs()))
         };
         match passes.iter_mut().find(|pass| fits(pass[0])) {
             Some(pass) => pass.push(bound),
@@ -129,7 +111,7 @@ fn aggregate(mut input: Plan, keys: &[Column], aggregates: &[BoundAggregate]) ->
 fn pass(mut plan: Plan, keys: &[Column], renaming: &Renaming, aggregates: &[&BoundAggregate]) -> Plan {
     let mut held: Vec<(&Expr, Column)> = Vec::new();
     if let Some(first) = aggregates.first() {
-        for expr in inputs_of(first).filter(|_| first.distinct).chain(first.order.iter().map(|(key, ..)| key)) {
+        for expr in first.inputs().filter(|_| first.distinct).chain(first.order.iter().map(|key| &key.expr)) {
             if held.iter().all(|(other, _)| *other != expr) {
                 held.push((expr, plan.define("input", renaming.expr(expr))));
             }
@@ -137,10 +119,7 @@ fn pass(mut plan: Plan, keys: &[Column], renaming: &Renaming, aggregates: &[&Bou
         if first.distinct {
             plan = plan.distinct(keys.iter().copied().chain(held.iter().map(|(_, column)| *column)).collect());
         }
-        let key = |(expr, descending, nulls_first): &(Expr, bool, bool)| {
-            let (_, column) = held.iter().find(|(other, _)| *other == expr)?;
-            Some(SortKey { column: *column, descending: *descending, nulls_first: *nulls_first })
-        };
+        let key = |key: &Sorting| Some(key.by(held.iter().find(|(other, _)| **other == key.expr)?.1));
         if !first.order.is_empty() && first.aggregate.reducer != Reducer::Count {
             plan = plan.sort(first.order.iter().filter_map(key).collect());
         }

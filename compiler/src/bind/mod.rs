@@ -1,6 +1,8 @@
 //! Syntax tree to plan: resolves names and types, and refuses what has no meaning. A language ends here.
 
 mod aggregate;
+mod arrable;
+mod assembly;
 mod change;
 mod coerce;
 mod defined;
@@ -8,7 +10,9 @@ mod expression;
 mod from;
 mod function;
 mod grouping;
+mod moving;
 mod operator;
+mod placement;
 mod query;
 mod scope;
 mod select;
@@ -16,6 +20,9 @@ mod set;
 mod subquery;
 mod title;
 mod unnest;
+mod variable;
+mod vector;
+mod window;
 
 use std::path::PathBuf;
 use std::rc::Rc;

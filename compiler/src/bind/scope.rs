@@ -6,9 +6,10 @@ use super::Binder;
 use super::aggregate::BoundAggregate;
 use super::defined::Expansion;
 use super::function::function;
+use super::placement::Windowed;
 use super::subquery::Attachment;
 use crate::error::{Error, Result};
-use crate::plan::{Column, Expr};
+use crate::plan::{Column, Expr, Plan};
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};
 
@@ -28,10 +29,26 @@ pub struct Entry {
 #[derive(Clone, Default)]
 pub struct Scope(pub Vec<Entry>);
 
+/// How much the order of a query's rows matters.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Order {
+    /// There are no rows, as in VALUES.
+    #[default]
+    Absent,
+    Unused,
+    /// A function on vectors has been met.
+    Used,
+    /// The query is AQuery's, by its ASSUMING or its file.
+    Assumed,
+}
+
 /// What the binder keeps for one SELECT.
 #[derive(Default)]
 pub struct Frame {
+    /// The plan of FROM.
+    pub rows: Option<Plan>,
     pub scope: Scope,
+    pub order: Order,
     /// The select list's aliases, which its other clauses may use.
     pub aliases: Vec<(String, ast::Expr)>,
     /// In HAVING and ORDER BY, an alias wins over a column that is not among these grouped ones.
@@ -39,6 +56,13 @@ pub struct Frame {
     /// The clause being bound, if it can have no aggregates.
     pub bans_aggregates: Option<&'static str>,
     pub aggregates: Vec<BoundAggregate>,
+    /// What is being bound, if it can have aggregates but no window functions.
+    pub bans_windows: Option<&'static str>,
+    pub named_windows: Vec<(String, ast::Window)>,
+    /// The calls that have OVER, which come after the grouping.
+    pub windows: Vec<Windowed>,
+    /// AQuery's functions, which come before it. Their partition and order are not yet known.
+    pub vectors: Vec<Windowed>,
     /// The calls of GROUPING: each one's column, arguments and place.
     pub groupings: Vec<(Column, Vec<Expr>, Span)>,
     /// The joins that compute the subqueries met so far.
@@ -47,6 +71,14 @@ pub struct Frame {
     pub unnests: bool,
     /// Where columns were used outside of aggregates, for the error about one that is not grouped.
     pub mentions: Vec<(Column, Span)>,
+}
+
+impl Frame {
+    /// Whether the clause being bound has all the rows before it, in their order.
+    pub fn sees_rows(&self) -> bool {
+        self.order != Order::Absent
+            && matches!(self.bans_aggregates, None | Some("WHERE" | "GROUP BY" | "SET" | "another aggregate"))
+    }
 }
 
 impl Entry {
@@ -109,9 +141,18 @@ impl Binder<'_> {
         result
     }
 
+    pub(super) fn without_windows<T>(&mut self, clause: &'static str, bind: impl FnOnce(&mut Self) -> T) -> T {
+        let before = self.frame().bans_windows.replace(clause);
+        let result = bind(self);
+        self.frame().bans_windows = before;
+        result
+    }
+
     pub(super) fn column(&mut self, table: Option<&Name>, name: &Name, span: Span) -> Result<Expr> {
         let innermost = self.frames.len() - 1;
-        for depth in (0..=innermost).rev() {
+        // The body of a FUNCTION shares its caller's frame, but none of its names.
+        let outermost = self.expansions.last().and_then(|call| call.home).unwrap_or(0);
+        for depth in (outermost..=innermost).rev() {
             let frame = &mut self.frames[depth];
             let alias = frame.aliases.iter().rposition(|(alias, _)| same_name(alias, &name.text));
             let alias = alias.filter(|_| table.is_none() && depth == innermost);
@@ -134,6 +175,8 @@ impl Binder<'_> {
         match argument {
             Some(argument) => Ok(argument),
             None if matches!(&*word, "current_date" | "current_timestamp") => function(&word, Vec::new(), span),
+            None if word == "rowid" => self.use_order("ROWID", span).and_then(|()| self.frame().position(span)),
+            None if table.is_none() => self.variable_value(name, span)?.ok_or_else(|| self.unknown_column(table, name)),
             None => Err(self.unknown_column(table, name)),
         }
     }

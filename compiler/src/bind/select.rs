@@ -3,26 +3,14 @@
 use rqc_store::same_name;
 
 use super::Binder;
-use super::grouping::group;
+use super::assembly::{Clauses, assemble};
 use super::query::{Position, position};
-use super::scope::Frame;
-use super::subquery::attach;
+use super::scope::Order;
 use super::title::title;
 use crate::error::{Error, Result};
-use crate::plan::{Column, Expr, Order, Plan, Query, SortKey};
+use crate::plan::{Column, Expr, Query, SortKey, Sorting};
 use crate::source::Span;
 use crate::syntax::ast::{self, GroupBy, SelectItem};
-
-/// The clauses of a SELECT, bound on the rows of its FROM.
-struct Clauses {
-    plan: Plan,
-    items: Vec<(String, Expr)>,
-    sets: Option<Vec<Vec<Expr>>>,
-    having: Option<Expr>,
-    distinct_on: Vec<Expr>,
-    /// Each key, whether it descends, and whether NULLs come first.
-    order: Vec<(Expr, bool, bool)>,
-}
 
 impl Binder<'_> {
     /// The query, not yet sorted, and the keys to sort it by.
@@ -36,46 +24,69 @@ impl Binder<'_> {
             return Err(Error::unsupported(span, "ASSUMING, WINDOW or QUALIFY"));
         }
         let (plan, scope) = self.from(&select.from)?;
-        let (clauses, frame) = self.within(scope, |binder| binder.clauses(plan, select, order))?;
-        assemble(clauses, frame, select.distinct, span)
+        let has_sets = matches!(&select.group_by, Some(GroupBy::Sets(sets)) if sets.len() > 1);
+        let (clauses, frame) = self.within(scope, |binder| {
+            binder.frame().rows = Some(plan);
+            let assuming = binder.assume(&select.assuming, span.source.is_aquery() && !has_sets, span)?;
+            Ok(Clauses { assuming, ..binder.clauses(select, order)? })
+        })?;
+        assemble(clauses, frame, span)
     }
 
-    /// Filters a plan by a condition that is bound in the current frame.
-    pub(super) fn filter(&mut self, plan: Plan, condition: &ast::Expr, clause: &'static str) -> Result<Plan> {
-        let condition = self.without_aggregates(clause, |binder| binder.condition(condition))?;
+    /// Starts on the clauses of a query that has rows.
+    pub(super) fn assume(&mut self, keys: &[ast::OrderItem], is_aquery: bool, span: Span) -> Result<Vec<Sorting>> {
+        self.frame().order = if is_aquery || !keys.is_empty() { Order::Assumed } else { Order::Unused };
+        self.without_aggregates("ASSUMING", |binder| binder.sortings(keys, span))
+    }
+
+    /// The conditions that AND joins in a WHERE, in their order.
+    pub(super) fn conditions(&mut self, condition: &ast::Expr) -> Result<Vec<Expr>> {
+        if let ast::ExprKind::Operator("AND", parts) = &condition.kind {
+            return Ok(parts.iter().map(|part| self.conditions(part)).collect::<Result<Vec<_>>>()?.concat());
+        }
+        let bound = self.without_aggregates("WHERE", |binder| binder.condition(condition))?;
         self.frame().mentions.clear();
-        Ok(attach(plan, std::mem::take(&mut self.frame().attachments)).filter(condition.conjuncts()))
+        Ok(vec![bound])
     }
 
-    fn clauses(&mut self, mut plan: Plan, select: &ast::Select, order: &[ast::OrderItem]) -> Result<Clauses> {
+    fn clauses(&mut self, select: &ast::Select, order: &[ast::OrderItem]) -> Result<Clauses> {
+        let mut clauses = Clauses { distinct: select.distinct, ..Clauses::default() };
+        self.name_windows(&select.windows)?;
         let aliases = select.items.iter().filter_map(|item| match item {
             SelectItem::Expr { expr, alias: Some(alias) } => Some((alias.text.clone(), expr.clone())),
             _ => None,
         });
         if let Some(condition) = &select.condition {
             self.frame().aliases = aliases.collect();
-            plan = self.filter(plan, condition, "WHERE")?;
+            clauses.conditions = self.conditions(condition)?;
             self.frame().aliases.clear();
         }
-        let mut items = Vec::new();
         for item in &select.items {
-            self.select_item(item, &mut items)?;
+            self.select_item(item, &mut clauses.items)?;
         }
-        let sets = select.group_by.as_ref().map(|group_by| self.grouping_sets(group_by, &items)).transpose()?;
-        if sets.is_some() || select.having.is_some() || !self.frame().aggregates.is_empty() {
-            self.frame().aliases_win_over = Some(sets.iter().flatten().flatten().flat_map(Expr::columns).collect());
+        let items = &clauses.items;
+        clauses.sets = select.group_by.as_ref().map(|group_by| self.grouping_sets(group_by, items)).transpose()?;
+        if clauses.sets.is_some() || select.having.is_some() || !self.frame().aggregates.is_empty() {
+            let grouped = clauses.sets.iter().flatten().flatten().flat_map(Expr::columns);
+            self.frame().aliases_win_over = Some(grouped.collect());
         }
-        let having = select.having.as_ref().map(|having| self.condition(having)).transpose()?;
-        let distinct_on = select.distinct_on.iter().map(|key| self.sort_key(key, &items)).collect::<Result<_>>()?;
-        let mut keys = Vec::new();
-        for item in order {
-            let exprs = match &item.expr {
-                Some(key) => vec![self.sort_key(key, &items)?],
+        let having = |having| self.without_windows("HAVING", |binder| binder.condition(having));
+        clauses.having = select.having.as_ref().map(having).transpose()?;
+        clauses.qualify = select.qualify.as_ref().map(|qualify| self.condition(qualify)).transpose()?;
+        if let Some(qualify) = select.qualify.as_ref().filter(|_| self.frame().windows.is_empty()) {
+            return Err(Error::at(qualify.span, "QUALIFY needs a window function").help("WHERE filters on anything else"));
+        }
+        clauses.distinct_on = select.distinct_on.iter().map(|key| self.sort_key(key, items)).collect::<Result<_>>()?;
+        for ast::OrderItem { expr, descending, nulls_first } in order {
+            let exprs = match expr {
+                Some(key) => vec![self.sort_key(key, items)?],
                 None => items.iter().map(|(_, expr)| expr.clone()).collect(),
             };
-            keys.extend(exprs.into_iter().map(|expr| (expr, item.descending, item.nulls_first)));
+            let key = |expr| Sorting { expr, descending: *descending, nulls_first: *nulls_first };
+            clauses.order.extend(exprs.into_iter().map(key));
         }
-        Ok(Clauses { plan, items, sets, having, distinct_on, order: keys })
+        clauses.windows = std::mem::take(&mut self.frame().windows);
+        Ok(clauses)
     }
 
     fn select_item(&mut self, item: &SelectItem, items: &mut Vec<(String, Expr)>) -> Result<()> {
@@ -130,6 +141,7 @@ impl Binder<'_> {
         let frame = self.frame();
         let mut results: Vec<Column> = frame.aggregates.iter().map(|bound| bound.column).collect();
         results.extend(frame.groupings.iter().map(|(column, ..)| *column));
+        results.extend(frame.windows.iter().map(|own| own.column));
         let GroupBy::Sets(sets) = group_by else {
             let plain =
                 items.iter().map(|(_, expr)| expr).filter(|expr| !expr.uses_any(&results) && !expr.is_constant());
@@ -146,7 +158,7 @@ impl Binder<'_> {
                 _ => return self.without_aggregates("GROUP BY", |binder| binder.value(key)),
             };
             if item.uses_any(&results) {
-                Err(Error::at(key.span, "an aggregate cannot stand in GROUP BY"))
+                Err(Error::at(key.span, "an aggregate or a window function cannot stand in GROUP BY"))
             } else {
                 Ok(item.clone())
             }
@@ -160,42 +172,4 @@ impl Binder<'_> {
             Position::Neither => self.value(key),
         }
     }
-}
-
-fn assemble(clauses: Clauses, frame: Frame, distinct: bool, span: Span) -> Result<(Query, Vec<SortKey>)> {
-    let Clauses { mut plan, mut items, sets, mut having, mut distinct_on, mut order } = clauses;
-    if sets.is_some() || having.is_some() || !frame.aggregates.is_empty() || !frame.groupings.is_empty() {
-        let outputs = items.iter_mut().map(|(_, expr)| expr).chain(order.iter_mut().map(|(key, ..)| key));
-        let mut later: Vec<&mut Expr> = outputs.chain(&mut having).chain(&mut distinct_on).collect();
-        plan = group(plan, &sets.unwrap_or(vec![Vec::new()]), frame, &mut later, span)?;
-    } else {
-        plan = attach(plan, frame.attachments);
-    }
-    plan = plan.filter(having.map_or(Vec::new(), Expr::conjuncts));
-
-    let mut defined: Vec<(Expr, Column)> = Vec::new();
-    let mut define = |name: &str, expr: Expr| match defined.iter().find(|(other, _)| *other == expr) {
-        Some((_, column)) => *column,
-        None => {
-            defined.push((expr.clone(), plan.define(name, expr)));
-            defined[defined.len() - 1].1
-        }
-    };
-    let outputs: Vec<(String, Column)> =
-        items.into_iter().map(|(name, expr)| (name.clone(), define(&name, expr))).collect();
-    let key = |(expr, descending, nulls_first)| SortKey { column: define("sort_key", expr), descending, nulls_first };
-    let keys: Vec<SortKey> = order.into_iter().map(key).collect();
-    let mut per: Vec<Column> = distinct_on.into_iter().map(|expr| define("key", expr)).collect();
-    let mut query = Query { plan, outputs };
-    if distinct && keys.iter().all(|key| query.output_columns().contains(&key.column)) {
-        let columns = query.output_columns();
-        query.plan = query.plan.distinct(columns);
-    } else if distinct {
-        per = query.output_columns();
-    }
-    if !per.is_empty() {
-        let first = Order { input: query.plan, per, keys: keys.clone(), limit: Some(Expr::integer(1)), offset: None };
-        query.plan = Plan::Order(Box::new(first));
-    }
-    Ok((query, keys))
 }

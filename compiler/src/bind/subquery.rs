@@ -31,6 +31,22 @@ pub fn attach(plan: Plan, attachments: Vec<Attachment>) -> Plan {
     attachments.into_iter().fold(plan, |plan, next| plan.join(next.kind, next.plan, next.conditions))
 }
 
+/// Takes out the subqueries that give `needed`, with those that they use.
+pub fn take_needed(attachments: &mut Vec<Attachment>, mut needed: Vec<Column>) -> Vec<Attachment> {
+    for attachment in attachments.iter().rev() {
+        if needed.contains(&attachment.result) {
+            needed.extend(attachment.needs());
+        }
+    }
+    attachments.extract_if(.., |attachment| needed.contains(&attachment.result)).collect()
+}
+
+/// Filters a plan, once it has the subqueries that the conditions use.
+pub fn filter(plan: Plan, conditions: Vec<Expr>, attachments: &mut Vec<Attachment>) -> Plan {
+    let needed = take_needed(attachments, conditions.iter().flat_map(Expr::columns).collect());
+    attach(plan, needed).filter(conditions.into_iter().flat_map(Expr::conjuncts).collect())
+}
+
 /// Whether a plan always has exactly one row.
 fn is_one_row(plan: &Plan) -> bool {
     match plan {

@@ -1,14 +1,15 @@
-//! Binds `unnest`, which makes a row of each item of a list.
+//! Binds `unnest` and FLATTEN, which make a row of each item of a list.
 
 use rqc_values::Type;
 
 use super::Binder;
-use super::function::function;
+use super::from::derived;
+use super::function::{function, provided};
 use super::operator::arithmetic;
 use super::scope::Scope;
 use super::subquery::{Attachment, attach};
 use crate::error::{Error, Result};
-use crate::plan::{Column, Expr, JoinKind, Plan, Query};
+use crate::plan::{Column, Comparison, Expr, JoinKind, Plan, Query};
 use crate::source::Span;
 use crate::syntax::ast;
 
@@ -35,6 +36,32 @@ impl Binder<'_> {
         let (bound, frame) = self.within(Scope::default(), |own| own.without_aggregates("FROM", |b| b.value(list)))?;
         let (plan, item) = items(attach(Plan::unit(), frame.attachments), bound, list.span)?;
         Ok(Query { plan, outputs: vec![("unnest".into(), item)] })
+    }
+
+    /// The lists of each row side by side, with its other columns repeated. A list that is NULL gives NULLs.
+    pub(super) fn flatten(&mut self, args: &[ast::Expr], span: Span) -> Result<(Plan, Scope)> {
+        let (plan, mut scope) = match args.iter().map(|arg| &arg.kind).collect::<Vec<_>>()[..] {
+            [ast::ExprKind::Column { table: None, name }] => self.named(name, &name.text)?,
+            [ast::ExprKind::Subquery(query)] => derived(self.query(query)?, "flatten"),
+            _ => return Err(Error::at(span, "FLATTEN takes the name of a table, or a query in brackets")),
+        };
+        let lists: Vec<_> = scope.0.iter_mut().filter(|entry| matches!(entry.column.ty, Type::List(_))).collect();
+        let lengths = lists.iter().map(|entry| function("len", vec![entry.column.into()], span));
+        let lengths = lengths.collect::<Result<Vec<_>>>()?;
+        if lengths.is_empty() {
+            return Ok((plan, scope));
+        }
+        let longest = function("greatest", lengths.clone(), span)?;
+        let differ = function("least", lengths, span)?.compare(Comparison::NotEqual, longest.clone());
+        let count = provided(differ, "FLATTEN needs the lists of a row to have one length", longest, span)?;
+        let index = Column::new("index", Type::BigInt);
+        let position = arithmetic("+", vec![index.into(), Expr::integer(1)], span)?;
+        let mut plan = Plan::Series { input: Box::new(plan), column: index, count };
+        for entry in lists {
+            let item = function("list_extract", vec![entry.column.into(), position.clone()], span)?;
+            entry.column = plan.define(&entry.name, item);
+        }
+        Ok((plan, scope))
     }
 
     /// An item of a select list, which may be a call of `unnest`.

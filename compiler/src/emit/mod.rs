@@ -49,7 +49,7 @@ fn clock() -> TokenStream {
 }
 
 fn record(Record { name, fields, is_group, methods }: &Record) -> TokenStream {
-    let (name, derived) = (ident(name), if *is_group { quote!(Default) } else { quote!(Clone, Copy) });
+    let (name, derived) = (ident(name), if *is_group { quote!(Clone, Default) } else { quote!(Clone, Copy) });
     let (fields, kinds): (Vec<_>, Vec<_>) = fields.iter().map(|(name, kind)| (ident(name), kind)).unzip();
     let methods: Vec<_> = methods.iter().map(method).collect();
     let methods = (!methods.is_empty()).then(|| quote!(impl #name { #(#[inline] #methods)* }));
@@ -61,6 +61,10 @@ fn method(method: &Method) -> TokenStream {
         Method::Merge(steps) => {
             let steps = step::nest(steps, quote!());
             quote!(fn merge(&mut self, other: Self) { #steps })
+        }
+        Method::Add(row, steps) => {
+            let (row, steps) = (ident(row), step::nest(steps, quote!()));
+            quote!(fn add(&mut self, other: &#row) { #steps })
         }
         Method::Same(term) => quote!(fn same(&self, other: &Self) -> bool { #term }),
         Method::Order(term) => quote!(fn order(&self, other: &Self) -> Ordering { #term }),

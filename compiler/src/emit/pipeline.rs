@@ -13,6 +13,8 @@ enum Gathering {
     PerThread(TokenStream),
     /// A state per part, merged by this function in the order of the parts.
     InOrder(TokenStream),
+    /// A state per part, handed to this.
+    Handed(TokenStream),
     /// A table per thread, which each part hands to these partitions.
     Partitioned(TokenStream),
     /// A chunk per part, handed to the output.
@@ -26,6 +28,10 @@ pub fn state_type(state: &State) -> TokenStream {
         State::Buffer { row, then: Arrangement::Chained } => {
             let row = ident(row);
             quote!(JoinTable<#row>)
+        }
+        State::Partitioned { row, .. } => {
+            let row = ident(row);
+            quote!(Partitioned<#row>)
         }
         State::Dense { group, .. } => {
             let group = ident(group);
@@ -50,6 +56,10 @@ fn protocol(state: &State) -> (TokenStream, Gathering) {
         State::Buffer { row, .. } => {
             let row = ident(row);
             (quote!(Vec::<#row>::new()), Gathering::InOrder(quote!(Vec::extend)))
+        }
+        State::Partitioned { row, buckets, bucket, .. } => {
+            let (row, buckets) = (ident(row), count(*buckets));
+            (quote!(Vec::<#row>::new()), Gathering::Handed(quote!(Gathered::<#row>::new(#buckets, #bucket))))
         }
         State::Top { row, count } => {
             let row = ident(row);
@@ -83,6 +93,11 @@ fn result(state: &State, full: TokenStream) -> TokenStream {
         State::Set { .. } => full,
         State::Total { .. } => quote!(vec![#full]),
         State::Top { .. } | State::Dense { .. } | State::Hashed { .. } => quote!(#full.finish()),
+        State::Partitioned { row, is_mixed, needs_sort, .. } => {
+            let (row, optional) = (ident(row), |given: bool, term| if given { quote!(Some(#term)) } else { quote!(None) });
+            let (order, same) = (optional(*needs_sort, quote!((#row::prefix, #row::order))), optional(*is_mixed, quote!(#row::same)));
+            quote!(#full.finish(#order, #same))
+        }
         State::Buffer { row, then } => {
             let row = ident(row);
             let sorted = quote!(sorted(&#full, #row::prefix, #row::order));
@@ -104,9 +119,14 @@ fn body(pipeline: &Pipeline) -> TokenStream {
     let is_printed = matches!(gathering, Gathering::Printed);
     let steps = nest(steps, if is_printed { quote!(output.relieve(part, &mut sink);) } else { quote!() });
     if *parts == 1 {
-        let part = (is_printed || pipeline.uses(PART)).then(|| quote!(let part = Part::WHOLE;));
-        let (print, result) = (is_printed.then(|| quote!(output.add(part, sink);)), result(state, quote!(sink)));
-        return quote!(#part #locals let mut sink = #empty; #steps #print #result);
+        let (hand_over, full) = match gathering {
+            Gathering::Printed => (Some(quote!(output.add(part, sink);)), quote!()),
+            Gathering::Handed(gathered) => (Some(quote!(let gathered = #gathered; gathered.add(part, sink);)), quote!(gathered)),
+            _ => (None, quote!(sink)),
+        };
+        let part = (hand_over.is_some() || pipeline.uses(PART)).then(|| quote!(let part = Part::WHOLE;));
+        let result = result(state, full);
+        return quote!(#part #locals let mut sink = #empty; #steps #hand_over #result);
     }
     let each_part = |into| quote!(for part in parts { let mut sink = #empty; #steps #into.add(part, sink); });
     let (gathered, thread, full) = match gathering {
@@ -118,6 +138,7 @@ fn body(pipeline: &Pipeline) -> TokenStream {
         Gathering::InOrder(merge) => {
             (quote!(InOrder::new(#empty, #merge)), each_part(quote!(into)), quote!(gathered.finish()))
         }
+        Gathering::Handed(gathered) => (gathered, each_part(quote!(into)), quote!(gathered)),
         Gathering::Partitioned(gathered) => (
             gathered,
             quote!(let mut sink = #empty; for part in parts { #steps into.add(part, &mut sink); }),

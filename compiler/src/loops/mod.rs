@@ -47,6 +47,8 @@ pub struct Record {
 pub enum Method {
     /// Takes in a later group.
     Merge(Vec<Step>),
+    /// Takes in a row of the named record.
+    Add(Name, Vec<Step>),
     Same(Term),
     Order(Term),
     Prefix(Term),
@@ -71,6 +73,15 @@ pub enum State {
     Buffer {
         row: Name,
         then: Arrangement,
+    },
+    /// The rows of a window. `bucket` gives a number below `buckets` that the rows of a partition share. Unless that
+    /// is all that tells partitions apart, `is_mixed`; the record's `same` then does.
+    Partitioned {
+        row: Name,
+        buckets: usize,
+        bucket: Term,
+        is_mixed: bool,
+        needs_sort: bool,
     },
     /// The first `count` rows by the record's order.
     Top {
@@ -207,6 +218,7 @@ impl State {
     fn term(&self) -> Option<&Term> {
         match self {
             State::Top { count: term, .. } | State::Buffer { then: Arrangement::Cut(term), .. } => Some(term),
+            State::Partitioned { bucket, .. } => Some(bucket),
             _ => None,
         }
     }

@@ -64,6 +64,9 @@ impl Display for State {
             State::Buffer { then: Arrangement::Sorted, .. } => f.write_str("sorted buffer"),
             State::Buffer { then: Arrangement::Cut(kept), .. } => write!(f, "sorted buffer, {kept} of each group"),
             State::Buffer { then: Arrangement::Chained, .. } => f.write_str("hash table of rows"),
+            State::Partitioned { buckets, needs_sort, .. } => {
+                write!(f, "{}partitions in {buckets} buckets", if *needs_sort { "sorted " } else { "" })
+            }
             State::Top { count, .. } => write!(f, "top {count}"),
             State::Set { slots } => write!(f, "bitset of {slots}"),
             State::Total { .. } => f.write_str("one group"),

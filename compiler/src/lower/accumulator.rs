@@ -42,6 +42,13 @@ pub struct Input {
     pub is_array: bool,
 }
 
+impl Input {
+    /// Of groups that each have a row.
+    pub fn of(most_rows: f64) -> Input {
+        Input { most_rows, may_be_empty: false, is_array: false }
+    }
+}
+
 impl Accumulator {
     /// An accumulator, and the steps that add the current row to `group`.
     pub fn new(

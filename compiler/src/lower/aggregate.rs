@@ -52,6 +52,13 @@ fn slot(codes: &[Code], codings: &[Rc<Coding>]) -> Term {
     digits.fold(codes[0].slot(), |slot, (code, own)| slot.op(Binary::Times, own.slots()).op(Binary::Plus, code.slot()))
 }
 
+/// The record of a hash table that has these keys. `whole` says that it has no other fields.
+pub fn hashed_entry(nest: &mut Nest, table: Term, name: Name, fields: Vec<(Name, Term)>, whole: bool) -> Term {
+    let (known, hash) = (nest.name("known"), hash(fields.iter().map(|(_, term)| term.clone())));
+    let is_it = Term::closure(known, has_fields(&Term::Var(known), &fields));
+    table.method("entry", [hash, is_it, Term::Closure(Vec::new(), Term::Record { name, fields, whole }.into())])
+}
+
 impl Grouping<'_> {
     /// The way to pull the rows, if it meets them in the order of the first key.
     pub fn take_pull(&mut self) -> Option<Pull> {
@@ -115,11 +122,11 @@ impl Lowering {
         name
     }
 
-    fn define_group(&mut self, name: Name, keys: &Row, accumulators: &[Accumulator]) {
+    pub fn define_group(&mut self, name: Name, keys: &Row, accumulators: &[Accumulator]) -> &mut Record {
         let fields = keys.fields().into_iter().chain(accumulators.iter().flat_map(Accumulator::fields)).collect();
         let mut methods = vec![Method::Merge(accumulators.iter().flat_map(Accumulator::merge).collect())];
         methods.extend((!keys.0.is_empty()).then(|| Method::Same(same_fields(keys.0.iter().map(|key| key.name)))));
-        self.program.records.push(Record { name, fields, is_group: true, methods });
+        self.program.records.push_mut(Record { name, fields, is_group: true, methods })
     }
 
     pub fn group(&mut self, mut grouping: Grouping) -> Grouped {
@@ -147,12 +154,9 @@ impl Lowering {
             (Layout::Total, all, state)
         } else {
             let (name, row) = (self.record_name("Group"), Row::of(&mut grouping.nest, keys));
-            let (fields, known) = (row.pack(&grouping.nest, keys), grouping.nest.name("known"));
-            let (hash, is_it) =
-                (hash(fields.iter().map(|(_, term)| term.clone())), has_fields(&Term::Var(known), &fields));
-            let new =
-                Term::Closure(Vec::new(), Term::Record { name, fields, whole: grouping.aggregates.is_empty() }.into());
-            let all = grouping.accumulate(sink.method("entry", [hash, Term::closure(known, is_it), new]));
+            let (fields, whole) = (row.pack(&grouping.nest, keys), grouping.aggregates.is_empty());
+            let entry = hashed_entry(&mut grouping.nest, sink, name, fields, whole);
+            let all = grouping.accumulate(entry);
             self.define_group(name, &row, &all);
             (Layout::Hashed(row), all, State::Hashed { group: name, partitions: PARTITIONS })
         };

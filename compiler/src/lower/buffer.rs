@@ -1,4 +1,4 @@
-//! Sources that are lists of rows: VALUES, unions, shared queries and series.
+//! Sources that are lists of rows: VALUES, unions, shared queries, series and numbered rows.
 
 use std::rc::Rc;
 
@@ -22,6 +22,12 @@ impl Nest {
     pub fn each_row(&mut self, list: Term, start: Term, expected: f64) -> Term {
         let range = self.range("range", start.op(Binary::Until, list.clone().method("len", [])), expected);
         self.each("row", list.at(range).borrowed(), false)
+    }
+
+    /// Loops over the positions of a list.
+    pub fn each_position(&mut self, list: &Term, expected: f64) -> Term {
+        let range = self.range("range", Term::from(0).op(Binary::Until, list.clone().method("len", [])), expected);
+        self.each("at", range, false)
     }
 
     pub fn series(&mut self, column: Column, count: &Expr) {
@@ -88,6 +94,25 @@ impl Lowering {
         let list = nest.hoist("united", Term::Array(lists).method("concat", []));
         let each = nest.each_row(list, 0.into(), expected);
         row.unpack(&mut nest, columns, &each);
+        Ok(nest)
+    }
+
+    pub fn numbered(&mut self, input: &Plan, column: Column, needed: &Needed) -> Result<Nest> {
+        let mut nest = self.produce(input, needed)?;
+        let position = match nest.position.clone().filter(|_| input.is_one_table()) {
+            Some(position) => position,
+            None => {
+                nest.keep_order();
+                let columns: Vec<Column> = input.columns().into_iter().filter(|own| needed.contains(own)).collect();
+                let row = Row::of(&mut nest, &columns);
+                let (name, fields) = (self.record("Row", row.fields(), Vec::new()), row.pack(&nest, &columns));
+                let list = Term::Var(self.buffer(std::mem::replace(&mut nest, Nest::new()), name, fields, Arrangement::Kept));
+                let position = nest.each_position(&list, input.rows());
+                row.unpack(&mut nest, &columns, &list.at(position.clone()));
+                position
+            }
+        };
+        nest.set_value(column, Value::new(position.cast(Kind::I64), column.ty));
         Ok(nest)
     }
 

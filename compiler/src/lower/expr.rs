@@ -97,7 +97,7 @@ impl Nest {
         (options, plain)
     }
 
-    fn guarded<T>(&mut self, lower: impl FnOnce(&mut Nest) -> T) -> T {
+    pub fn guarded<T>(&mut self, lower: impl FnOnce(&mut Nest) -> T) -> T {
         let before = std::mem::replace(&mut self.is_guarded, true);
         let result = lower(self);
         self.is_guarded = before;

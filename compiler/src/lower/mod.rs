@@ -18,6 +18,7 @@ mod scan;
 mod share;
 mod tile;
 mod value;
+mod window;
 
 use std::collections::BTreeSet;
 
@@ -100,6 +101,13 @@ impl Lowering {
             Plan::Shared { query, columns } => self.shared(query, columns)?,
             Plan::Join(join) => self.join(join, needed)?,
             Plan::Aggregate { input, keys, aggregates } => self.aggregate(input, keys, aggregates, expected)?,
+            Plan::Numbered { input, column } => self.numbered(input, *column, needed)?,
+            Plan::Window(window) => self.window(window, needed, &below())?,
+            Plan::Order(order) if order.is_kept() => {
+                let mut nest = self.produce(&order.input, needed)?;
+                nest.keep_order();
+                nest
+            }
             Plan::Order(order) => self.order(order, &below(), expected)?,
             Plan::Union { columns, inputs } => self.union(columns, inputs, expected)?,
         };

@@ -6,7 +6,7 @@ use super::aggregate::Grouped;
 use super::coding::Code;
 use super::pull::Pull;
 use super::scan::Selection;
-use super::share::Loop;
+use super::share::{Loop, Sharing};
 use super::value::Value;
 use crate::loops::{Name, Step, Term};
 use crate::plan::{Column, Expr, Native};
@@ -17,7 +17,7 @@ const RESERVED: &str = " abstract as async await become blocks box break built c
     macro main make_list match matched members mod move mut of_each order_nulls_first other output override part parts \
     batch priv pub queries ref result return round_exact row_count run self sink sorted static struct super trait true \
     try type typeof unsafe unsized use virtual where while yield buffer ordered stage staged started_at \
-    common_ranks equal_range ";
+    common_ranks equal_range frame_width partitions ";
 
 /// A column in reach. One that comes from storage has its code too.
 #[derive(Clone)]
@@ -54,6 +54,9 @@ pub struct Nest {
     /// The codes that come in long rising runs.
     pub rising: Vec<Term>,
     pub most_parts: usize,
+    /// The row's position in the table that the pipeline starts from.
+    pub position: Option<Term>,
+    pub sharing: Sharing,
     /// Whether the expression at hand is computed only under a condition, so that it must not fail ahead of it.
     pub is_guarded: bool,
     pub needs_regex: bool,
@@ -78,6 +81,8 @@ impl Nest {
             selection: None,
             rising: Vec::new(),
             most_parts: usize::MAX,
+            position: None,
+            sharing: Sharing::Rows,
             is_guarded: false,
             needs_regex: false,
             natives: Vec::new(),

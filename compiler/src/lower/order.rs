@@ -2,6 +2,7 @@
 
 use super::nest::Nest;
 use super::row::{Field, Form, Row, same_fields};
+use super::share::Sharing;
 use super::value::Value;
 use super::{Lowering, Needed};
 use crate::error::Result;
@@ -68,7 +69,7 @@ impl Nest {
     }
 
     /// The positions of the rows that are kept.
-    fn window(&mut self, order: &Order) -> (Term, Term) {
+    fn kept(&mut self, order: &Order) -> (Term, Term) {
         let (start, limit) =
             (self.row_count(&order.offset, 0.into()), self.row_count(&order.limit, Term::path("usize::MAX")));
         (start.clone(), if order.offset.is_some() { limit.method("saturating_add", [start]) } else { limit })
@@ -77,6 +78,8 @@ impl Nest {
     /// Makes each loop end once `enough` holds. The rows then come in order, so one thread does all the work.
     fn stop_when(&mut self, enough: &Term) {
         self.loops.clear();
+        // What each part would have owned is then all the one part's.
+        self.sharing = Sharing::Partitions(Vec::new());
         for step in std::mem::take(&mut self.steps).into_iter().filter(|step| !matches!(step, Step::Stage)) {
             let is_loop = matches!(step, Step::For { .. } | Step::Matches { .. });
             self.steps.extend([step].into_iter().chain(is_loop.then(|| Step::Stop(enough.clone()))));
@@ -93,7 +96,7 @@ impl Lowering {
         let field = |column: Column| {
             columns.iter().zip(&row.0).find(|(own, _)| **own == column).map(|(_, field)| field.clone())
         };
-        let per = order.per.iter().map(|column| SortKey { column: *column, descending: false, nulls_first: false });
+        let per = order.per.iter().copied().map(SortKey::rising);
         let key = |SortKey { column, descending, nulls_first }| {
             Some(SortField { field: field(column)?, descending, nulls_first })
         };
@@ -105,7 +108,7 @@ impl Lowering {
         );
         let (name, fields) = (self.record("Row", row.fields(), methods), row.pack(&input, &columns));
 
-        let (start, end) = input.window(order);
+        let (start, end) = input.kept(order);
         let state = if !order.per.is_empty() {
             self.buffer(input, name, fields, Arrangement::Cut(start.op(Binary::Until, end)))
         } else if keys.is_empty() {
@@ -121,7 +124,7 @@ impl Lowering {
         };
         let (mut nest, list) = (Nest::new(), Term::Var(state));
         let start = match order.offset {
-            Some(_) if order.per.is_empty() => list.clone().method("len", []).method("min", [nest.window(order).0]),
+            Some(_) if order.per.is_empty() => list.clone().method("len", []).method("min", [nest.kept(order).0]),
             _ => 0.into(),
         };
         let each = nest.each_row(list, start, expected);

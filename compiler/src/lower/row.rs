@@ -60,6 +60,14 @@ impl Form {
         }
     }
 
+    /// The value that a term of this form stands for.
+    pub fn value(&self, nest: &mut Nest, term: Term) -> Value {
+        match self {
+            Form::Coded(coding) => nest.decode(&Code::new(term, coding.clone())),
+            Form::Plain(value) => value.with(term),
+        }
+    }
+
     pub fn unpack(&self, nest: &mut Nest, column: Column, term: Term) {
         match self {
             Form::Coded(coding) => nest.set_code(column, Code::new(term, coding.clone())),

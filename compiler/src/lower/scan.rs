@@ -9,8 +9,8 @@ use super::condition::is_light;
 use super::nest::Nest;
 use super::tile::Sorted;
 use crate::error::{Error, Result};
-use crate::loops::{Binary, Input, Kind, Name, Step, Term};
-use crate::plan::{Expr, Scan};
+use crate::loops::{Binary, Input, Kind, Name, PART, Step, Term};
+use crate::plan::{Column, Expr, Scan};
 
 /// From this many rows on, a range is decoded and tested a block at a time.
 const LONG: f64 = 48.0;
@@ -37,8 +37,10 @@ pub struct Selection {
     block: Term,
     at: Name,
     test: Term,
+    /// Whether the scan has no conditions, and no set is tested yet.
+    is_open: bool,
     /// Each code as the steps within the loop see it, and as the test does.
-    codes: Vec<(Term, Term)>,
+    codes: Vec<(Code, Code)>,
 }
 
 impl Selection {
@@ -55,19 +57,38 @@ impl Nest {
     /// Adds a step. The first test of a block's codes against a set is made for the whole block, without a branch.
     pub fn select_or_add(&mut self, step: Step) {
         if let Step::If(Term::Method(set, "contains", slot)) = &step
-            && let Some(mut selection) = self.selection.take().filter(|_| self.pull.is_none())
-            && let Some((_, code)) = selection.codes.iter().find(|(named, _)| *named == slot[0])
+            && let Some(mut selection) = self.selection.take_if(|own| own.is_open).filter(|_| self.pull.is_none())
+            && let Some((_, code)) = selection.codes.iter().find(|(named, _)| named.slot() == slot[0])
         {
-            selection.test = set.clone().method("contains", [code.clone()]);
-            return self.steps[selection.loop_at] = selection.step();
+            selection.test = set.clone().method("contains", [code.slot()]);
+            self.steps[selection.loop_at] = selection.step();
+            return self.selection = Some(Selection { is_open: false, ..selection });
         }
         self.steps.push(step);
+    }
+
+    /// Keeps the rows whose code in a column belongs to the part, if the scan can tell that a block at a time.
+    pub fn select_owned(&mut self, column: Column) -> bool {
+        let own = self.code(&column.into()).filter(|code| code.coding.dense && code.coding.slots() > 1);
+        let find = |selection: &Selection| selection.codes.iter().find(|(named, _)| Some(&named.term) == own.as_ref().map(|own| &own.term)).cloned();
+        let Some((_, code)) = self.selection.as_ref().and_then(find) else { return false };
+        let Some(mut selection) = self.selection.take() else { return false };
+        let slots = code.coding.slots().min(1 << code.bits);
+        let (owned, range) = (self.name("owned"), Term::Var(PART).method("owned", [slots.into()]));
+        selection.test = Term::chain(Binary::BitAnd, [selection.test.clone(), Term::Var(owned).method("holds", [code.term])]);
+        self.steps[selection.loop_at] = selection.step();
+        self.steps.insert(0, Step::Let(owned, Term::generic("Span::of", Kind::Code(code.bits), [range])));
+        true
     }
 }
 
 /// A name, quoted unless it is a plain word, so that no two inputs have one label.
 fn quoted(name: &str) -> String {
     if name.chars().all(|letter| letter.is_alphanumeric() || letter == '_') { name.into() } else { format!("{name:?}") }
+}
+
+fn position_in(block: &Term, at: Term) -> Term {
+    block.clone().field("index").op(Binary::Times, Term::path("BLOCK")).op(Binary::Plus, at)
 }
 
 fn machine_bits(bits: u32) -> u32 {
@@ -261,6 +282,7 @@ impl<'a> Source<'a> {
             self.prefetch(nest, starts, rows.clone().field("start"), &fixed);
             let row = nest.each(&format!("{alias} row"), rows, expected <= 1.0);
             self.read_row(nest, &row, &fixed);
+            nest.position.get_or_insert(row);
             nest.filter(conditions);
         } else {
             self.read_blocks(nest, rows, &fixed, conditions);
@@ -295,15 +317,16 @@ impl<'a> Source<'a> {
                 nest.steps.insert(first_step, Step::If(zones.method("may_hold", [block.clone(), span])));
             }
         }
-        let mut selection =
-            Selection { loop_at: nest.steps.len(), block, at, test: nest.all_hold(&light), codes: Vec::new() };
+        nest.position.get_or_insert(position_in(&block, Term::Var(at)));
+        let (test, is_open) = (nest.all_hold(&light), conditions.is_empty());
+        let mut selection = Selection { loop_at: nest.steps.len(), block, at, test, is_open, codes: Vec::new() };
         nest.steps.push(selection.step());
         for (column, code) in codes {
             nest.set_code(column, code.clone());
-            selection.codes.extend(nest.code(&column.into()).map(|named| (named.slot(), code.slot())));
+            selection.codes.extend(nest.code(&column.into()).map(|named| (named, code)));
         }
         if !nest.is_searching {
-            nest.selection = (light.is_empty() && heavy.is_empty()).then_some(selection);
+            nest.selection = Some(selection);
         }
         nest.filter(&heavy);
     }
@@ -311,10 +334,7 @@ impl<'a> Source<'a> {
     fn in_block(&self, nest: &mut Nest, position: usize, block: &Term, at: Term) -> Code {
         let (index, coding) = (block.clone().field("index"), self.coding(position));
         let (reader, bits) = match self.stored(position) {
-            Stored::Position => {
-                let row = index.op(Binary::Times, Term::path("BLOCK")).op(Binary::Plus, at);
-                return Code::new(row.cast(Kind::Code(32)), coding);
-            }
+            Stored::Position => return Code::new(position_in(block, at).cast(Kind::Code(32)), coding),
             Stored::Codes { encoding: Encoding::Ua, bits, .. } => (self.reader(nest, position), machine_bits(bits)),
             _ => (self.cursor(nest, position), 32),
         };

@@ -2,7 +2,7 @@
 
 use rqc_values::Type;
 
-use crate::loops::{Kind, Term};
+use crate::loops::{Kind, Name, Term};
 use crate::plan::{Bounds, is_within};
 
 pub const I64: Bounds = (i64::MIN as i128, i64::MAX as i128);
@@ -75,6 +75,12 @@ impl Value {
     /// The term in the form of `other`, which holds all its values.
     pub fn like(self, other: &Value) -> Term {
         if other.nullable && !self.nullable { self.to(&other.kind).some() } else { self.to(&other.kind) }
+    }
+
+    /// This value, which uses `name` for what `option` holds, or `otherwise` if that holds nothing.
+    pub fn or_else(self, name: Name, option: Term, otherwise: Value) -> Value {
+        let form = self.common(&otherwise);
+        form.with(Term::IfSome(vec![(name, option)], [self.like(&form), otherwise.like(&form)].into()))
     }
 
     pub fn option(self) -> Term {

@@ -10,10 +10,14 @@ pub struct Elimination<'a> {
     pub keys: &'a [Column],
 }
 
+fn is_in_region(plan: &Plan) -> bool {
+    matches!(plan, Plan::Join(_) | Plan::Intersect { .. } | Plan::Filter { .. } | Plan::Map { .. })
+}
+
 /// The joins, filters, maps and scans right below a node, and the other nodes that these read.
 fn region<'a>(plan: &'a Plan, inside: &mut Vec<&'a Plan>) {
     inside.push(plan);
-    if matches!(plan, Plan::Join(_) | Plan::Intersect { .. } | Plan::Filter { .. } | Plan::Map { .. }) {
+    if is_in_region(plan) {
         plan.inputs().into_iter().for_each(|input| region(input, inside));
     }
 }
@@ -58,9 +62,7 @@ impl Plan {
         let (mut nodes, mut has_factor) = (Vec::new(), false);
         region(input, &mut nodes);
         let has_join = nodes.iter().any(|node| matches!(node, Plan::Join(_) | Plan::Intersect { .. }));
-        for node in
-            nodes.iter().filter(|node| matches!(node, Plan::Aggregate { .. } | Plan::Order(_) | Plan::Union { .. }))
-        {
+        for node in nodes.iter().filter(|node| !is_in_region(node)) {
             has_factor |= has_join && matches!(node, Plan::Aggregate { .. });
             node.collect_eliminations(has_join, all);
         }

@@ -15,7 +15,8 @@ impl Plan {
             Plan::Shared { query, .. } => query.plan.rows(),
             Plan::Series { input, count, .. } => input.rows() * count.as_integer().map_or(1000.0, |count| count as f64),
             Plan::Filter { input, conditions } => input.rows() * selectivity(conditions, &[input]),
-            Plan::Map { input, .. } => input.rows(),
+            Plan::Map { input, .. } | Plan::Numbered { input, .. } => input.rows(),
+            Plan::Window(window) => window.input.rows(),
             Plan::Join(join) => {
                 let (left, right) = (join.left.rows(), join.right.rows());
                 let share = selectivity(&join.conditions, &[&join.left, &join.right]);

@@ -3,6 +3,7 @@
 //! A column has one number from where it is made to wherever it is used, so there is no projection node: a node
 //! passes on its input's columns, and what is never used is never read.
 
+mod arrival;
 mod bounds;
 mod elimination;
 mod estimate;
@@ -12,6 +13,7 @@ mod print;
 mod properties;
 mod verify;
 mod walk;
+mod window;
 
 use std::rc::Rc;
 
@@ -21,6 +23,7 @@ pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Round
 pub use native::Native;
 use rqc_store::{FileId, IndexKey, Table};
 pub use walk::Renaming;
+pub use window::{Edge, Exclusion, Frame, Sorting, Unit, Way, Window, WindowCall, WindowFunction};
 
 use crate::source::Span;
 
@@ -71,6 +74,12 @@ pub enum Plan {
         aggregates: Vec<(Column, Aggregate)>,
     },
     Order(Box<Order>),
+    /// Each input row, with a number that rises in the input's order. Only that order has a meaning, not the numbers.
+    Numbered {
+        input: Box<Plan>,
+        column: Column,
+    },
+    Window(Box<Window>),
     /// Keeps repeats. Each input lists its columns in the order of `columns`.
     Union {
         columns: Vec<Column>,
@@ -141,7 +150,7 @@ pub enum JoinKind {
     },
 }
 
-/// Sorts, and keeps some of the rows of each group of `per`.
+/// Sorts each group of `per`, and keeps some of its rows. With no keys, it keeps the order in which they arrive.
 #[derive(Clone)]
 pub struct Order {
     pub input: Plan,
@@ -199,6 +208,57 @@ impl JoinKind {
     /// Whether a left row without a match is kept, with NULLs.
     pub fn is_outer(self) -> bool {
         matches!(self, JoinKind::Left | JoinKind::Single(_) | JoinKind::AsOf { outer: true })
+    }
+}
+
+impl Order {
+    pub fn keeps_all(&self) -> bool {
+        self.limit.is_none() && self.offset.is_none()
+    }
+
+    /// Whether it does no more than hold on to the input's order.
+    pub fn is_kept(&self) -> bool {
+        self.keys.is_empty() && self.keeps_all()
+    }
+}
+
+impl SortKey {
+    pub fn rising(column: Column) -> SortKey {
+        SortKey { column, descending: false, nulls_first: false }
+    }
+}
+
+impl Reducer {
+    /// The first row's value, even if it is NULL.
+    pub const FIRST: Reducer = Reducer::Library(LibraryReducer::new("First", "value").keeping_nulls());
+
+    /// Whether its state holds every value.
+    pub fn is_holistic(self) -> bool {
+        matches!(self, Reducer::Library(LibraryReducer { state: "Sample", .. }))
+    }
+
+    /// Whether another order of the rows can change more than the rounding.
+    pub fn needs_order(self) -> bool {
+        matches!(self, Reducer::Library(own) if !matches!(own.state, "Sample" | "Moments" | "CoMoments" | "Product"))
+    }
+
+    /// The same for arguments that are never NULL, so that they need not travel as dynamic values.
+    pub fn without_nulls(self) -> Reducer {
+        match self {
+            Reducer::Library(own) if own.generic => Reducer::Library(LibraryReducer { dynamic: false, ..own }),
+            other => other,
+        }
+    }
+}
+
+impl LibraryReducer {
+    pub const fn new(state: &'static str, finish: &'static str) -> LibraryReducer {
+        let generic = matches!(state.as_bytes(), b"Sample" | b"ArgMin" | b"ArgMax" | b"First" | b"Last");
+        LibraryReducer { state, generic, dynamic: false, finish, fraction: None }
+    }
+
+    pub const fn keeping_nulls(self) -> LibraryReducer {
+        LibraryReducer { dynamic: true, ..self }
     }
 }
 
@@ -267,7 +327,25 @@ impl Plan {
     }
 
     pub fn sort(self, keys: Vec<SortKey>) -> Plan {
-        Plan::Order(Box::new(Order { input: self, per: Vec::new(), keys, limit: None, offset: None }))
+        self.sort_each(Vec::new(), keys)
+    }
+
+    pub fn sort_each(self, per: Vec<Column>, keys: Vec<SortKey>) -> Plan {
+        Plan::Order(Box::new(Order { input: self, per, keys, limit: None, offset: None }))
+    }
+
+    pub fn numbered(self, column: Column) -> Plan {
+        Plan::Numbered { input: Box::new(self), column }
+    }
+
+    /// Puts the node's first input in its place.
+    pub fn bypass(&mut self) {
+        *self = std::mem::replace(self.inputs_mut().remove(0), Plan::unit());
+    }
+
+    /// Whether it is a table under filters and maps, so that each row has its position there.
+    pub fn is_one_table(&self) -> bool {
+        !self.has(&|node| !matches!(node, Plan::Scan(_) | Plan::Filter { .. } | Plan::Map { .. }))
     }
 
     /// The column that holds `expr`, defined on top of this plan unless it has it already.

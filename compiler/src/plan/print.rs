@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rqc_values::{Type, Value};
 
 use super::{Aggregate, Column, Expr, ExprKind, JoinKind, Op, Plan, Query, Reducer, Rounding, Scan, SortKey};
+use super::{Edge, Exclusion, Frame, Unit, Way, WindowCall, WindowFunction};
 
 fn list<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
@@ -63,18 +64,64 @@ impl Display for Expr {
     }
 }
 
-impl Display for Aggregate {
+impl Display for Reducer {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let name = match self.reducer {
+        f.write_str(match self {
             Reducer::Count => "count",
             Reducer::Sum => "sum",
             Reducer::Min => "min",
             Reducer::Max => "max",
             Reducer::Library(library) if library.finish == "value" => library.state,
             Reducer::Library(library) => library.finish,
+        })
+    }
+}
+
+fn arguments(args: &[Expr]) -> String {
+    if args.is_empty() { "*".into() } else { list(args, ", ") }
+}
+
+impl Display for Aggregate {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "{}({}){}", self.reducer, arguments(&self.args), clause("where", list(&self.filter, "")))
+    }
+}
+
+impl Display for Edge {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let Edge::Away { unit, offset, following } = self else { return Ok(()) };
+        let unit = match unit {
+            Unit::Rows => "row".into(),
+            Unit::Groups => "peers".into(),
+            Unit::Value { key, .. } => format!("{key:#}"),
         };
-        write!(f, "{name}({})", if self.args.is_empty() { "*".into() } else { list(&self.args, ", ") })?;
-        self.filter.iter().try_for_each(|filter| write!(f, " where {filter}"))
+        match offset.as_integer() {
+            Some(0) => f.write_str(&unit),
+            _ => write!(f, "{unit} {} {offset:#}", if *following { "+" } else { "-" }),
+        }
+    }
+}
+
+impl Display for WindowCall {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let (args, Frame { start, end, exclude }) = (arguments(&self.args), &self.frame);
+        let present = |skips_nulls| if skips_nulls { " without nulls" } else { "" };
+        match self.function {
+            WindowFunction::DenseRank => return f.write_str("dense_rank()"),
+            WindowFunction::Shift { skips_nulls } => return write!(f, "shift({args}){}", present(skips_nulls)),
+            WindowFunction::Nth { skips_nulls } => write!(f, "nth({args}){}", present(skips_nulls))?,
+            WindowFunction::Aggregate { reducer, distinct } => {
+                let keys = clause("by", list(self.keys.iter().map(|key| &key.expr), ", "));
+                write!(f, "{reducer}({}{args}{keys})", if distinct { "distinct " } else { "" })?;
+            }
+        }
+        let exclude = match exclude {
+            Exclusion::Nothing => "",
+            Exclusion::Row => " but the row",
+            Exclusion::Group => " but the peers",
+            Exclusion::Ties => " but the ties",
+        };
+        write!(f, "{} over [{start}..{end}]{exclude}", clause("where", list(&self.filter, "")))
     }
 }
 
@@ -162,6 +209,18 @@ fn describe(plan: &Plan, shared: &[&Rc<Query>]) -> String {
             let all = list(aggregates.iter().map(|(column, aggregate)| defined(column, aggregate)), ", ");
             format!("aggregate {all}{}", clause("by", list(keys, ", ")))
         }
+        Plan::Numbered { column, .. } => format!("number into {column}"),
+        Plan::Window(window) => {
+            let way = match window.way {
+                Way::Sorted => "sorted",
+                Way::Gathered => "gathered",
+                Way::Streamed => "streamed",
+            };
+            let (keys, per) = (clause("by", list(&window.order, ", ")), clause("per", list(&window.partition, ", ")));
+            let calls = list(window.calls.iter().map(|(column, call)| defined(column, call)), ", ");
+            format!("{way} window{keys}{per}: {calls}")
+        }
+        Plan::Order(order) if order.is_kept() => format!("keep order{}", clause("per", list(&order.per, ", "))),
         Plan::Order(order) => {
             let (keys, per) = (clause("by", list(&order.keys, ", ")), clause("per", list(&order.per, ", ")));
             let (limit, offset) = (clause("limit", list(&order.limit, "")), clause("offset", list(&order.offset, "")));

@@ -2,7 +2,7 @@
 
 use rqc_store::{Statistics, Table};
 
-use super::{Column, Comparison, Expr, Join, JoinKind, Op, Plan, Reducer, Scan, Side};
+use super::{Column, Comparison, Expr, Join, JoinKind, Op, Plan, Reducer, Scan, Side, WindowFunction};
 
 impl Plan {
     pub fn columns(&self) -> Vec<Column> {
@@ -70,9 +70,12 @@ impl Plan {
                 }
             }
             Plan::Union { inputs, .. } => inputs.iter().any(|(input, columns)| input.is_nullable(columns[at])),
-            Plan::Series { .. } | Plan::Join(_) | Plan::Intersect { .. } | Plan::Filter { .. } | Plan::Order(_) => {
-                false
-            }
+            Plan::Window(window) => !matches!(
+                window.calls[at].1.function,
+                WindowFunction::DenseRank | WindowFunction::Aggregate { reducer: Reducer::Count, .. }
+            ),
+            Plan::Series { .. } | Plan::Numbered { .. } | Plan::Join(_) => false,
+            Plan::Intersect { .. } | Plan::Filter { .. } | Plan::Order(_) => false,
         })
     }
 
@@ -89,6 +92,8 @@ impl Plan {
             Plan::Filter { input, conditions } => input.is_unique(&determined(columns, conditions)),
             Plan::Map { input, .. } => input.is_unique(columns),
             Plan::Order(order) => order.input.is_unique(columns),
+            Plan::Numbered { input, column } => columns.contains(column) || input.is_unique(columns),
+            Plan::Window(window) => window.input.is_unique(columns),
             Plan::Aggregate { keys, .. } => keys.iter().all(|key| columns.contains(key)),
             Plan::Join(join) if join.kind == JoinKind::Inner || join.kind == JoinKind::Left => {
                 let is_inner = join.kind == JoinKind::Inner;
@@ -114,7 +119,8 @@ impl Plan {
                 input.most_rows() * count.as_integer().map_or(1e19, |n| n.max(0) as f64)
             }
             Plan::Filter { input, conditions } => self.most_matches(input, conditions),
-            Plan::Map { input, .. } => input.most_rows(),
+            Plan::Map { input, .. } | Plan::Numbered { input, .. } => input.most_rows(),
+            Plan::Window(window) => window.input.most_rows(),
             Plan::Order(order) => order.input.most_rows(),
             Plan::Aggregate { keys, .. } if keys.is_empty() => 1.0,
             Plan::Aggregate { input, keys, .. } => {
@@ -178,7 +184,7 @@ impl Scan {
 }
 
 /// `columns`, and those that `conditions` make equal to them or to constants.
-fn determined(columns: &[Column], conditions: &[Expr]) -> Vec<Column> {
+pub(super) fn determined(columns: &[Column], conditions: &[Expr]) -> Vec<Column> {
     let mut known = columns.to_vec();
     let equalities =
         conditions.iter().filter(|test| matches!(test.op(), Some(Op::Compare(Comparison::Equal) | Op::Same)));

@@ -41,12 +41,14 @@ macro_rules! parts {
                 Plan::Series { input, .. }
                 | Plan::Filter { input, .. }
                 | Plan::Map { input, .. }
+                | Plan::Numbered { input, .. }
                 | Plan::Aggregate { input, .. } => vec![input],
                 Plan::Join(join) => vec![& $($mutable)? join.left, & $($mutable)? join.right],
                 Plan::Intersect { input, sides } => {
                     [& $($mutable)? **input].into_iter().chain(sides.$iter().map(|side| & $($mutable)? side.plan)).collect()
                 }
                 Plan::Order(order) => vec![& $($mutable)? order.input],
+                Plan::Window(window) => vec![& $($mutable)? window.input],
                 Plan::Union { inputs, .. } => inputs.$iter().map(|(plan, _)| plan).collect(),
             }
         }
@@ -54,7 +56,7 @@ macro_rules! parts {
         /// The node's own expressions.
         pub fn $exprs(& $($mutable)? self) -> Vec<& $($mutable)? Expr> {
             match self {
-                Plan::Scan(_) | Plan::Shared { .. } | Plan::Union { .. } => Vec::new(),
+                Plan::Scan(_) | Plan::Shared { .. } | Plan::Union { .. } | Plan::Numbered { .. } => Vec::new(),
                 Plan::Values { rows, .. } => rows.$iter().flatten().collect(),
                 Plan::Series { count, .. } => vec![count],
                 Plan::Filter { conditions, .. } => conditions.$iter().collect(),
@@ -65,6 +67,7 @@ macro_rules! parts {
                     aggregates.$iter().flat_map(|(_, own)| own.args.$iter().chain(own.filter.$iter())).collect()
                 }
                 Plan::Order(order) => order.limit.$iter().chain(order.offset.$iter()).collect(),
+                Plan::Window(window) => window.calls.$iter().flat_map(|(_, call)| call.$exprs()).collect(),
             }
         }
 
@@ -74,7 +77,8 @@ macro_rules! parts {
                 Plan::Scan(scan) => scan.columns.$iter().map(|(column, _)| column).collect(),
                 Plan::Values { columns, .. } | Plan::Union { columns, .. } => columns.$iter().collect(),
                 Plan::Shared { columns, .. } => columns.$iter().map(|(column, _)| column).collect(),
-                Plan::Series { column, .. } => vec![column],
+                Plan::Series { column, .. } | Plan::Numbered { column, .. } => vec![column],
+                Plan::Window(window) => window.calls.$iter().map(|(column, _)| column).collect(),
                 Plan::Map { definitions, .. } => definitions.$iter().map(|(column, _)| column).collect(),
                 Plan::Join(join) => match & $($mutable)? join.kind {
                     JoinKind::Mark(column) => vec![column],
@@ -91,6 +95,9 @@ macro_rules! parts {
                 Plan::Aggregate { keys, .. } => keys.$iter().collect(),
                 Plan::Order(order) => {
                     order.per.$iter().chain(order.keys.$iter().map(|key| & $($mutable)? key.column)).collect()
+                }
+                Plan::Window(window) => {
+                    window.partition.$iter().chain(window.order.$iter().map(|key| & $($mutable)? key.column)).collect()
                 }
                 Plan::Intersect { sides, .. } => {
                     sides.$iter().flat_map(|side| [& $($mutable)? side.first, & $($mutable)? side.then]).collect()

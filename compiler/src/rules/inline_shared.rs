@@ -21,16 +21,12 @@ pub fn apply(query: &mut Query) {
     Inliner { readers, kept: Vec::new() }.inline(&mut query.plan);
 }
 
-fn is_cheap(plan: &Plan) -> bool {
-    !plan.has(&|node| !matches!(node, Plan::Scan(_) | Plan::Filter { .. } | Plan::Map { .. }))
-}
-
 impl Inliner {
     fn inline(&mut self, plan: &mut Plan) {
         let Plan::Shared { query, columns } = plan else {
             return plan.inputs_mut().into_iter().for_each(|input| self.inline(input));
         };
-        if is_cheap(&query.plan) || self.readers.iter().filter(|other| Rc::ptr_eq(other, query)).count() == 1 {
+        if query.plan.is_one_table() || self.readers.iter().filter(|other| Rc::ptr_eq(other, query)).count() == 1 {
             let (mut copy, renaming) = query.plan.copy();
             self.inline(&mut copy);
             let output = |at: usize| renaming.column(query.outputs[at].1).into();

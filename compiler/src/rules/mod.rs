@@ -1,14 +1,18 @@
 //! Plan to plan: each rewrite is one named rule in one file. docs/planner.md describes them.
 
+mod delay_sorts;
+mod drop_sorts;
 mod factor_disjunctions;
 mod fold;
 mod inline_shared;
 mod joins;
+mod known_order;
 mod prune_columns;
 mod push_filters;
 mod remove_distinct;
 mod semijoin_to_join;
 mod simplify;
+mod stream_windows;
 mod unnest;
 
 use std::rc::Rc;
@@ -19,7 +23,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Plan, Query, Relation};
 
 /// The rules that `--disable-rule` can switch off.
-pub const NAMES: [&str; 11] = [
+pub const NAMES: [&str; 15] = [
     "inline_shared",
     "simplify",
     "factor_disjunctions",
@@ -31,6 +35,10 @@ pub const NAMES: [&str; 11] = [
     "order_joins",
     "fragment_joins",
     "intersect",
+    "delay_sorts",
+    "drop_sorts",
+    "known_order",
+    "stream_windows",
 ];
 
 /// The rules that are switched off.
@@ -48,26 +56,33 @@ type Rule = (&'static str, fn(&mut Query, Switches));
 const SIMPLIFY: Rule = ("simplify", |query, _| simplify::apply(query));
 const PUSH: Rule = ("push_filters", |query, _| push_filters::apply(&mut query.plan));
 const PRUNE: Rule = ("prune_columns", |query, _| prune_columns::apply(query));
+const DROP_SORTS: Rule = ("drop_sorts", |query, _| drop_sorts::apply(&mut query.plan));
 
 /// These leave no join whose right side depends on its left.
-const NORMALISING: [Rule; 5] = [
+const NORMALISING: [Rule; 6] = [
     SIMPLIFY,
+    ("number_tables", |query, switches| delay_sorts::apply(query, switches.allow("delay_sorts"))),
     ("factor_disjunctions", |query, _| factor_disjunctions::apply(&mut query.plan)),
     PUSH,
     PRUNE,
     ("unnest", |query, _| unnest::apply(&mut query.plan)),
 ];
 
-const PLANNING: [Rule; 9] = [
+const PLANNING: [Rule; 14] = [
     SIMPLIFY,
     PUSH,
     SIMPLIFY,
+    DROP_SORTS,
+    PRUNE,
+    DROP_SORTS,
     ("remove_distinct", |query, _| remove_distinct::apply(&mut query.plan)),
     PRUNE,
     ("semijoin_to_join", |query, _| semijoin_to_join::apply(&mut query.plan)),
     ("fold_aggregates", |query, switches| fold::apply(&mut query.plan, switches)),
     PRUNE,
     ("order_joins", joins::apply),
+    ("known_order", known_order::apply),
+    ("stream_windows", |query, _| stream_windows::apply(&mut query.plan)),
 ];
 
 struct Rewriter<'a> {

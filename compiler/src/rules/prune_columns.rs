@@ -21,6 +21,7 @@ fn prune(plan: &mut Plan, needed: &mut BTreeSet<Column>) {
         Plan::Scan(scan) => scan.columns.retain(|(column, _)| needed.contains(column)),
         Plan::Shared { columns, .. } => columns.retain(|(column, _)| needed.contains(column)),
         Plan::Aggregate { aggregates, .. } => aggregates.retain(|(column, _)| needed.contains(column)),
+        Plan::Window(window) => window.calls.retain(|(column, _)| needed.contains(column)),
         Plan::Values { columns, rows } => {
             let kept = flags(columns);
             keep(columns, &kept);
@@ -44,6 +45,8 @@ fn prune(plan: &mut Plan, needed: &mut BTreeSet<Column>) {
     }
     let is_idle = match &*plan {
         Plan::Map { definitions, .. } => definitions.is_empty(),
+        Plan::Window(window) => window.calls.is_empty(),
+        Plan::Numbered { column, .. } => !needed.contains(column),
         Plan::Join(join) => match join.kind {
             JoinKind::Mark(mark) => !needed.contains(&mark),
             JoinKind::Left => !join.right.columns().iter().any(|column| needed.contains(column)) && join.is_to_one(),
@@ -55,7 +58,7 @@ fn prune(plan: &mut Plan, needed: &mut BTreeSet<Column>) {
         _ => false,
     };
     if is_idle {
-        *plan = std::mem::replace(plan.inputs_mut().remove(0), Plan::unit());
+        plan.bypass();
         return prune(plan, needed);
     }
     needed.append(&mut plan.used());

@@ -37,9 +37,16 @@ fn push(plan: &mut Plan, mut conditions: Vec<Expr>) {
             push(input, take(&mut conditions, |test| !keys.is_empty() && test.uses_only(keys)));
         }
         Plan::Order(order) => {
-            let keeps_all = order.limit.is_none() && order.offset.is_none();
+            let keeps_all = order.keeps_all();
             push(&mut order.input, take(&mut conditions, |_| keeps_all));
         }
+        // A condition of an enclosing query stays above, so that unnesting leaves the numbered rows as they are.
+        Plan::Numbered { input, .. } => {
+            let own = input.columns();
+            push(input, take(&mut conditions, |test| test.uses_only(&own)));
+        }
+        // Any other condition would change what the remaining rows see as their neighbours.
+        Plan::Window(window) => push(&mut window.input, take(&mut conditions, |test| test.uses_only(&window.partition))),
         Plan::Union { columns, inputs } => {
             for (input, own) in inputs {
                 let renaming = Renaming::pairs(columns, own);

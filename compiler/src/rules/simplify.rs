@@ -2,7 +2,7 @@
 
 use rqc_values::{Type, Value};
 
-use crate::plan::{Column, Expr, ExprKind, JoinKind, Op, Plan, Query, Reducer, Renaming};
+use crate::plan::{Column, Expr, ExprKind, JoinKind, Op, Plan, Query, Reducer, Renaming, WindowFunction};
 
 type Nullable<'a> = &'a dyn Fn(Column) -> bool;
 
@@ -47,10 +47,7 @@ fn simplify_node(node: &mut Plan, aliases: &mut Renaming) {
         }
         Plan::Aggregate { input, keys, aggregates } => {
             for (column, mut own) in std::mem::take(aggregates) {
-                let is_sure = |arg: &Expr| !arg.can_fail() && !arg.is_nullable(&|other| input.is_nullable(other));
-                if own.reducer == Reducer::Count && own.args.iter().all(is_sure) {
-                    own.args.clear();
-                }
+                reduce_for_sure_args(&mut own.reducer, &mut own.args, input);
                 match aggregates.iter().find(|(other, known)| *known == own && other.ty == column.ty) {
                     Some((other, _)) => drop(aliases.0.insert(column, *other)),
                     None => aggregates.push((column, own)),
@@ -60,6 +57,13 @@ fn simplify_node(node: &mut Plan, aliases: &mut Renaming) {
                 keys.extend((!keys.contains(&key)).then_some(key));
             }
         }
+        Plan::Window(window) => {
+            for (_, call) in &mut window.calls {
+                if let WindowFunction::Aggregate { reducer, distinct: false } = &mut call.function {
+                    reduce_for_sure_args(reducer, &mut call.args, &window.input);
+                }
+            }
+        }
         _ => {}
     }
     node.update(|node| match node {
@@ -67,6 +71,16 @@ fn simplify_node(node: &mut Plan, aliases: &mut Renaming) {
         Plan::Map { input, definitions } => input.map(definitions),
         other => other,
     });
+}
+
+/// An aggregate of arguments that are never NULL has less to do.
+fn reduce_for_sure_args(reducer: &mut Reducer, args: &mut Vec<Expr>, input: &Plan) {
+    if args.iter().all(|arg| !arg.can_fail() && !arg.is_nullable(&|other| input.is_nullable(other))) {
+        *reducer = reducer.without_nulls();
+        if *reducer == Reducer::Count {
+            args.clear();
+        }
+    }
 }
 
 fn tidy(conditions: &mut Vec<Expr>) {

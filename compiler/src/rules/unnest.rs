@@ -43,7 +43,7 @@ fn unnest(Join { kind, mut left, right, mut conditions }: Join) -> Plan {
         }
         right => {
             // Two copies of a LIMIT or of a float sum might disagree.
-            if left.has(&|node| matches!(node, Plan::Order(_) | Plan::Aggregate { .. })) {
+            if left.has(&|node| matches!(node, Plan::Order(_) | Plan::Aggregate { .. } | Plan::Window(_))) {
                 left.share();
             }
             left.share_if_large();
@@ -173,7 +173,8 @@ impl Domain<'_> {
         plan.rename_used(&Renaming::pairs(self.outer, &own));
         let keys = match &mut plan {
             Plan::Aggregate { keys, .. } => keys,
-            Plan::Order(order) if order.limit.is_some() || order.offset.is_some() => &mut order.per,
+            Plan::Order(order) if !order.keeps_all() => &mut order.per,
+            Plan::Window(window) => &mut window.partition,
             _ => return (plan, own),
         };
         keys.retain(|key| !own.contains(key));

@@ -23,6 +23,10 @@ pub fn apply(query: &mut Query, switches: Switches) {
 
 /// A region is planned from its top, once all its members are.
 fn order(plan: &mut Plan, needed: &BTreeSet<Column>, is_within: bool, switches: Switches) {
+    // An index has the rows in another order.
+    if matches!(plan, Plan::Numbered { input, .. } if input.is_one_table()) {
+        return;
+    }
     let below = needed.union(&plan.used()).copied().collect();
     let is_region = matches!(plan, Plan::Filter { .. } | Plan::Map { .. } | Plan::Join(_));
     if let Plan::Join(join) = plan {
