@@ -6,9 +6,9 @@
 use rqc_values::Type;
 
 use super::aggregate::{BoundAggregate, Operands, reduce};
+use super::assembly::Clauses;
 use super::placement::{Windowed, place};
 use super::scope::{Frame, Order};
-use super::assembly::Clauses;
 use super::subquery::take_needed;
 use crate::error::{Error, Result};
 use crate::plan::{self, Aggregate, Column, Expr, Op, Plan, Reducer, Renaming, SortKey, Sorting};
@@ -70,7 +70,8 @@ impl<'a> Arrable<'a> {
 
     pub fn require_full(&self, exprs: &[Expr], clause: &str) -> Result<()> {
         if exprs.iter().any(|expr| self.frame.is_short(expr)) {
-            let error = Error::at(self.span, format!("{clause} needs a value for each row, but this vector is shorter"));
+            let error =
+                Error::at(self.span, format!("{clause} needs a value for each row, but this vector is shorter"));
             return Err(error.help("take an aggregate of it, or compare ROWID"));
         }
         Ok(())
@@ -143,7 +144,8 @@ impl<'a> Arrable<'a> {
 
     fn keep_rows(mut self, clauses: &mut Clauses) -> Result<(Plan, Option<Column>)> {
         let items: Vec<Expr> = clauses.items.iter().map(|(_, item)| item.clone()).collect();
-        let mut tests: Vec<Expr> = self.frame.mask(&items, self.span)?.into_iter().chain(clauses.having.take()).collect();
+        let mut tests: Vec<Expr> =
+            self.frame.mask(&items, self.span)?.into_iter().chain(clauses.having.take()).collect();
         // Subqueries that multiply rows, or that use SQL's windows, must wait.
         let windows: Vec<Column> = clauses.windows.iter().map(|own| own.column).collect();
         let waits = |own: &mut super::subquery::Attachment| own.needs().iter().any(|column| windows.contains(column));
@@ -153,9 +155,15 @@ impl<'a> Arrable<'a> {
         Ok((self.plan.filter(tests), Some(self.sequence)))
     }
 
-    fn keep_groups(mut self, clauses: &mut Clauses, keys: &[Column], varying: &[Column]) -> Result<(Plan, Option<Column>)> {
+    fn keep_groups(
+        mut self,
+        clauses: &mut Clauses,
+        keys: &[Column],
+        varying: &[Column],
+    ) -> Result<(Plan, Option<Column>)> {
         let (span, makes_lists) = (self.span, self.frame.order == Order::Assumed && !keys.is_empty());
-        let shown = clauses.items.iter_mut().map(|(_, item)| item).chain(clauses.order.iter_mut().map(|key| &mut key.expr));
+        let shown =
+            clauses.items.iter_mut().map(|(_, item)| item).chain(clauses.order.iter_mut().map(|key| &mut key.expr));
         for expr in shown.filter(|expr| makes_lists && expr.uses_any(varying)) {
             let operands = Operands::of(vec![expr.clone()]);
             let operands = Operands { filter: self.frame.mask(&operands.args, span)?, ..operands };
@@ -164,7 +172,8 @@ impl<'a> Arrable<'a> {
         }
         let used = self.used(clauses);
         if let Some(vector) = self.frame.vectors.iter().find(|own| used.contains(&own.column)) {
-            let error = Error::at(vector.call.span, "this has a value for each row, where one for each group is needed");
+            let error =
+                Error::at(vector.call.span, "this has a value for each row, where one for each group is needed");
             return Err(error.help(match self.frame.order {
                 Order::Assumed => "take an aggregate of it, such as last",
                 _ => "take an aggregate of it, or add ASSUMING to get a list for each group",

@@ -72,7 +72,8 @@ fn project(mut plan: Plan, clauses: Clauses, sequence: Option<Column>, span: Spa
         (true, None) => plan = plan.distinct(shown),
         (true, Some(row)) => {
             let (first, aggregate) = first_row(*row, span);
-            plan = plan.sort_each(shown.clone(), vec![SortKey::rising(*row)]).aggregate(shown, vec![(first, aggregate)]);
+            plan =
+                plan.sort_each(shown.clone(), vec![SortKey::rising(*row)]).aggregate(shown, vec![(first, aggregate)]);
             *row = first;
         }
     }

@@ -7,9 +7,9 @@ use rqc_store::Schema;
 use rqc_values::Type;
 
 use super::Binder;
+use super::arrable::Arrable;
 use super::coerce::convert;
 use super::from::scan;
-use super::arrable::Arrable;
 use super::scope::{Frame, Scope};
 use super::subquery::{attach, filter};
 use crate::error::{Error, Result};
@@ -96,9 +96,6 @@ impl Binder<'_> {
 
     /// All the rows of a table after an UPDATE or a DELETE, in their order.
     pub fn change(&mut self, relation: Rc<Relation>, change: &ast::Change, changed: Changed) -> Result<Query> {
-        if !change.assuming.is_empty() || !change.group_by.is_empty() {
-            return Err(Error::unsupported(change.table.span, "a change with ASSUMING or GROUP BY"));
-        }
         let assignments = if let Changed::Updated(assignments) = changed { assignments } else { &[] };
         let names: Vec<Name> = assignments.iter().map(|(name, _)| name.clone()).collect();
         let assigned = positions(&relation.table.schema, &names)?;

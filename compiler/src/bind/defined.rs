@@ -55,8 +55,7 @@ impl Expansion {
 }
 
 fn signature(function: &ast::Function) -> String {
-    let spell =
-        |(name, ty): &(Option<Name>, Type)| match (name, ty) {
+    let spell = |(name, ty): &(Option<Name>, Type)| match (name, ty) {
         (Some(name), Type::Null) => name.text.clone(),
         (Some(name), _) => format!("{} {ty}", name.text),
         (None, _) => ty.to_string(),
@@ -146,7 +145,6 @@ impl Binder<'_> {
                 let has_null = Expr::any(args.iter().cloned().map(Expr::null_test).collect());
                 Ok(has_null.choose(Expr::null(function.result), self.expand(function, body, args, span)?))
             }
-            FunctionBody::Vector { .. } => Err(Error::unsupported(span, "FUNCTION")),
             FunctionBody::Sql(body) => self.expand(function, body, args, span),
             FunctionBody::Vector { steps, result } => {
                 self.enter(function, args, Some(self.frames.len()));
@@ -160,13 +158,26 @@ impl Binder<'_> {
     fn enter(&mut self, function: &ast::Function, args: Vec<Expr>, home: Option<usize>) {
         let names = function.arguments.iter().map(|(name, _)| name.as_ref().map(|name| name.text.clone()));
         self.expanded_calls = if self.expansions.is_empty() { 0 } else { self.expanded_calls + 1 };
-        self.expansions.push(Expansion { function: function.name.text.clone(), arguments: names.zip(args).collect(), home });
+        self.expansions.push(Expansion {
+            function: function.name.text.clone(),
+            arguments: names.zip(args).collect(),
+            home,
+        });
     }
 
-    fn steps(&mut self, function: &ast::Function, steps: &[(Name, ast::Expr)], result: &ast::Expr, span: Span) -> Result<Expr> {
+    fn steps(
+        &mut self,
+        function: &ast::Function,
+        steps: &[(Name, ast::Expr)],
+        result: &ast::Expr,
+        span: Span,
+    ) -> Result<Expr> {
         for (name, step) in steps {
             let value = self.expr(step).and_then(|value| self.not_too_large(value, function, span))?;
-            self.expansions.last_mut().into_iter().for_each(|own| own.arguments.push((Some(name.text.clone()), value.clone())));
+            self.expansions
+                .last_mut()
+                .into_iter()
+                .for_each(|own| own.arguments.push((Some(name.text.clone()), value.clone())));
         }
         self.expr(result).and_then(|value| self.not_too_large(value, function, span))
     }

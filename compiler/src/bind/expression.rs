@@ -71,7 +71,6 @@ impl Binder<'_> {
                 Ok(Expr { kind: ExprKind::Parameter(name.clone().leak(), span), ty: Type::Null })
             }
             ast::ExprKind::Column { table, name } => self.column(table.as_ref(), name, span),
-            ast::ExprKind::Operator("IN NAME" | "ALL OF", _) => Err(Error::unsupported(span, "this AQuery operator")),
             ast::ExprKind::Operator(symbol, args) => self.operator(symbol, args, span),
             ast::ExprKind::Call(call) => self.call(call, span),
             ast::ExprKind::Cast { expr, ty, or_null } => self.cast(expr, *ty, *or_null, span),

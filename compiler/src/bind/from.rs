@@ -116,7 +116,9 @@ impl Binder<'_> {
         }
         if !matches!(&*kind, "range" | "generate_series") {
             let error = Error::at(name.span, format!("there is no table function `{kind}`"));
-            return Err(error.suggest(&kind, ["range", "generate_series", "unnest", "flatten", "read_csv", "read_parquet"]));
+            return Err(
+                error.suggest(&kind, ["range", "generate_series", "unnest", "flatten", "read_csv", "read_parquet"])
+            );
         }
         let bind = |binder: &mut Self| args.iter().map(|arg| binder.expr(arg)).collect::<Result<Vec<_>>>();
         let (mut args, frame) = self.within(Scope::default(), |binder| binder.without_aggregates("FROM", bind))?;

@@ -36,7 +36,11 @@ const OTHER_NAMES: [&str; 18] = [
 
 pub fn built_in_names() -> impl Iterator<Item = &'static str> {
     let scalars = functions::all().flat_map(|function| function.names).copied();
-    scalars.chain(SPECIAL.iter().map(|special| special.name)).chain(aggregate_names()).chain(WINDOW_FUNCTIONS).chain(vector_names())
+    scalars
+        .chain(SPECIAL.iter().map(|special| special.name))
+        .chain(aggregate_names())
+        .chain(WINDOW_FUNCTIONS)
+        .chain(vector_names())
 }
 
 pub fn is_built_in(name: &str) -> bool {

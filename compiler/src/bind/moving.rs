@@ -7,10 +7,10 @@ use rqc_values::Type;
 
 use super::Binder;
 use super::aggregate::{Operands, reduce};
+use super::assembly::{Clauses, assemble};
 use super::function::function;
 use super::operator::arithmetic;
 use super::scope::{Entry, Frame, Order, Scope};
-use super::assembly::{Clauses, assemble};
 use super::subquery::Attachment;
 use super::vector::last_rows;
 use crate::error::{Error, Result};

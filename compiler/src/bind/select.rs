@@ -20,9 +20,6 @@ impl Binder<'_> {
         order: &[ast::OrderItem],
         span: Span,
     ) -> Result<(Query, Vec<SortKey>)> {
-        if !select.assuming.is_empty() || !select.windows.is_empty() || select.qualify.is_some() {
-            return Err(Error::unsupported(span, "ASSUMING, WINDOW or QUALIFY"));
-        }
         let (plan, scope) = self.from(&select.from)?;
         let has_sets = matches!(&select.group_by, Some(GroupBy::Sets(sets)) if sets.len() > 1);
         let (clauses, frame) = self.within(scope, |binder| {
@@ -74,7 +71,9 @@ impl Binder<'_> {
         clauses.having = select.having.as_ref().map(having).transpose()?;
         clauses.qualify = select.qualify.as_ref().map(|qualify| self.condition(qualify)).transpose()?;
         if let Some(qualify) = select.qualify.as_ref().filter(|_| self.frame().windows.is_empty()) {
-            return Err(Error::at(qualify.span, "QUALIFY needs a window function").help("WHERE filters on anything else"));
+            return Err(
+                Error::at(qualify.span, "QUALIFY needs a window function").help("WHERE filters on anything else")
+            );
         }
         clauses.distinct_on = select.distinct_on.iter().map(|key| self.sort_key(key, items)).collect::<Result<_>>()?;
         for ast::OrderItem { expr, descending, nulls_first } in order {

@@ -24,7 +24,8 @@ impl Binder<'_> {
         tables.sort();
         for (_, text) in tables.into_iter().rev() {
             let (plan, scope) = self.named(&Name { text, span: name.span }, "arrays")?;
-            if let Some(column) = scope.0.iter().find(|entry| same_name(&entry.name, &name.text)).map(|own| own.column) {
+            if let Some(column) = scope.0.iter().find(|entry| same_name(&entry.name, &name.text)).map(|own| own.column)
+            {
                 return Ok(Some((plan, scope, column)));
             }
         }
@@ -63,7 +64,12 @@ impl Binder<'_> {
             && let Some((plan, _, column)) = self.variable(name)?
         {
             let values = self.row(value)?;
-            return self.any(values, Comparison::Equal, Query { plan, outputs: vec![(name.text.clone(), column)] }, span);
+            return self.any(
+                values,
+                Comparison::Equal,
+                Query { plan, outputs: vec![(name.text.clone(), column)] },
+                span,
+            );
         }
         match self.expr(set)? {
             list @ Expr { ty: Type::List(_), .. } => function("list_contains", vec![list, self.expr(value)?], span),

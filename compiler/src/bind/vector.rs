@@ -216,7 +216,8 @@ impl Call<'_> {
     }
 
     fn running(&mut self, reducer: LibraryReducer, ty: Type, args: Vec<Expr>) -> Result<Expr> {
-        let (column, aggregate) = (Column::new(self.name, ty), Aggregate::new(Reducer::Library(reducer), args, self.span));
+        let (column, aggregate) =
+            (Column::new(self.name, ty), Aggregate::new(Reducer::Library(reducer), args, self.span));
         let part = BoundAggregate { column, aggregate, distinct: false, order: Vec::new() };
         self.frame.over(column.into(), vec![part], &plan::Frame::trailing(Edge::Unbounded))
     }
@@ -251,7 +252,8 @@ impl Call<'_> {
     fn cut(&mut self, value: Expr, count: Expr) -> Result<Expr> {
         let (span, length, zero) = (self.span, self.length(&value)?, Expr::integer(0));
         let taken = function("least", vec![arithmetic("abs", vec![count.clone()], span)?, length.clone()], span)?;
-        let (rest, is_negative) = (self.apply("-", length, taken.clone())?, count.compare(Comparison::Less, zero.clone()));
+        let (rest, is_negative) =
+            (self.apply("-", length, taken.clone())?, count.compare(Comparison::Less, zero.clone()));
         let (kept, start) = match self.name {
             "first" => (taken, is_negative.choose(rest, zero)),
             "last" => (taken, is_negative.choose(zero, rest)),

@@ -94,8 +94,10 @@ fn result(state: &State, full: TokenStream) -> TokenStream {
         State::Total { .. } => quote!(vec![#full]),
         State::Top { .. } | State::Dense { .. } | State::Hashed { .. } => quote!(#full.finish()),
         State::Partitioned { row, is_mixed, needs_sort, .. } => {
-            let (row, optional) = (ident(row), |given: bool, term| if given { quote!(Some(#term)) } else { quote!(None) });
-            let (order, same) = (optional(*needs_sort, quote!((#row::prefix, #row::order))), optional(*is_mixed, quote!(#row::same)));
+            let (row, optional) =
+                (ident(row), |given: bool, term| if given { quote!(Some(#term)) } else { quote!(None) });
+            let (order, same) =
+                (optional(*needs_sort, quote!((#row::prefix, #row::order))), optional(*is_mixed, quote!(#row::same)));
             quote!(#full.finish(#order, #same))
         }
         State::Buffer { row, then } => {
@@ -121,7 +123,9 @@ fn body(pipeline: &Pipeline) -> TokenStream {
     if *parts == 1 {
         let (hand_over, full) = match gathering {
             Gathering::Printed => (Some(quote!(output.add(part, sink);)), quote!()),
-            Gathering::Handed(gathered) => (Some(quote!(let gathered = #gathered; gathered.add(part, sink);)), quote!(gathered)),
+            Gathering::Handed(gathered) => {
+                (Some(quote!(let gathered = #gathered; gathered.add(part, sink);)), quote!(gathered))
+            }
             _ => (None, quote!(sink)),
         };
         let part = (hand_over.is_some() || pipeline.uses(PART)).then(|| quote!(let part = Part::WHOLE;));

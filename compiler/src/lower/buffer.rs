@@ -106,7 +106,8 @@ impl Lowering {
                 let columns: Vec<Column> = input.columns().into_iter().filter(|own| needed.contains(own)).collect();
                 let row = Row::of(&mut nest, &columns);
                 let (name, fields) = (self.record("Row", row.fields(), Vec::new()), row.pack(&nest, &columns));
-                let list = Term::Var(self.buffer(std::mem::replace(&mut nest, Nest::new()), name, fields, Arrangement::Kept));
+                let list =
+                    Term::Var(self.buffer(std::mem::replace(&mut nest, Nest::new()), name, fields, Arrangement::Kept));
                 let position = nest.each_position(&list, input.rows());
                 row.unpack(&mut nest, &columns, &list.at(position.clone()));
                 position

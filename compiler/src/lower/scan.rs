@@ -70,12 +70,15 @@ impl Nest {
     /// Keeps the rows whose code in a column belongs to the part, if the scan can tell that a block at a time.
     pub fn select_owned(&mut self, column: Column) -> bool {
         let own = self.code(&column.into()).filter(|code| code.coding.dense && code.coding.slots() > 1);
-        let find = |selection: &Selection| selection.codes.iter().find(|(named, _)| Some(&named.term) == own.as_ref().map(|own| &own.term)).cloned();
+        let find = |selection: &Selection| {
+            selection.codes.iter().find(|(named, _)| Some(&named.term) == own.as_ref().map(|own| &own.term)).cloned()
+        };
         let Some((_, code)) = self.selection.as_ref().and_then(find) else { return false };
         let Some(mut selection) = self.selection.take() else { return false };
         let slots = code.coding.slots().min(1 << code.bits);
         let (owned, range) = (self.name("owned"), Term::Var(PART).method("owned", [slots.into()]));
-        selection.test = Term::chain(Binary::BitAnd, [selection.test.clone(), Term::Var(owned).method("holds", [code.term])]);
+        selection.test =
+            Term::chain(Binary::BitAnd, [selection.test.clone(), Term::Var(owned).method("holds", [code.term])]);
         self.steps[selection.loop_at] = selection.step();
         self.steps.insert(0, Step::Let(owned, Term::generic("Span::of", Kind::Code(code.bits), [range])));
         true

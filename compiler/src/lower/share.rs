@@ -53,7 +53,14 @@ impl Nest {
         self.rows *= length;
         if self.may_share {
             let (range_at, work_before) = (self.steps.len(), self.work);
-            self.loops.push(Loop { range_at, starts, turns: self.rows, work_before, sorted: Vec::new(), aligned_to: None });
+            self.loops.push(Loop {
+                range_at,
+                starts,
+                turns: self.rows,
+                work_before,
+                sorted: Vec::new(),
+                aligned_to: None,
+            });
         }
         self.work += self.rows;
         self.steps.push(Step::Let(name, range));

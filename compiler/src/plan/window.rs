@@ -79,7 +79,10 @@ pub enum Unit {
     /// Runs of peers.
     Groups,
     /// The value of the one sort key, in a type that the offset can be added to.
-    Value { key: Expr, descending: bool },
+    Value {
+        key: Expr,
+        descending: bool,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -46,7 +46,9 @@ fn push(plan: &mut Plan, mut conditions: Vec<Expr>) {
             push(input, take(&mut conditions, |test| test.uses_only(&own)));
         }
         // Any other condition would change what the remaining rows see as their neighbours.
-        Plan::Window(window) => push(&mut window.input, take(&mut conditions, |test| test.uses_only(&window.partition))),
+        Plan::Window(window) => {
+            push(&mut window.input, take(&mut conditions, |test| test.uses_only(&window.partition)))
+        }
         Plan::Union { columns, inputs } => {
             for (input, own) in inputs {
                 let renaming = Renaming::pairs(columns, own);

@@ -59,7 +59,7 @@ fn frame(node: &Node) -> Result<Frame> {
     let unit = units.into_iter().find(|(rule, _)| node.has(*rule)).map_or(FrameUnit::Rows, |(_, unit)| unit);
     let exclusions = [(Rule::CURRENT, Exclusion::Row), (Rule::GROUP, Exclusion::Group), (Rule::TIES, Exclusion::Ties)];
     let excluded = node.find(Rule::exclusion).and_then(|own| exclusions.into_iter().find(|(rule, _)| own.has(*rule)));
-    Ok(Frame { unit, start, end, exclude: excluded.map_or(Exclusion::Nothing, |found| found.1), span: node.span() })
+    Ok(Frame { unit, start, end, exclude: excluded.map_or(Exclusion::Nothing, |found| found.1) })
 }
 
 fn bound(node: &Node) -> Result<Bound> {

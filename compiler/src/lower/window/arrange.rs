@@ -109,7 +109,8 @@ impl Lowering {
             descending,
             nulls_first,
         };
-        let mut keys: Vec<SortField> = window.partition.iter().copied().map(SortKey::rising).map(&mut sort_field).collect();
+        let mut keys: Vec<SortField> =
+            window.partition.iter().copied().map(SortKey::rising).map(&mut sort_field).collect();
         let order: Vec<SortField> = window.order.iter().copied().map(sort_field).collect();
         window.calls.iter().for_each(|(_, call)| held.hold_inputs(&mut input, call));
 
@@ -137,7 +138,8 @@ impl Lowering {
 /// The number of buckets, a row's bucket, and whether a bucket may hold several partitions.
 fn bucketing(keys: &[SortField]) -> (usize, Term, bool) {
     let of = |key: &SortField| Term::Var(ROW).field(key.field.name);
-    let slots = |key: &SortField| if let Form::Coded(coding) = &key.field.form { coding.slots().max(1) } else { usize::MAX };
+    let slots =
+        |key: &SortField| if let Form::Coded(coding) = &key.field.form { coding.slots().max(1) } else { usize::MAX };
     let buckets = keys.iter().map(slots).fold(1, usize::saturating_mul);
     if buckets > MOST_EXACT_BUCKETS {
         return (HASHED_BUCKETS, hash(keys.iter().map(of)).cast(Kind::Usize).op(Binary::Modulo, HASHED_BUCKETS), true);

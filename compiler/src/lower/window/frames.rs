@@ -52,7 +52,8 @@ impl Arranged {
             Unit::Groups => ("edge_by_groups", vec![self.peers(), self.reader(offset, &Kind::I64)]),
             Unit::Value { key, descending } => {
                 let is_whole = offset.ty.is_numeric() && offset.ty != Type::Double;
-                let [key, offset] = [key, offset].map(|own| self.reader(own, &if is_whole { Kind::I128 } else { kind_of(own.ty, None) }));
+                let [key, offset] = [key, offset]
+                    .map(|own| self.reader(own, &if is_whole { Kind::I128 } else { kind_of(own.ty, None) }));
                 ("edge_by_value", vec![key, offset, Term::Bool(*descending)])
             }
         };
@@ -78,7 +79,9 @@ impl Arranged {
     /// Numbers that compare as the values of an expression do.
     pub fn keys(&mut self, expr: &Expr) -> Term {
         let keys = match self.held_option(expr) {
-            (option, true) => self.call("keys", [Term::closure(ROW, option.method("map", [Term::path("Prefix::prefix")]))]),
+            (option, true) => {
+                self.call("keys", [Term::closure(ROW, option.method("map", [Term::path("Prefix::prefix")]))])
+            }
             _ => self.ranks(expr),
         };
         self.nest.hoist("keys", keys).borrowed()

@@ -61,7 +61,9 @@ impl Lowering {
         self.define_group(record, &Row::default(), &accumulators).methods.push(add);
 
         let mut args = vec![arranged.frames(first).borrowed()];
-        let directed = |key: &Sorting| arranged.ranks(&key.expr).method("directed", [key.descending, key.nulls_first].map(Term::Bool));
+        let directed = |key: &Sorting| {
+            arranged.ranks(&key.expr).method("directed", [key.descending, key.nulls_first].map(Term::Bool))
+        };
         let keys = fold_keys(first).iter().map(directed).reduce(|first, next| first.method("then", [next]));
         let method = if keys.is_some() { "fold_ordered" } else { "fold" };
         args.extend(keys.into_iter().flat_map(|keys| [keys.borrowed(), Term::Bool(is_distinct(first))]));
@@ -110,9 +112,15 @@ impl Arranged {
                     return Some(self.value_at(picked.method("row", []), &args[0], &null));
                 }
                 let value = self.value_in(&self.row_at(Term::Var(ROW)), &args[0]);
-                let sure = if value.nullable { value.term.clone().method("unwrap_or_default", []) } else { value.term.clone() };
+                let sure = if value.nullable {
+                    value.term.clone().method("unwrap_or_default", [])
+                } else {
+                    value.term.clone()
+                };
                 let between = picked.method("between", [Term::float(fraction), Term::closure(ROW, sure)]);
-                value.with(between.method("map", [Term::closure(ROW, Term::Var(ROW).method(finish, []))])).optional(true)
+                value
+                    .with(between.method("map", [Term::closure(ROW, Term::Var(ROW).method(finish, []))]))
+                    .optional(true)
             }
             Kernel::Shift(skips_nulls) => {
                 let asked = [self.reader(&args[1], &Kind::I64), self.presence(&args[0], skips_nulls)];
@@ -123,7 +131,11 @@ impl Arranged {
                 self.nest.strict(vec![ahead], |_, _| value)
             }
             Kernel::Nth(skips_nulls) => {
-                let asked = [self.frames(call).borrowed(), self.reader(&args[1], &Kind::I64), self.presence(&args[0], skips_nulls)];
+                let asked = [
+                    self.frames(call).borrowed(),
+                    self.reader(&args[1], &Kind::I64),
+                    self.presence(&args[0], skips_nulls),
+                ];
                 let position = self.own(&name, self.call("nth", asked));
                 self.value_at(position, &args[0], &null)
             }

@@ -25,7 +25,13 @@ impl Lowering {
     }
 
     /// The aggregates over one frame. Gives the field that they take.
-    fn stream_aggregates(&mut self, nest: &mut Nest, state: &Term, calls: &[&(Column, WindowCall)], most_rows: f64) -> (Name, Kind) {
+    fn stream_aggregates(
+        &mut self,
+        nest: &mut Nest,
+        state: &Term,
+        calls: &[&(Column, WindowCall)],
+        most_rows: f64,
+    ) -> (Name, Kind) {
         let (record, first) = (self.record_name("Group"), &calls[0].1);
         let (merge, mut input) = (Term::path(format!("{record}::merge").leak()), Input::of(most_rows));
         let width = match &first.frame.start {

@@ -19,7 +19,6 @@ pub struct Frame {
     pub start: Bound,
     pub end: Bound,
     pub exclude: Exclusion,
-    pub span: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
