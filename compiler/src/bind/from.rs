@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rqc_store::{View, same_name};
+use rqc_store::{Field, View, same_name};
 use rqc_values::Type;
 
 use super::coerce::{convert, unify};
@@ -21,16 +21,35 @@ use crate::syntax::parse_query;
 
 type Bound = (Plan, Scope);
 
+/// A list is stored as its text, which the scan reads and a cast turns back.
 pub fn scan(relation: Rc<Relation>, alias: &str) -> Bound {
+    let declared: Vec<Type> = relation.table.schema.fields.iter().map(|field| field.ty).collect();
+    let relation = with_lists_as_text(relation);
     let fields = relation.table.schema.fields.iter();
     let entries = fields.map(|field| Entry {
         unreadable: field.unreadable.clone(),
         caveat: field.caveat.clone(),
         ..Entry::new(alias, &field.name, Column::new(&format!("{alias}.{}", field.name), field.ty))
     });
-    let scope = Scope(entries.collect());
+    let mut scope = Scope(entries.collect());
     let columns = scope.0.iter().map(|entry| entry.column).zip(0..).collect();
-    (Plan::Scan(Scan { relation, alias: alias.into(), columns, index: None }), scope)
+    let mut plan = Plan::Scan(Scan { relation, alias: alias.into(), columns, index: None });
+    for (entry, ty) in scope.0.iter_mut().zip(declared).filter(|(entry, ty)| entry.column.ty != *ty) {
+        // Only what was a list is stored, so the cast cannot fail, and the column's name serves as its place.
+        let span = Source::new("a stored list", entry.column.name).span(0, entry.column.name.len());
+        entry.column = plan.define(entry.column.name, Expr::call(Op::Cast(span), vec![entry.column.into()], ty));
+    }
+    (plan, scope)
+}
+
+fn with_lists_as_text(relation: Rc<Relation>) -> Rc<Relation> {
+    let is_list = |field: &Field| matches!(field.ty, Type::List(_));
+    if !relation.table.schema.fields.iter().any(is_list) {
+        return relation;
+    }
+    let mut table = relation.table.clone();
+    table.schema.fields.iter_mut().filter(|field| is_list(field)).for_each(|field| field.ty = Type::Text);
+    Rc::new(Relation { table, ..*relation })
 }
 
 /// A query as a table. A name that is repeated gets a number.

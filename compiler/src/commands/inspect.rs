@@ -10,12 +10,13 @@ use crate::console::{Console, counted};
 use crate::error::{Error, Result};
 use crate::session::Destination;
 
-const TABLES: [(&str, Type); 5] = [
+const TABLES: [(&str, Type); 6] = [
     ("table", Type::Text),
     ("kind", Type::Text),
     ("rows", Type::BigInt),
     ("indexes", Type::BigInt),
     ("bytes", Type::BigInt),
+    ("order", Type::Text),
 ];
 const COLUMNS: [(&str, Type); 6] = [
     ("table", Type::Text),
@@ -51,6 +52,15 @@ fn index_name(table: &Table, index: &Index) -> String {
     let key = [index.key.first].into_iter().chain(index.key.then);
     let names: Vec<&str> = key.map(|column| table.schema.fields[column].name.as_str()).collect();
     format!("{}index ({})", if index.declared { "" } else { "automatic " }, names.join(", "))
+}
+
+/// The order that a table's rows are known to have, as ORDER BY would spell it.
+fn order(table: &Table) -> Value<'static> {
+    let spell = |&(column, descending): &(usize, bool)| {
+        format!("{}{}", table.schema.fields[column].name, if descending { " DESC" } else { "" })
+    };
+    let keys: Vec<String> = table.order.iter().map(spell).collect();
+    if keys.is_empty() { Value::Null } else { Value::Text(keep(&keys.join(", "))) }
 }
 
 /// Each stored part of a table: where it belongs, its column, its encoding and its file.
@@ -92,7 +102,7 @@ pub fn inspect(folder: &Path, verify: bool, mut destination: Destination, consol
     for table in &catalog.tables {
         let name = Value::Text(&table.schema.name);
         let size = bytes(&database, table.files())?;
-        tables.push([name, "table".into(), number(table.rows), number(table.indexes.len()), size]);
+        tables.push([name, "table".into(), number(table.rows), number(table.indexes.len()), size, order(table)]);
         for (place, column, encoding, file) in parts(table) {
             let field = &table.schema.fields[column];
             let texts = [&place, &field.name, &field.ty.to_string(), &encoding];
@@ -100,10 +110,10 @@ pub fn inspect(folder: &Path, verify: bool, mut destination: Destination, consol
             columns.push([name, place, column, ty, encoding, bytes(&database, file)?]);
         }
     }
-    let views = catalog.views.iter();
-    tables.extend(views.map(|view| [Value::Text(&view.name), "view".into(), Value::Null, Value::Null, Value::Null]));
-    let functions = catalog.functions.iter().map(|function| Value::Text(&function.name));
-    tables.extend(functions.map(|name| [name, "function".into(), Value::Null, Value::Null, Value::Null]));
+    let rowless =
+        |name, kind| [Value::Text(name), Value::Text(kind), Value::Null, Value::Null, Value::Null, Value::Null];
+    tables.extend(catalog.views.iter().map(|view| rowless(&view.name, "view")));
+    tables.extend(catalog.functions.iter().map(|function| rowless(&function.name, "function")));
     destination.write_rows(&TABLES, &tables)?;
     destination.write_rows(&COLUMNS, &columns)?;
     Ok(destination.commit()?)

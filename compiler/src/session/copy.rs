@@ -6,7 +6,7 @@ use rqc_export::Kind;
 use rqc_formats::OptionValue;
 use rqc_store::Field;
 use rqc_values::output::{Format, Style};
-use rqc_values::{Column, Value, parse};
+use rqc_values::{Column, Type, Value, parse};
 
 use super::change::listed;
 use super::files::{Contents, Files, located, repeated, table_name};
@@ -91,8 +91,9 @@ impl Session<'_> {
             let (schema, database) =
                 (schema::of_result(&table_name(path), &query, &[])?, self.databases.add_scratch()?);
             let columns = schema::no_rows(&schema);
-            // A result that no table can hold, such as a list, leaves later statements to look for the real file.
-            if self.databases.write(database, |transaction| Ok(transaction.create(schema, columns)?)).is_ok() {
+            self.databases.write(database, |transaction| Ok(transaction.create(schema, columns)?))?;
+            // A list is not read back as a list, so later statements look for the real file.
+            if !query.outputs.iter().any(|(_, column)| matches!(column.ty, Type::List(_))) {
                 self.databases.unwritten.push((path.into(), database));
             }
             return if self.explains_changes { self.explain(query) } else { Ok(()) };

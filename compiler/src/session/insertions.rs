@@ -5,7 +5,7 @@
 use std::collections::HashSet;
 
 use rqc_store::{Catalog, Reference, Transaction, same_name};
-use rqc_values::{Column, Value};
+use rqc_values::{Column, Value, format};
 
 use super::{Context, Session, parameters};
 use crate::bind::stored_type;
@@ -46,9 +46,9 @@ pub fn literal_rows(query: &Query, context: Context) -> Result<Option<Vec<Column
         let defined = definitions.iter().find(|(own, _)| own == output).map(|(_, expr)| expr);
         for row in rows {
             match position.map(|position| &row[position]).or(defined) {
-                Some(Expr { kind: ExprKind::Literal(value), .. }) => column.push(*value),
+                Some(Expr { kind: ExprKind::Literal(value), .. }) => push(&mut column, *value),
                 Some(&Expr { kind: ExprKind::Parameter(name, span), ty }) if context.purpose.runs_queries() => {
-                    column.push(parameters::value(context.settings, name, ty, span)?);
+                    push(&mut column, parameters::value(context.settings, name, ty, span)?);
                 }
                 _ => return Ok(None),
             }
@@ -56,6 +56,16 @@ pub fn literal_rows(query: &Query, context: Context) -> Result<Option<Vec<Column
         result.push(column);
     }
     Ok(Some(result))
+}
+
+/// A column holds a list as its text.
+fn push(column: &mut Column, value: Value) {
+    if let Value::List(_) = value {
+        let mut text = String::new();
+        format::write(&mut text, value, column.ty);
+        return column.push(Value::Text(&text));
+    }
+    column.push(value);
 }
 
 impl Insertion {

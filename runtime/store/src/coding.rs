@@ -129,7 +129,7 @@ impl Coded {
     pub fn append(self, more: Column, dense: bool) -> Coded {
         let kept = self.codes.len();
         let mut all = match &self.meaning {
-            Meaning::Dictionary(entries) if self.ty == Type::Text => entries.clone(),
+            Meaning::Dictionary(entries) if matches!(self.ty, Type::Text | Type::List(_)) => entries.clone(),
             _ => {
                 let mut all = Column::new(self.ty);
                 self.codes.iter().for_each(|code| all.push(self.meaning.value(code)));

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use rayon::prelude::*;
-use rqc_values::{Column, Type};
+use rqc_values::Column;
 
 use crate::coding::{Coded, Codes, Meaning, dictionary_file};
 use crate::constraints::{check_key, check_not_null, check_reference};
@@ -44,9 +44,6 @@ impl Transaction<'_> {
 
     /// Makes a table, in place of any of that name. `columns` has one column per field, of the field's type.
     pub fn create(&mut self, schema: Schema, columns: Vec<Column>) -> Result<(), Error> {
-        if let Some(field) = schema.fields.iter().find(|field| matches!(field.ty, Type::List(_))) {
-            return Err(Error::new(format!("storing the list {} is not supported yet; cast it to TEXT", field.name)));
-        }
         check_size(&schema, columns.first().map_or(0, Column::len))?;
         let code = |(position, column)| Coded::new(column, schema.needs_dense(position));
         let coded = columns.into_par_iter().enumerate().map(code).collect();

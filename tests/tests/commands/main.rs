@@ -2,8 +2,10 @@
 
 mod cache;
 mod changes;
+mod dialect;
 mod errors;
 mod explain;
+mod lists;
 mod load;
 mod output;
 mod run;

@@ -3,6 +3,7 @@
 mod constraints;
 mod files;
 mod indexes;
+mod order;
 mod reading;
 mod values;
 
