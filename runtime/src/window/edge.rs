@@ -17,14 +17,10 @@ enum Positions {
     Stored(Vec<u32>),
 }
 
-pub(super) fn negative_offset(place: &str) -> ! {
-    fail("the offset of a window frame cannot be negative", place)
-}
-
 fn checked(offset: Option<i64>, place: &str) -> i64 {
     match offset {
         None => fail("the offset of a window frame cannot be NULL", place),
-        Some(..0) => negative_offset(place),
+        Some(..0) => fail("the offset of a window frame cannot be negative", place),
         Some(offset) => offset,
     }
 }

@@ -6,8 +6,8 @@ use rqc_values::Interval;
 use rqc_values::time::{timestamp_minus, timestamp_plus};
 
 use super::chunks::computed;
-use super::edge::negative_offset;
 use super::{Edge, Partitioned, Peers};
+use crate::failure::fail;
 use crate::sort::Prefix;
 
 /// A key that an offset of type `O` can move.
@@ -112,7 +112,7 @@ impl<R: Copy + Send + Sync + 'static> Partitioned<R> {
                 Some(offset) if K::is_distance(&offset) => {
                     key.moved(offset, following != descending, end == descending)
                 }
-                Some(_) => negative_offset(place),
+                Some(_) => fail("the offset of a RANGE cannot be negative or NaN", place),
             }
         };
         search(&self.partitions, &|row| key(&self.rows[row]).map(K::point), &target, descending, following, end)
