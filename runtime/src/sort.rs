@@ -60,7 +60,7 @@ pub(crate) type Entry = (u64, usize);
 pub(crate) fn sort_entries(entries: &mut [Entry], order: &(dyn Fn(usize, usize) -> Ordering + Sync)) {
     let compare = |a: &Entry, b: &Entry| a.0.cmp(&b.0).then_with(|| order(a.1, b.1)).then(a.1.cmp(&b.1));
     if entries.len() < 1 << 14 {
-        return entries.sort_unstable_by(compare);
+        return sort_piece(entries, &mut Vec::new(), &compare);
     }
     // Halving at the median leaves pieces that are sorted on their own. The order is total, so the result is the
     // same for any number of pieces.
@@ -74,7 +74,33 @@ pub(crate) fn sort_entries(entries: &mut [Entry], order: &(dyn Fn(usize, usize) 
         let whole = pieces.into_iter().filter_map(|piece| piece.into_inner().ok());
         pieces = whole.flat_map(|piece| <[_; 2]>::from(piece.split_at_mut(piece.len() / 2))).map(Mutex::new).collect();
     }
-    each(&pieces, &|piece| piece.sort_unstable_by(compare));
+    each(&pieces, &|piece| sort_piece(piece, &mut Vec::new(), &compare));
+}
+
+/// Groups the entries by the leading bits in which their prefixes differ, until comparing is the faster way.
+fn sort_piece(entries: &mut [Entry], spare: &mut Vec<Entry>, compare: &impl Fn(&Entry, &Entry) -> Ordering) {
+    if entries.len() <= 64 || entries.is_sorted_by_key(|entry| entry.0) {
+        return entries.sort_unstable_by(compare);
+    }
+    let (min, max) = entries.iter().fold((u64::MAX, 0), |(min, max), entry| (min.min(entry.0), max.max(entry.0)));
+    let shift = ((max - min).ilog2() + 1).saturating_sub(entries.len().ilog2().min(11));
+    let digit = |entry: &Entry| ((entry.0 - min) >> shift) as usize;
+    let mut places = vec![0; digit(&(max, 0)) + 1];
+    entries.iter().for_each(|entry| places[digit(entry)] += 1);
+    places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
+    spare.clear();
+    spare.extend_from_slice(entries);
+    for entry in spare.iter() {
+        entries[places[digit(entry)]] = *entry;
+        places[digit(entry)] += 1;
+    }
+    let mut start = 0;
+    for end in places {
+        if end - start > 1 {
+            sort_piece(&mut entries[start..end], spare, compare);
+        }
+        start = end;
+    }
 }
 
 fn each(pieces: &[Mutex<&mut [Entry]>], work: &(dyn Fn(&mut [Entry]) + Sync)) {

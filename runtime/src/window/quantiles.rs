@@ -2,7 +2,7 @@
 
 use rqc_values::aggregate::{Between, continuous_rank, discrete_rank};
 
-use super::chunks::{filled, reset};
+use super::chunks::{even_cuts, filled, reset};
 use super::frames::Chunk;
 use super::radix::Local;
 use super::walk::Tally;
@@ -60,11 +60,17 @@ impl WindowFrames<'_> {
     /// Rows with equal keys rank by position.
     pub fn quantiles(&self, keys: &dyn Keys, fraction: f64, interpolate: bool) -> Vec<Picked> {
         let wanted = Wanted { fraction, interpolate, count: 0, rank: (0, false) };
-        filled(&self.cuts_by_reach(threads()), Picked { rows: [NO_ROW; 2], count: 0 }, &|chunks| {
+        let (is_short, blank) = (self.reach <= SHORT, Picked { rows: [NO_ROW; 2], count: 0 });
+        let cuts = if is_short { even_cuts(self.partitions.rows()) } else { self.cuts_by_reach(threads()) };
+        filled(&cuts, blank, &|chunks| {
             let (mut chunk, mut local) = (Chunk::default(), Local::default());
             let (mut words, mut wavelet) = (Vec::new(), Wavelet::default());
             for (rows, out) in chunks {
                 self.load(rows, &mut chunk);
+                if is_short {
+                    pick_in_words(&chunk, keys, wanted, out);
+                    continue;
+                }
                 reset(&mut words, local.rank(keys, chunk.span.clone()).div_ceil(64), 0);
                 let mut cursor = Cursor {
                     ranks: &local.codes,
@@ -83,6 +89,50 @@ impl WindowFrames<'_> {
                 }
             }
         })
+    }
+}
+
+/// Up to this reach, the frames of many rows fit in 64 positions.
+const SHORT: usize = 20;
+
+/// Ranks 64 positions at a time by comparing all pairs, which takes no branches. A frame is then one word.
+fn pick_in_words(chunk: &Chunk, keys: &dyn Keys, mut wanted: Wanted, out: &mut [Picked]) {
+    let mut next = 0;
+    while next < out.len() {
+        let (first, mut start, mut end) = (next, u32::MAX, 0);
+        while next < out.len() && end.max(chunk.ends[next]) - start.min(chunk.starts[next]) <= 64 {
+            (start, end, next) = (start.min(chunk.starts[next]), end.max(chunk.ends[next]), next + 1);
+        }
+        let (origin, length) = (chunk.span.start + start as usize, (end - start) as usize);
+        let (mut values, mut present) = ([0; 64], [false; 64]);
+        keys.read(origin..origin + length, &mut values[..length], &mut present[..length]);
+        let mut smaller = [0u64; 64];
+        for (value, present) in values.iter().zip(present) {
+            let value = value | u64::from(!present).wrapping_neg();
+            smaller.iter_mut().zip(&values).for_each(|(smaller, other)| *smaller += u64::from(value < *other));
+        }
+        // The ranks of the positions before each one, and the position of each rank.
+        let (mut before, mut sorted, mut taken) = ([0; 65], [0; 65], 0u64);
+        for position in 0..length {
+            // Of equal keys, each takes the first rank that is free.
+            let free = !taken & u64::MAX << smaller[position] & u64::from(present[position]).wrapping_neg();
+            taken |= free & free.wrapping_neg();
+            (before[position + 1], sorted[free.trailing_zeros() as usize]) = (taken, (origin + position) as u32);
+        }
+        for (row, picked) in (first..next).zip(&mut out[first..next]) {
+            let ranks = |from: u32, to: u32| before[(from - start) as usize] ^ before[(to - start) as usize];
+            let frame = match chunk.holes.is_empty() {
+                true => ranks(chunk.starts[row], chunk.ends[row]),
+                false => chunk.pieces(row).iter().fold(0, |frame, piece| frame | ranks(piece.start, piece.end)),
+            };
+            if frame != 0 {
+                let (rank, needs_next) = wanted.among(frame.count_ones());
+                let low = without_lowest(frame, rank);
+                let rows =
+                    [low, low & (low - u64::from(needs_next))].map(|bits| sorted[bits.trailing_zeros() as usize]);
+                *picked = Picked { rows, count: frame.count_ones() };
+            }
+        }
     }
 }
 

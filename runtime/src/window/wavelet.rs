@@ -1,116 +1,142 @@
 //! Quantiles of frames that jump about, by a wavelet matrix over the ranks of a chunk's span.
 //!
-//! A level splits the ranks by one bit, keeping their order, and each search follows the side that holds its rank.
-//! All searches go down together, so only one level exists at a time.
+//! A level groups the ranks by one digit, keeping their order, and each search follows the group that holds its
+//! rank. All searches go down together, so only one level exists at a time.
 
 use super::frames::Chunk;
 use super::quantiles::{Picked, Wanted};
 use super::radix::Local;
 
+/// The counts for all values of a digit fill one vector register.
+const BITS: u32 = 3;
+const DIGITS: usize = 1 << BITS;
+type Counts = [u32; DIGITS];
+
 #[derive(Default)]
 pub(super) struct Wavelet {
     level: Vec<u32>,
     next: Vec<u32>,
-    /// For each place, how many before it have a key; later, how many have a 0 in the level's bit.
-    before: Vec<u32>,
-    /// For each search, the rank that it wants and the range of each piece of its frame.
-    ranks: Vec<u32>,
-    starts: [Vec<u32>; 3],
-    ends: [Vec<u32>; 3],
+    /// For each position of the span, how many before it have a key.
+    keyed: Vec<u32>,
+    /// For each place of the level and each digit, how many before the place have a smaller digit.
+    smaller: Vec<Counts>,
+    /// Each search is the rank that it wants, and then the start and end of each piece of its frame.
+    searches: Vec<u32>,
 }
 
 impl Wavelet {
-    pub(super) fn pick(&mut self, chunk: &Chunk, local: &Local, mut wanted: Wanted, out: &mut [Picked]) {
-        let pieces = if chunk.holes.is_empty() { 1 } else { 3 };
+    pub(super) fn pick(&mut self, chunk: &Chunk, local: &Local, wanted: Wanted, out: &mut [Picked]) {
         self.load(local);
-        self.ranks.clear();
-        self.starts.iter_mut().chain(&mut self.ends).for_each(Vec::clear);
-        for (row, picked) in out.iter_mut().enumerate() {
-            let keyed = |position: u32| self.before[position as usize];
-            let frame = chunk.pieces(row);
-            let frame = &frame[..pieces];
-            picked.count = frame.iter().map(|piece| keyed(piece.end) - keyed(piece.start)).sum();
-            if picked.count > 0 {
-                let (rank, needs_next) = wanted.among(picked.count);
-                for rank in rank..rank + 1 + u32::from(needs_next) {
-                    picked.rows = [self.ranks.len() as u32 - u32::from(needs_next), self.ranks.len() as u32];
-                    self.ranks.push(rank);
-                    for (index, piece) in frame.iter().enumerate() {
-                        self.starts[index].push(keyed(piece.start));
-                        self.ends[index].push(keyed(piece.end));
-                    }
-                }
-            }
+        if chunk.holes.is_empty() {
+            self.search::<3>(chunk, local, wanted, out);
+        } else {
+            self.search::<7>(chunk, local, wanted, out);
         }
-        for bit in (0..self.level.len().next_power_of_two().ilog2()).rev() {
-            let zeros = self.split(bit);
-            if pieces == 1 { self.descend(zeros) } else { self.descend_in_pieces(zeros) }
-        }
-        let position = |search: u32| {
-            let search = search as usize;
-            let piece = (0..pieces - 1).find(|piece| self.starts[*piece][search] < self.ends[*piece][search]);
-            let rank = self.level[self.starts[piece.unwrap_or(pieces - 1)][search] as usize];
-            chunk.span.start as u32 + local.sorted[rank as usize] as u32
-        };
-        out.iter_mut().filter(|picked| picked.count > 0).for_each(|picked| picked.rows = picked.rows.map(position));
     }
 
     fn load(&mut self, local: &Local) {
         self.level.resize(local.codes.len(), 0);
-        self.before.resize(local.codes.len() + 1, 0);
-        let mut count = 0;
-        for ((rank, present), before) in local.codes.iter().zip(&local.present).zip(&mut self.before) {
-            (self.level[count], *before) = (*rank, count as u32);
+        self.keyed.resize(local.codes.len() + 1, 0);
+        let (level, mut count) = (&mut self.level[..], 0);
+        for ((rank, present), keyed) in local.codes.iter().zip(&local.present).zip(&mut self.keyed) {
+            (level[count], *keyed) = (*rank, count as u32);
             count += usize::from(*present);
         }
-        self.before[local.codes.len()] = count as u32;
+        self.keyed[local.codes.len()] = count as u32;
         self.level.truncate(count);
         self.next.resize(count, 0);
+        self.smaller.resize(count + 1, [0; DIGITS]);
     }
 
-    /// Moves the ranks with a 0 in `bit` to the front, and returns how many they are.
-    fn split(&mut self, bit: u32) -> u32 {
-        let (level, next) = (&self.level[..], &mut self.next[..]);
-        let zeros = level.iter().map(|rank| !rank >> bit & 1).sum();
-        let mut seen = 0;
-        for ((rank, before), place) in level.iter().zip(&mut self.before).zip(0..) {
-            let is_zero = rank >> bit & 1 == 0;
-            next[follow(place, seen, zeros, is_zero) as usize] = *rank;
-            *before = seen;
-            seen += u32::from(is_zero);
-        }
-        self.before[level.len()] = zeros;
-        std::mem::swap(&mut self.level, &mut self.next);
-        zeros
-    }
-
-    fn descend(&mut self, zeros: u32) {
-        let before = &self.before[..];
-        for ((rank, start), end) in self.ranks.iter_mut().zip(&mut self.starts[0]).zip(&mut self.ends[0]) {
-            let (to_start, to_end) = (before[*start as usize], before[*end as usize]);
-            let is_zero = *rank < to_end - to_start;
-            *rank -= (to_end - to_start) * u32::from(!is_zero);
-            (*start, *end) = (follow(*start, to_start, zeros, is_zero), follow(*end, to_end, zeros, is_zero));
-        }
-    }
-
-    fn descend_in_pieces(&mut self, zeros: u32) {
-        for (search, rank) in self.ranks.iter_mut().enumerate() {
-            let before = |edges: &[Vec<u32>; 3]| {
-                edges.iter().map(|edges| u64::from(self.before[edges[search] as usize])).sum::<u64>()
-            };
-            let inside = (before(&self.ends) - before(&self.starts)) as u32;
-            let is_zero = *rank < inside;
-            *rank -= inside * u32::from(!is_zero);
-            for edges in self.starts.iter_mut().chain(&mut self.ends) {
-                edges[search] = follow(edges[search], self.before[edges[search] as usize], zeros, is_zero);
+    fn search<const SIZE: usize>(&mut self, chunk: &Chunk, local: &Local, mut wanted: Wanted, out: &mut [Picked]) {
+        let mut searches = std::mem::take(&mut self.searches);
+        searches.resize(2 * SIZE * out.len(), 0);
+        let (slots, mut count) = (searches.as_chunks_mut::<SIZE>().0, 0);
+        for (row, picked) in out.iter_mut().enumerate() {
+            let mut search = [0; SIZE];
+            picked.count = 0;
+            for (edges, piece) in search[1..].as_chunks_mut().0.iter_mut().zip(chunk.pieces(row)) {
+                *edges = [self.keyed[piece.start as usize], self.keyed[piece.end as usize]];
+                picked.count += edges[1] - edges[0];
+            }
+            if picked.count > 0 {
+                let (rank, needs_next) = wanted.among(picked.count);
+                (slots[count], slots[count + 1]) = (search, search);
+                (slots[count][0], slots[count + 1][0]) = (rank, rank + 1);
+                // For now a row says whether it has a second search.
+                picked.rows[1] = needs_next.into();
+                count += 1 + usize::from(needs_next);
             }
         }
+        for digit in (0..self.level.len().next_power_of_two().ilog2().div_ceil(BITS)).rev() {
+            let firsts = self.split(digit * BITS);
+            slots[..count].iter_mut().for_each(|search| descend(search, &self.smaller, &firsts));
+        }
+        let position = |search: &[u32; SIZE]| {
+            let pieces = search[1..].as_chunks().0.iter();
+            let place: u32 = pieces.map(|[start, end]| start * (end - start)).sum();
+            chunk.span.start as u32 + local.sorted[self.level[place as usize] as usize] as u32
+        };
+        let mut first = 0;
+        for picked in out.iter_mut().filter(|picked| picked.count > 0) {
+            let last = first + picked.rows[1] as usize;
+            (picked.rows, first) = ([position(&slots[first]), position(&slots[last])], last + 1);
+        }
+        self.searches = searches;
+    }
+
+    /// Groups the ranks by their digit at `shift`, and returns where each group starts.
+    fn split(&mut self, shift: u32) -> Counts {
+        let digit = |rank: u32| (rank >> shift) as usize % DIGITS;
+        let steps: [Counts; DIGITS] = std::array::from_fn(|own| std::array::from_fn(|other| u32::from(own < other)));
+        let mut counts = [0; DIGITS];
+        for (rank, smaller) in self.level.iter().zip(&mut self.smaller[1..]) {
+            counts.iter_mut().zip(&steps[digit(*rank)]).for_each(|(count, step)| *count += step);
+            *smaller = counts;
+        }
+        let next = &mut self.next[..];
+        for ((rank, smaller), place) in self.level.iter().zip(&self.smaller).zip(0..) {
+            next[follow(place, smaller, digit(*rank), &counts) as usize] = *rank;
+        }
+        std::mem::swap(&mut self.level, &mut self.next);
+        counts
     }
 }
 
-/// Where a place lands on one side of the next level.
+/// Where a place lands in one group of the next level.
 #[inline(always)]
-fn follow(place: u32, zeros_before: u32, zeros: u32, is_zero: bool) -> u32 {
-    std::hint::select_unpredictable(is_zero, zeros_before, zeros + (place - zeros_before))
+fn follow(place: u32, smaller: &Counts, digit: usize, firsts: &Counts) -> u32 {
+    // After the last digit come all the places. The count that stands in for them, that of digit 0, is always 0.
+    let up_to = smaller[(digit + 1) % DIGITS] + place * ((digit + 1) / DIGITS) as u32;
+    firsts[digit] + (up_to - smaller[digit])
+}
+
+#[inline(always)]
+fn descend<const SIZE: usize>(search: &mut [u32; SIZE], smaller: &[Counts], firsts: &Counts) {
+    let mut inside = [0; DIGITS];
+    for [start, end] in search[1..].as_chunks().0 {
+        let (start, end) = (&smaller[*start as usize], &smaller[*end as usize]);
+        (0..DIGITS).for_each(|digit| inside[digit] += end[digit] - start[digit]);
+    }
+    let digit = (count_at_most(inside, search[0]) - 1) as usize % DIGITS;
+    search[0] -= inside[digit];
+    search[1..].iter_mut().for_each(|place| *place = follow(*place, &smaller[*place as usize], digit, firsts));
+}
+
+#[cfg(all(target_arch = "x86_64", target_feature = "avx2"))]
+#[inline(always)]
+fn count_at_most(counts: Counts, limit: u32) -> u32 {
+    use std::arch::x86_64::*;
+    // SAFETY: the build is for processors that have the instructions, and the counts fill the vector.
+    unsafe {
+        let counts = _mm256_loadu_si256(counts.as_ptr().cast());
+        let is_at_most = _mm256_cmpeq_epi32(_mm256_min_epu32(counts, _mm256_set1_epi32(limit as i32)), counts);
+        _mm256_movemask_ps(_mm256_castsi256_ps(is_at_most)).count_ones()
+    }
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_feature = "avx2")))]
+#[inline(always)]
+fn count_at_most(counts: Counts, limit: u32) -> u32 {
+    counts.iter().map(|count| u32::from(*count <= limit)).sum()
 }
