@@ -117,6 +117,10 @@ fn describe(expected: &[Rule], is_aquery: bool) -> Option<String> {
                 return Some(format!("an expression; a name that is a keyword needs {quotes}"));
             }
             Rule::file | Rule::aquery_file | Rule::create_table => "a statement".into(),
+            Rule::COPY | Rule::CREATE | Rule::DROP_ | Rule::EXEC | Rule::INSERT | Rule::LOAD | Rule::UPDATE => {
+                "a statement".into()
+            }
+            Rule::FUNCTION if expected.contains(&Rule::CREATE) => continue,
             Rule::query | Rule::select => "a query".into(),
             Rule::table | Rule::joined => "a table".into(),
             Rule::name | Rule::word | Rule::column_definition | Rule::argument => "a name".into(),
