@@ -119,8 +119,13 @@ fn descend<const SIZE: usize>(search: &mut [u32; SIZE], smaller: &[Counts], firs
         (0..DIGITS).for_each(|digit| inside[digit] += end[digit] - start[digit]);
     }
     let digit = (count_at_most(inside, search[0]) - 1) as usize % DIGITS;
-    search[0] -= inside[digit];
-    search[1..].iter_mut().for_each(|place| *place = follow(*place, &smaller[*place as usize], digit, firsts));
+    // Reading the counts again is faster than taking one out of the vector, which goes through the stack.
+    let mut passed = 0;
+    for edges in search[1..].as_chunks_mut::<2>().0 {
+        passed += smaller[edges[1] as usize][digit] - smaller[edges[0] as usize][digit];
+        *edges = edges.map(|place| follow(place, &smaller[place as usize], digit, firsts));
+    }
+    search[0] -= passed;
 }
 
 #[cfg(all(target_arch = "x86_64", target_feature = "avx2"))]
