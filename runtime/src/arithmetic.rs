@@ -3,7 +3,6 @@
 use rqc_values::{FromValue, Key, Value};
 
 use crate::failure::fail;
-use crate::sort::order_nulls_first;
 
 pub trait Whole: Copy + PartialOrd + Default {
     /// The number, if its SQL type holds it.
@@ -21,21 +20,30 @@ pub trait Whole: Copy + PartialOrd + Default {
 impl Whole for i64 {}
 impl Whole for i128 {}
 
-/// `a < b` with NaN above every number. It has no branch, so that it vectorises.
+/// `a < b` with NaN above every number.
 #[inline(always)]
 pub fn less(a: f64, b: f64) -> bool {
-    (a < b) | (b.is_nan() & !a.is_nan())
+    a.precedes(b)
 }
 
 /// The lesser of the values that are not NULL, and the first if they tie.
 #[inline(always)]
 pub fn least<T: Key>(a: Option<T>, b: Option<T>) -> Option<T> {
-    if b.order(a).is_lt() { b } else { a }
+    either(a, b, |a, b| b.precedes(a))
 }
 
 #[inline(always)]
 pub fn greatest<T: Key>(a: Option<T>, b: Option<T>) -> Option<T> {
-    if order_nulls_first(b, a).is_gt() { b } else { a }
+    either(a, b, T::precedes)
+}
+
+/// Which value wins is hard to foresee in a series that wanders, so it is chosen without a branch.
+#[inline(always)]
+fn either<T: Key>(a: Option<T>, b: Option<T>, second_wins: impl Fn(T, T) -> bool) -> Option<T> {
+    match (a, b) {
+        (Some(a), Some(b)) => Some(std::hint::select_unpredictable(second_wins(a, b), b, a)),
+        _ => a.or(b),
+    }
 }
 
 /// What a value of a known type holds.

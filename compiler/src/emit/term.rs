@@ -144,6 +144,7 @@ impl ToTokens for Term {
                     Unary::Not => quote!(!#own),
                     Unary::Minus => quote!(-#own),
                     Unary::Borrow => quote!(&#own),
+                    Unary::BorrowMutably => quote!(&mut #own),
                 }
             }
             Term::Binary(op, a, b) => {

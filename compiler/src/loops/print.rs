@@ -41,7 +41,7 @@ impl Display for Term {
             Term::Index(own, index) => write!(f, "{}[{index}]", operand(own, POSTFIX)),
             Term::Unary(Unary::Not, own) => write!(f, "!{}", operand(own, PREFIX)),
             Term::Unary(Unary::Minus, own) => write!(f, "-{}", operand(own, PREFIX)),
-            Term::Unary(Unary::Borrow, own) => own.fmt(f),
+            Term::Unary(Unary::Borrow | Unary::BorrowMutably, own) => own.fmt(f),
             Term::Binary(op, a, b) => {
                 let (left, right) = Term::operand_bindings(*op);
                 write!(f, "{} {} {}", operand(a, left), op.notation().0, operand(b, right))

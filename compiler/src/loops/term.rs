@@ -70,6 +70,7 @@ pub enum Unary {
     Not,
     Minus,
     Borrow,
+    BorrowMutably,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -172,6 +173,10 @@ impl Term {
 
     pub fn borrowed(self) -> Term {
         Term::Unary(Unary::Borrow, self.into())
+    }
+
+    pub fn borrowed_mutably(self) -> Term {
+        Term::Unary(Unary::BorrowMutably, self.into())
     }
 
     pub fn negation(self) -> Term {

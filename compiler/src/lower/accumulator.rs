@@ -6,7 +6,7 @@ use super::expr::{from_optional_dynamic, or_fail};
 use super::nest::Nest;
 use super::value::{I128, Value, kind_of};
 use crate::loops::{Binary, Kind, Name, OTHER, Step, THIS, Term};
-use crate::plan::{Aggregate, Column, LibraryReducer, Reducer, is_within, sum_bounds};
+use crate::plan::{Aggregate, Column, Expr, LibraryReducer, Reducer, is_within, sum_bounds};
 use crate::source::Span;
 
 #[derive(Clone)]
@@ -58,6 +58,14 @@ impl Accumulator {
         input: Input,
         group: &Term,
     ) -> (Accumulator, Vec<Step>) {
+        // A count adds its cheap tests as numbers, since a branch on them may be hard to foresee.
+        let is_cheap = |test: &&Expr| !test.can_fail() && !test.has(&|part| part.ty == Type::Text);
+        if let (Reducer::Count, [], Some(test)) = (aggregate.reducer, &aggregate.args[..], aggregate.filter.iter().find(is_cheap)) {
+            let passes: Vec<Term> = test.clone().conjuncts().iter().map(|own| nest.has_truth(own, true)).collect();
+            let (own, _) = Accumulator::for_values(nest, column, aggregate, Vec::new(), true, input);
+            let steps = own.add(group, vec![Term::chain(Binary::BitAnd, passes).cast(own.kind.clone())]);
+            return (own, steps);
+        }
         let (mut steps, own) = nest.aside(|nest| {
             nest.filter(aggregate.filter.as_slice());
             nest.is_guarded = aggregate.filter.is_some();

@@ -276,6 +276,10 @@ impl Aggregate {
     pub fn new(reducer: Reducer, args: Vec<Expr>, span: Span) -> Aggregate {
         Aggregate { reducer, args, filter: None, span }
     }
+
+    pub fn counts_rows(&self) -> bool {
+        self.reducer == Reducer::Count && self.args.is_empty() && self.filter.is_none()
+    }
 }
 
 impl Plan {

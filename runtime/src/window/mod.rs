@@ -28,7 +28,7 @@ pub use keys::{Keys, Ranks};
 pub use partitioned::{Partitioned, Peers};
 pub use quantiles::Picked;
 pub use reach::Reach;
-pub use stream::{Delay, Sliding};
+pub use stream::{Delay, Sliding, fresh_states};
 
 /// In place of a position, where there is no such row.
 pub const NO_ROW: u32 = u32::MAX;

@@ -1,5 +1,10 @@
 //! The states of windows that are computed as the rows of a partition pass by in order.
 
+/// A state for each code.
+pub fn fresh_states<S: Default + Clone>(slots: usize) -> Vec<S> {
+    vec![S::default(); slots]
+}
+
 /// The aggregate of the last rows. Each row is entered, added to, and settled before the value is read.
 #[derive(Clone, Default)]
 pub struct Sliding<G> {
@@ -38,6 +43,12 @@ impl<G: Default + Clone> Sliding<G> {
     #[inline]
     pub fn settle(&mut self, merge: impl Fn(&mut G, G)) {
         merge(&mut self.back, self.ring[self.filled - 1].clone());
+    }
+
+    /// The rows that the value is of.
+    #[inline]
+    pub fn rows(&self) -> i64 {
+        self.ring.len() as i64
     }
 
     #[inline]

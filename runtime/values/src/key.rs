@@ -10,6 +10,11 @@ pub trait Key: Copy {
     fn mix(self, hash: u64) -> u64;
     fn same(self, other: Self) -> bool;
     fn order(self, other: Self) -> Ordering;
+
+    #[inline(always)]
+    fn precedes(self, other: Self) -> bool {
+        self.order(other).is_lt()
+    }
 }
 
 // The fractions of pi and of the golden ratio: any dense bits would do, but the multiplier must spread a run of
@@ -79,6 +84,12 @@ impl Key for f64 {
     #[inline]
     fn order(self, other: Self) -> Ordering {
         self.partial_cmp(&other).unwrap_or_else(|| self.is_nan().cmp(&other.is_nan()))
+    }
+
+    /// It has no branch, so that it vectorises.
+    #[inline(always)]
+    fn precedes(self, other: Self) -> bool {
+        (self < other) | (other.is_nan() & !self.is_nan())
     }
 }
 

@@ -1,5 +1,7 @@
 //! A window as steps of its input's pipeline, with a state per partition.
 
+use rqc_values::Type;
+
 use super::{alike, as_aggregate};
 use crate::loops::{Kind, Name, Record, Term};
 use crate::lower::Lowering;
@@ -7,7 +9,11 @@ use crate::lower::accumulator::{Accumulator, Input};
 use crate::lower::aggregate::hashed_entry;
 use crate::lower::nest::Nest;
 use crate::lower::row::Row;
-use crate::plan::{Column, Edge, Window, WindowCall, WindowFunction};
+use crate::lower::value::Value;
+use crate::plan::{sum_bounds, Column, Edge, Window, WindowCall, WindowFunction};
+
+/// For more codes, states are made as they are needed.
+const MOST_EAGER_STATES: usize = 1 << 16;
 
 impl Lowering {
     pub(super) fn stream(&mut self, nest: &mut Nest, window: &Window) {
@@ -45,11 +51,22 @@ impl Lowering {
         let field = nest.name(if width.is_some() { "moving" } else { "running" });
         let own = state.clone().field(field);
         let group = match &width {
-            Some(width) => nest.bind("entering", own.clone().method("enter", [width.clone(), merge.clone()])),
+            Some(width) => {
+                let enter = own.clone().method("enter", [width.clone(), merge.clone()]);
+                // A variable that nothing uses would be dropped, and the row with it.
+                if calls.iter().all(|(_, call)| as_aggregate(call).is_some_and(|own| own.counts_rows())) {
+                    nest.perform(enter.clone());
+                }
+                nest.bind("entering", enter)
+            }
             None => own.clone(),
         };
-        let mut accumulators = Vec::new();
+        let (mut accumulators, mut counts) = (Vec::new(), Vec::new());
         for (column, aggregate) in calls.iter().filter_map(|(column, call)| Some((*column, as_aggregate(call)?))) {
+            if width.is_some() && aggregate.counts_rows() {
+                counts.push(column);
+                continue;
+            }
             let (accumulator, mut steps) = Accumulator::new(nest, column, &aggregate, input, &group);
             nest.steps.append(&mut steps);
             accumulators.push(accumulator);
@@ -57,6 +74,8 @@ impl Lowering {
         self.define_group(record, &Row::default(), &accumulators);
         let (frame, kind) = if width.is_some() {
             nest.perform(own.clone().method("settle", [merge.clone()]));
+            let rows = Value::bounded(own.clone().method("rows", []), Type::BigInt, sum_bounds((0, 1), input.most_rows.min(9e18)));
+            counts.into_iter().for_each(|column| nest.set_value(column, rows.clone()));
             (nest.bind("frame", own.method("value", [merge])), Kind::named(record).within("Sliding"))
         } else {
             (own, Kind::named(record))
@@ -76,7 +95,12 @@ impl Nest {
         if let [key] = keys
             && let Some(code) = self.dense_code(*key)
         {
-            let all = self.local("states", Term::generic("Dense::new", record, [code.coding.slots().into()]));
+            let slots = code.coding.slots();
+            if slots <= MOST_EAGER_STATES {
+                let all = self.local("states", Term::generic("fresh_states", record, [slots.into()]));
+                return (self.bind("partition", all.at(code.slot()).borrowed_mutably()), Vec::new());
+            }
+            let all = self.local("states", Term::generic("Dense::new", record, [slots.into()]));
             return (self.bind("partition", all.method("entry", [code.slot()])), Vec::new());
         }
         let (all, row) = (self.local("states", Term::generic("Groups::default", record, [])), Row::of(self, keys));
