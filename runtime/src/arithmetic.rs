@@ -20,28 +20,27 @@ pub trait Whole: Copy + PartialOrd + Default {
 impl Whole for i64 {}
 impl Whole for i128 {}
 
-/// `a < b` with NaN above every number.
+/// `a < b` with NaN above every number. It has no branch, so that it vectorises.
 #[inline(always)]
 pub fn less(a: f64, b: f64) -> bool {
-    a.precedes(b)
+    (a < b) | (b.is_nan() & !a.is_nan())
 }
 
 /// The lesser of the values that are not NULL, and the first if they tie.
 #[inline(always)]
 pub fn least<T: Key>(a: Option<T>, b: Option<T>) -> Option<T> {
-    either(a, b, |a, b| b.precedes(a))
+    either(a, b, T::lesser)
 }
 
 #[inline(always)]
 pub fn greatest<T: Key>(a: Option<T>, b: Option<T>) -> Option<T> {
-    either(a, b, T::precedes)
+    either(a, b, T::greater)
 }
 
-/// Which value wins is hard to foresee in a series that wanders, so it is chosen without a branch.
 #[inline(always)]
-fn either<T: Key>(a: Option<T>, b: Option<T>, second_wins: impl Fn(T, T) -> bool) -> Option<T> {
+fn either<T: Key>(a: Option<T>, b: Option<T>, choose: impl Fn(T, T) -> T) -> Option<T> {
     match (a, b) {
-        (Some(a), Some(b)) => Some(std::hint::select_unpredictable(second_wins(a, b), b, a)),
+        (Some(a), Some(b)) => Some(choose(a, b)),
         _ => a.or(b),
     }
 }

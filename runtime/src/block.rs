@@ -40,13 +40,15 @@ impl Block {
         }
         let (halves, _) = flags.as_chunks::<64>();
         let passed = u128::from(top_bits(&halves[0])) | u128::from(top_bits(&halves[1])) << 64;
-        let mut left = passed & (u128::MAX << self.from) & (u128::MAX >> (BLOCK - self.to));
+        let passed = passed & (u128::MAX << self.from) & (u128::MAX >> (BLOCK - self.to));
+        let (mut left, mut later, mut first) = (passed as u64, (passed >> 64) as u64, 0);
         std::iter::from_fn(move || {
-            (left != 0).then(|| {
-                let position = left.trailing_zeros() as usize;
-                left &= left - 1;
-                position % BLOCK
-            })
+            if left == 0 {
+                (left, first) = (std::num::NonZero::new(std::mem::take(&mut later))?.get(), 64);
+            }
+            let position = first + left.trailing_zeros() as usize;
+            left &= left - 1;
+            Some(position % BLOCK)
         })
     }
 }

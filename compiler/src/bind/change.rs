@@ -42,7 +42,7 @@ pub fn positions(schema: &Schema, names: &[Name]) -> Result<Vec<usize>> {
 }
 
 fn written_default(field: &rqc_store::Field) -> Result<Option<ast::Expr>> {
-    let parse = |text: &String| parse_expr(Source::new(format!("the default of {}", field.name), text));
+    let parse = |text: &String| parse_expr(Source::new(format!("the default of `{}`", field.name), text));
     field.default.as_ref().map(parse).transpose()
 }
 

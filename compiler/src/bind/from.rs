@@ -119,7 +119,7 @@ impl Binder<'_> {
         if self.views.contains(&view.name) {
             return Err(Error::at(span, format!("the view `{}` uses itself", view.name)));
         }
-        let text = parse_query(Source::new(format!("the view {}", view.name), view.query.clone()))?;
+        let text = parse_query(Source::new(format!("the view `{}`", view.name), view.query.clone()))?;
         let views = [&self.views[..], std::slice::from_ref(&view.name)].concat();
         let expansions = self.expansions.iter().map(Expansion::without_arguments).collect();
         let mut query = Binder { views, expansions, ..Binder::new(self.tables) }.query(&text)?;

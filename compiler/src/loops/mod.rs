@@ -31,7 +31,7 @@ pub struct Program {
     pub needs_regex: bool,
     /// The functions in C that it calls, each once.
     pub natives: Vec<&'static Native>,
-    /// Whether it surely has so little to do that optimising it would cost more time than it saves.
+    /// Whether it has so little to do that optimising it would cost more time than it saves.
     pub is_slight: bool,
 }
 

@@ -60,7 +60,9 @@ impl Accumulator {
     ) -> (Accumulator, Vec<Step>) {
         // A count adds its cheap tests as numbers, since a branch on them may be hard to foresee.
         let is_cheap = |test: &&Expr| !test.can_fail() && !test.has(&|part| part.ty == Type::Text);
-        if let (Reducer::Count, [], Some(test)) = (aggregate.reducer, &aggregate.args[..], aggregate.filter.iter().find(is_cheap)) {
+        if let (Reducer::Count, [], Some(test)) =
+            (aggregate.reducer, &aggregate.args[..], aggregate.filter.iter().find(is_cheap))
+        {
             let passes: Vec<Term> = test.clone().conjuncts().iter().map(|own| nest.has_truth(own, true)).collect();
             let (own, _) = Accumulator::for_values(nest, column, aggregate, Vec::new(), true, input);
             let steps = own.add(group, vec![Term::chain(Binary::BitAnd, passes).cast(own.kind.clone())]);

@@ -23,6 +23,7 @@ mod window;
 use std::collections::BTreeSet;
 
 use nest::Nest;
+use rqc_values::Type;
 use scan::Source;
 
 use crate::error::Result;
@@ -31,6 +32,7 @@ use crate::plan::{Column, Expr, Plan, Query, Scan};
 
 /// Even unoptimised code goes through this many rows in about a millisecond.
 const SLIGHT_ROWS: f64 = 30_000.0;
+const LIKELY_ITEMS: i64 = 32;
 
 /// The columns that are used above a node.
 type Needed = BTreeSet<Column>;
@@ -62,10 +64,25 @@ pub fn lower(queries: &[Query]) -> Result<Program> {
 fn is_slight(query: &Query) -> bool {
     let mut most: f64 = 0.0;
     query.visit(&mut |node| {
-        let pairs: f64 = if let Plan::Join(join) = node { join.left.most_rows() * join.right.most_rows() } else { 0.0 };
-        most = most.max(pairs).max(node.most_rows());
+        let pairs: f64 =
+            if let Plan::Join(join) = node { likely_most(&join.left) * likely_most(&join.right) } else { 0.0 };
+        most = most.max(pairs).max(likely_most(node));
     });
     most <= SLIGHT_ROWS
+}
+
+/// Nothing bounds the length of a list, but a query on few rows seldom has long ones.
+fn likely_most(plan: &Plan) -> f64 {
+    let is_length = |count: &Expr| count.has(&|part| matches!(part.ty, Type::List(_)));
+    if !plan.has(&|node| matches!(node, Plan::Series { count, .. } if is_length(count))) {
+        return plan.most_rows();
+    }
+    let mut plan = plan.clone();
+    plan.transform(&mut |node| match node {
+        Plan::Series { count, .. } if is_length(count) => *count = Expr::integer(LIKELY_ITEMS),
+        _ => {}
+    });
+    plan.most_rows()
 }
 
 impl Nest {

@@ -47,7 +47,8 @@ fn for_this_file(name: Name) -> Creation {
 
 pub fn load_data(node: &Node) -> StatementKind {
     // A header that is never read cannot rearrange the columns.
-    let file = delimited(node, &[("header", "false"), ("skip", "1")]);
+    let dates = node.source.is_aquery().then_some(("dateformat", "%m/%d/%Y"));
+    let file = delimited(node, &[("header", "false"), ("skip", "1")].into_iter().chain(dates).collect::<Vec<_>>());
     StatementKind::CopyFrom { table: node.get(Rule::name).name(), columns: Vec::new(), file }
 }
 

@@ -5,10 +5,10 @@ pub fn fresh_states<S: Default + Clone>(slots: usize) -> Vec<S> {
     vec![S::default(); slots]
 }
 
-/// The aggregate of the last rows. Each row is entered, added to, and settled before the value is read.
+/// The aggregate of the last rows. Nothing is ever taken out of it: once per width, the recent rows become suffixes.
 #[derive(Clone, Default)]
 pub struct Sliding<G> {
-    /// The first `filled` hold one recent row each. The others hold the older rows from theirs on.
+    /// The first `filled` hold one recent row each. The others hold the older rows from theirs on; the last is empty.
     ring: Vec<G>,
     filled: usize,
     /// All the recent rows.
@@ -16,55 +16,46 @@ pub struct Sliding<G> {
 }
 
 impl<G: Default + Clone> Sliding<G> {
-    /// An empty group for the next row. `width` is at least 1, and the same each time.
-    #[inline]
-    pub fn enter(&mut self, width: usize, merge: impl Fn(&mut G, G)) -> &mut G {
-        if self.filled == width {
-            self.flip(merge);
+    /// Takes in a group of one row, and leaves in it the last `width` rows. `width` is at least 1, and always the same.
+    #[inline(always)]
+    pub fn slide(&mut self, width: usize, group: &mut G, merge: impl Fn(&mut G, G)) {
+        if self.filled + 1 >= self.ring.len() {
+            self.make_room(width, &merge);
         }
-        match self.ring.get_mut(self.filled) {
-            Some(oldest) => *oldest = G::default(),
-            None => self.ring.push(G::default()),
-        }
-        self.filled += 1;
-        &mut self.ring[self.filled - 1]
+        let at = self.filled;
+        // SAFETY: `make_room` leaves at least two groups from `filled` on.
+        let [own, older] = unsafe { self.ring.get_disjoint_unchecked_mut([at, at + 1]) };
+        let mut back = std::mem::take(&mut self.back);
+        *own = std::mem::replace(group, older.clone());
+        merge(&mut back, own.clone());
+        merge(group, back.clone());
+        (self.filled, self.back) = (at + 1, back);
     }
 
-    #[inline]
-    fn flip(&mut self, merge: impl Fn(&mut G, G)) {
+    #[inline(never)]
+    fn make_room(&mut self, width: usize, merge: &impl Fn(&mut G, G)) {
+        if self.filled < width.max(1) {
+            return self.ring.resize(self.filled + 2, G::default());
+        }
         let mut later = G::default();
-        for group in self.ring[1..].iter_mut().rev() {
+        for group in self.ring[1..self.filled].iter_mut().rev() {
             merge(group, later);
             later = group.clone();
         }
         (self.filled, self.back) = (0, G::default());
     }
 
-    #[inline]
-    pub fn settle(&mut self, merge: impl Fn(&mut G, G)) {
-        merge(&mut self.back, self.ring[self.filled - 1].clone());
-    }
-
-    /// The rows that the value is of.
+    /// The rows that the last result was of.
     #[inline]
     pub fn rows(&self) -> i64 {
-        self.ring.len() as i64
-    }
-
-    #[inline]
-    pub fn value(&self, merge: impl Fn(&mut G, G)) -> G {
-        let Some(mut group) = self.ring.get(self.filled).cloned() else { return self.back.clone() };
-        merge(&mut group, self.back.clone());
-        group
+        self.ring.len() as i64 - 1
     }
 }
 
-/// The value of some rows ago.
+/// The values of the last rows.
 #[derive(Clone)]
 pub struct Delay<T> {
-    last: Option<T>,
-    due: Option<T>,
-    /// The values between those two, with the oldest at `next`.
+    /// The oldest is at `next`.
     ring: Vec<T>,
     next: usize,
 }
@@ -72,27 +63,23 @@ pub struct Delay<T> {
 impl<T> Default for Delay<T> {
     #[inline]
     fn default() -> Self {
-        Delay { last: None, due: None, ring: Vec::new(), next: 0 }
+        Delay { ring: Vec::new(), next: 0 }
     }
 }
 
 impl<T: Copy> Delay<T> {
-    /// `distance` is at least 1, and the same each time.
+    /// The value `distance` rows before the one that is about to be pushed. `distance` is at least 1, and always the same.
     #[inline]
-    pub fn push(&mut self, distance: usize, value: T) {
-        match self.last.replace(value) {
-            Some(previous) if self.ring.len() + 1 < distance => self.ring.push(previous),
-            Some(previous) if distance > 1 => {
-                self.due = Some(std::mem::replace(&mut self.ring[self.next], previous));
-                self.next = if self.next + 1 == self.ring.len() { 0 } else { self.next + 1 };
-            }
-            previous => self.due = previous,
-        }
+    pub fn due(&self, distance: usize) -> Option<T> {
+        (self.ring.len() == distance).then(|| self.ring[self.next])
     }
 
-    /// The value `distance` rows before the last.
     #[inline]
-    pub fn value(&self) -> Option<T> {
-        self.due
+    pub fn push(&mut self, distance: usize, value: T) {
+        if self.ring.len() < distance {
+            return self.ring.push(value);
+        }
+        self.ring[self.next] = value;
+        self.next = if self.next + 1 == distance { 0 } else { self.next + 1 };
     }
 }

@@ -7,9 +7,10 @@ pub fn sliding(_: &mut Rng) {
     for offset in [0, 1, 2, 7, i64::MAX] {
         let (width, mut sliding) = (frame_width(Some(offset), ""), Sliding::<Vec<i64>>::default());
         for row in 0..40 {
-            sliding.enter(width, Vec::extend).push(row);
-            sliding.settle(Vec::extend);
-            assert_eq!(sliding.value(Vec::extend), Vec::from_iter((row - offset).max(0)..=row));
+            let mut frame = vec![row];
+            sliding.slide(width, &mut frame, Vec::extend);
+            assert_eq!(frame, Vec::from_iter((row - offset).max(0)..=row));
+            assert_eq!(sliding.rows(), frame.len() as i64);
         }
     }
 }
@@ -18,8 +19,8 @@ pub fn delay(_: &mut Rng) {
     for distance in [1, 2, 3, 9, usize::MAX] {
         let mut delay = Delay::default();
         for row in 0..40usize {
+            assert_eq!(delay.due(distance), row.checked_sub(distance));
             delay.push(distance, row);
-            assert_eq!(delay.value(), row.checked_sub(distance));
         }
     }
 }

@@ -11,9 +11,15 @@ pub trait Key: Copy {
     fn same(self, other: Self) -> bool;
     fn order(self, other: Self) -> Ordering;
 
+    /// This one, if they tie.
     #[inline(always)]
-    fn precedes(self, other: Self) -> bool {
-        self.order(other).is_lt()
+    fn lesser(self, other: Self) -> Self {
+        if other.order(self).is_lt() { other } else { self }
+    }
+
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        if other.order(self).is_gt() { other } else { self }
     }
 }
 
@@ -86,10 +92,23 @@ impl Key for f64 {
         self.partial_cmp(&other).unwrap_or_else(|| self.is_nan().cmp(&other.is_nan()))
     }
 
-    /// It has no branch, so that it vectorises.
+    // Which value wins is hard to foresee in a series that wanders, so only NaN takes a branch.
     #[inline(always)]
-    fn precedes(self, other: Self) -> bool {
-        (self < other) | (other.is_nan() & !self.is_nan())
+    fn lesser(self, other: Self) -> Self {
+        if self.is_nan() {
+            std::hint::cold_path();
+            return other;
+        }
+        if other < self { other } else { self }
+    }
+
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        if other.is_nan() {
+            std::hint::cold_path();
+            return other;
+        }
+        if other > self { other } else { self }
     }
 }
 

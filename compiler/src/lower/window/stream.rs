@@ -3,17 +3,21 @@
 use rqc_values::Type;
 
 use super::{alike, as_aggregate};
-use crate::loops::{Kind, Name, Record, Term};
+use crate::loops::{Binary, Kind, Name, Record, Term};
 use crate::lower::Lowering;
 use crate::lower::accumulator::{Accumulator, Input};
 use crate::lower::aggregate::hashed_entry;
 use crate::lower::nest::Nest;
 use crate::lower::row::Row;
 use crate::lower::value::Value;
-use crate::plan::{sum_bounds, Column, Edge, Window, WindowCall, WindowFunction};
+use crate::plan::{Column, Edge, Window, WindowCall, WindowFunction, sum_bounds};
 
 /// For more codes, states are made as they are needed.
 const MOST_EAGER_STATES: usize = 1 << 16;
+
+fn default_of(record: Name) -> Term {
+    Term::call(format!("{record}::default").leak(), [])
+}
 
 impl Lowering {
     pub(super) fn stream(&mut self, nest: &mut Nest, window: &Window) {
@@ -51,14 +55,7 @@ impl Lowering {
         let field = nest.name(if width.is_some() { "moving" } else { "running" });
         let own = state.clone().field(field);
         let group = match &width {
-            Some(width) => {
-                let enter = own.clone().method("enter", [width.clone(), merge.clone()]);
-                // A variable that nothing uses would be dropped, and the row with it.
-                if calls.iter().all(|(_, call)| as_aggregate(call).is_some_and(|own| own.counts_rows())) {
-                    nest.perform(enter.clone());
-                }
-                nest.bind("entering", enter)
-            }
+            Some(_) => nest.bind("frame", default_of(record).borrowed_mutably()),
             None => own.clone(),
         };
         let (mut accumulators, mut counts) = (Vec::new(), Vec::new());
@@ -72,15 +69,15 @@ impl Lowering {
             accumulators.push(accumulator);
         }
         self.define_group(record, &Row::default(), &accumulators);
-        let (frame, kind) = if width.is_some() {
-            nest.perform(own.clone().method("settle", [merge.clone()]));
-            let rows = Value::bounded(own.clone().method("rows", []), Type::BigInt, sum_bounds((0, 1), input.most_rows.min(9e18)));
+        let mut kind = Kind::named(record);
+        if let Some(width) = width {
+            nest.perform(own.clone().method("slide", [width, group.clone(), merge]));
+            let rows =
+                Value::bounded(own.method("rows", []), Type::BigInt, sum_bounds((0, 1), input.most_rows.min(9e18)));
             counts.into_iter().for_each(|column| nest.set_value(column, rows.clone()));
-            (nest.bind("frame", own.method("value", [merge])), Kind::named(record).within("Sliding"))
-        } else {
-            (own, Kind::named(record))
-        };
-        accumulators.iter().for_each(|own| nest.set_value(own.column, own.result(&frame)));
+            kind = kind.within("Sliding");
+        }
+        accumulators.iter().for_each(|own| nest.set_value(own.column, own.result(&group)));
         (field, kind)
     }
 }
@@ -90,7 +87,7 @@ impl Nest {
     fn partition_state(&mut self, name: Name, keys: &[Column]) -> (Term, Vec<(Name, Kind)>) {
         let record = Kind::named(name);
         if keys.is_empty() {
-            return (self.local("partition", Term::call(format!("{name}::default").leak(), [])), Vec::new());
+            return (self.local("partition", default_of(name)), Vec::new());
         }
         if let [key] = keys
             && let Some(code) = self.dense_code(*key)
@@ -112,11 +109,18 @@ impl Nest {
     fn delay(&mut self, state: &Term, column: Column, call: &WindowCall) -> (Name, Kind) {
         let (value, field) = (self.value(&call.args[0]), self.name("earlier"));
         let distance = call.args[1].as_integer().map_or(1, |ahead| ahead.unsigned_abs() as usize);
-        let own = state.clone().field(field);
-        self.perform(own.clone().method("push", [distance.into(), value.term.clone()]));
+        let (own, kind) = (state.clone().field(field), value.kind.clone().optional(value.nullable));
+        let (due, push, holder) = match distance {
+            1 => (own.clone(), own.op(Binary::Assign, value.term.clone().some()), "Option"),
+            _ => (
+                own.clone().method("due", [distance.into()]),
+                own.method("push", [distance.into(), value.term.clone()]),
+                "Delay",
+            ),
+        };
         let (known, otherwise) = (self.name("known"), self.guarded(|nest| nest.value(&call.args[2])));
-        let earlier = value.with(Term::Var(known)).or_else(known, own.method("value", []), otherwise);
-        self.set_value(column, earlier);
-        (field, value.kind.optional(value.nullable).within("Delay"))
+        self.set_value(column, value.with(Term::Var(known)).or_else(known, due, otherwise));
+        self.perform(push);
+        (field, kind.within(holder))
     }
 }
