@@ -25,11 +25,13 @@ fn spell(expr: &Expr) -> String {
             ("IN", [value, items @ ..]) => format!("({} IN ({}))", spell(value), list(items, ", ")),
             _ => format!("({})", list(args, &format!(" {symbol} "))),
         },
-        ExprKind::Call(call) if call.filter.is_none() && call.order.is_empty() => match &*call.name.text {
-            "count" if call.args.is_empty() => "count_star()".into(),
-            "coalesce" => format!("COALESCE({})", list(&call.args, ", ")),
-            name => format!("{name}({}{})", if call.distinct { "DISTINCT " } else { "" }, list(&call.args, ", ")),
-        },
+        ExprKind::Call(call) if call.filter.is_none() && call.order.is_empty() && call.over.is_none() => {
+            match &*call.name.text {
+                "count" if call.args.is_empty() => "count_star()".into(),
+                "coalesce" => format!("COALESCE({})", list(&call.args, ", ")),
+                name => format!("{name}({}{})", if call.distinct { "DISTINCT " } else { "" }, list(&call.args, ", ")),
+            }
+        }
         ExprKind::Cast { expr, ty, or_null } => {
             format!("{}CAST({} AS {ty})", if *or_null { "TRY_" } else { "" }, spell(expr))
         }
