@@ -1,8 +1,12 @@
-"""Writes each example's expected output in queries/ from DuckDB's answers. rqc takes no part in it."""
+"""Writes each example's expected output in queries/ from DuckDB's answers. rqc takes no part in it.
+
+Where DuckDB cannot run `x.sql` or `x.a`, or means something else by it, `x.twin` asks the same in DuckDB's SQL.
+"""
 
 import contextlib
 import re
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -22,10 +26,12 @@ def macro(function: re.Match[str]) -> str:
     return f"MACRO {name}({', '.join(types)}) AS CAST(({body}) AS {result});"
 
 
-def for_duckdb(sql: str) -> str:
-    """Fills in the `-- param:` values, turns functions into macros, and drops rqc's encodings."""
+def for_duckdb(file: Path) -> str:
+    """The file, or its twin, with the file's `-- param:` values, macros for functions, and no encodings."""
+    twin = file.with_suffix(".twin")
+    sql = (twin if twin.exists() else file).read_text()
     sql = re.sub(FUNCTION, macro, sql.replace(" LANGUAGE SQL", ""))
-    values = dict(re.findall(r"^-- param: (\w+)=(.*)$", sql, re.MULTILINE))
+    values = dict(re.findall(r"^-- param: (\w+)=(.*)$", file.read_text(), re.MULTILINE))
     sql = re.sub(r"\$(\w+)", lambda name: f"'{values[name[1]]}'", sql)
     return re.sub(r" ENCODING \w+", "", sql)
 
@@ -44,7 +50,7 @@ def line(cells: Sequence[str | None]) -> str:
 
 def results(connection: duckdb.DuckDBPyConnection, file: Path) -> Iterator[str]:
     """Runs a file's statements, and gives each query's result as rqc's CSV."""
-    for statement in connection.extract_statements(for_duckdb(file.read_text())):
+    for statement in connection.extract_statements(for_duckdb(file)):
         result = connection.sql(statement.query)
         if statement.type == duckdb.StatementType.SELECT:
             yield "".join(map(line, [result.columns, *result.project("COLUMNS(*)::TEXT").fetchall()]))
@@ -58,7 +64,9 @@ def answer(example: Path) -> str:
 
 
 def main() -> None:
-    for example in sorted(QUERIES.rglob("*.sql")):
+    """Takes the folders to work in, or else does all."""
+    folders = [Path(folder).resolve() for folder in sys.argv[1:]] or [QUERIES]
+    for example in sorted(file for folder in folders for file in folder.rglob("*") if file.suffix in (".sql", ".a")):
         if example.stem != "schema" and not example.with_suffix(".expected.err").exists():
             print(example.relative_to(QUERIES))
             example.with_suffix(".expected.csv").write_text(answer(example))

@@ -3,7 +3,7 @@
 use rqc_tests::{Example, Outcome, files_under, root, rqc};
 
 fn examples() -> Vec<Example> {
-    let files = files_under(&root().join("queries"), ".sql");
+    let files = [".sql", ".a"].map(|ending| files_under(&root().join("queries"), ending)).concat();
     files.into_iter().filter(|file| !file.ends_with("schema.sql")).map(Example).collect()
 }
 
@@ -22,5 +22,12 @@ fn three_threads_print_the_same_bytes_as_one() {
     for example in answered {
         let run = |threads| example.rqc("run", &["--format", "csv", "--threads", threads]).succeeds();
         assert_eq!(run("1"), run("3"), "{}", example.0.display());
+    }
+}
+
+#[test]
+fn every_twin_stands_beside_a_query() {
+    for twin in files_under(&root().join("queries"), ".twin") {
+        assert!(["sql", "a"].iter().any(|ending| twin.with_extension(ending).exists()), "{}", twin.display());
     }
 }

@@ -1,1 +1,0 @@
-SELECT sum(i) OVER () FROM range(3) t(i);
