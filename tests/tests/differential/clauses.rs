@@ -5,6 +5,8 @@ use crate::tables::{Shape, Size};
 
 pub struct Query {
     pub sql: String,
+    /// What SQLite is asked, if it cannot read `sql`.
+    pub twin: Option<String>,
     /// Whether ORDER BY settles the place of every row.
     pub ordered: bool,
 }
@@ -16,7 +18,7 @@ struct Body {
     exact: usize,
 }
 
-fn select_list(items: &[String]) -> String {
+pub fn select_list(items: &[String]) -> String {
     items.iter().enumerate().map(|(at, item)| format!("{item} AS c{}", at + 1)).collect::<Vec<_>>().join(", ")
 }
 
@@ -40,7 +42,7 @@ impl Writer<'_> {
                 _ => {}
             }
         }
-        Query { sql, ordered }
+        Query { sql, twin: None, ordered }
     }
 
     /// Sorts by all of the result columns at `positions`, in any order and direction.

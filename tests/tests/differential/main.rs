@@ -2,12 +2,15 @@
 //!
 //! `RQC_SEED` is the first round's seed, and `RQC_ROUNDS` the number of rounds of each test.
 
+mod aquery;
 mod clauses;
 mod expressions;
 mod joins;
 mod round;
+mod series;
 mod sqlite;
 mod tables;
+mod windows;
 
 use std::ops::Range;
 
@@ -81,5 +84,49 @@ fn long_fragments_without_folding() {
             "--disable-rule",
             "intersect",
         ]);
+    }
+}
+
+#[test]
+fn windows_on_small_tables() {
+    for seed in seeds(700, 3) {
+        Round::on_series(seed, Size::Small, 32, windows::query).agrees(&[]);
+    }
+}
+
+#[test]
+fn windows_that_threads_share() {
+    for seed in seeds(800, 1) {
+        let round = Round::on_series(seed, Size::Large, 6, windows::query);
+        round.prints(&["--threads", "3"], &round.agrees(&["--threads", "1"]));
+    }
+}
+
+/// The rules that move, drop or avoid a sort, or that must not disturb an order.
+const ORDER_RULES: [&str; 6] =
+    ["delay_sorts", "drop_sorts", "known_order", "stream_windows", "push_filters", "order_joins"];
+
+fn without<'a>(rules: &[&'a str]) -> Vec<&'a str> {
+    rules.iter().flat_map(|rule| ["--disable-rule", rule]).collect()
+}
+
+#[test]
+fn aquery_with_rules_on_and_off() {
+    for seed in seeds(900, 1) {
+        let round = Round::on_series(seed, Size::Small, 32, aquery::query);
+        round.agrees(&[]);
+        round.agrees(&without(&ORDER_RULES));
+        for rule in ORDER_RULES {
+            round.agrees(&without(&[rule]));
+        }
+    }
+}
+
+#[test]
+fn aquery_that_threads_share() {
+    for seed in seeds(1000, 1) {
+        let round = Round::on_series(seed, Size::Large, 8, aquery::query);
+        round.prints(&["--threads", "3"], &round.agrees(&["--threads", "1"]));
+        round.agrees(&without(&ORDER_RULES));
     }
 }

@@ -5,11 +5,15 @@ use rqc_tests::{Row, Scratch, Tolerance, first_difference, read_csv, show, sort_
 
 use crate::clauses::Query;
 use crate::joins::Writer;
+use crate::series;
 use crate::sqlite::Sqlite;
 use crate::tables::{Size, Tables};
 
 /// Sums of quotients round differently in different orders, and may cancel to nearly nothing.
 const TOLERANCE: Tolerance = Tolerance { relative: 1e-9, absolute: 1e-6 };
+
+/// Draws one query.
+type Write = fn(Writer) -> Query;
 
 pub struct Round {
     seed: u64,
@@ -26,11 +30,22 @@ impl Round {
     pub fn new(seed: u64, size: Size, queries: usize) -> Round {
         let mut rng = Rng::with_seed(seed);
         let tables = Tables::random(&mut rng, size, seed as usize);
-        let mut sqlite = Sqlite::new(&tables);
+        let sqlite = Sqlite::new(&tables, if size >= Size::Crowded { 15_000 } else { 4_000 });
+        Round::draw(seed, rng, &tables, sqlite, queries, |mut writer| writer.query())
+    }
+
+    /// Queries that `write` draws on tables of time series.
+    pub fn on_series(seed: u64, size: Size, queries: usize, write: Write) -> Round {
+        let mut rng = Rng::with_seed(seed);
+        let tables = series::tables(&mut rng, size);
+        Round::draw(seed, rng, &tables, Sqlite::new(&tables, 80_000), queries, write)
+    }
+
+    fn draw(seed: u64, mut rng: Rng, tables: &Tables, mut sqlite: Sqlite, queries: usize, write: Write) -> Round {
         let mut cases = Vec::new();
         while cases.len() < queries {
-            let query = Writer::new(rng.fork(), &tables).query();
-            let Some(mut answer) = sqlite.answer(&query.sql) else { continue };
+            let query = write(Writer::new(rng.fork(), tables));
+            let Some(mut answer) = sqlite.answer(query.twin.as_ref().unwrap_or(&query.sql)) else { continue };
             // Random conditions often leave nothing, and a wrong plan can find nothing too.
             let is_blank = answer.iter().flatten().all(|cell| cell.as_ref().is_none_or(|text| text == "0"));
             if is_blank && rng.u8(..8) != 0 {

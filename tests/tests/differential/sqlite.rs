@@ -4,11 +4,12 @@ use rqc_tests::Row;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, params_from_iter};
 
-use crate::tables::{Size, Tables};
+use crate::tables::Tables;
 
 pub struct Sqlite {
     connection: Connection,
-    size: Size,
+    /// The most that a query may cost, in thousands of instructions.
+    budget: i32,
 }
 
 /// The same query in SQLite's dialect, where `/` truncates integers and NULL is the least value.
@@ -18,7 +19,7 @@ fn translate(sql: &str) -> String {
 }
 
 impl Sqlite {
-    pub fn new(tables: &Tables) -> Sqlite {
+    pub fn new(tables: &Tables, budget: i32) -> Sqlite {
         let connection = Connection::open_in_memory().unwrap();
         connection.execute_batch("PRAGMA case_sensitive_like = true; PRAGMA temp_store = memory; BEGIN").unwrap();
         for table in &tables.tables {
@@ -36,13 +37,13 @@ impl Sqlite {
             }
         }
         connection.execute_batch("COMMIT; ANALYZE").unwrap();
-        Sqlite { connection, size: tables.size }
+        Sqlite { connection, budget }
     }
 
     /// `None` if the query is too costly. The cost is counted in SQLite's instructions, so a seed draws the same
     /// queries on any machine.
     pub fn answer(&mut self, sql: &str) -> Option<Vec<Row>> {
-        let mut thousands_left = if self.size >= Size::Crowded { 15_000 } else { 4_000 };
+        let mut thousands_left = self.budget;
         let is_spent = move || {
             thousands_left -= 1;
             thousands_left < 0

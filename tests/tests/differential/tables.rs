@@ -58,7 +58,7 @@ pub struct Column {
     pub name: String,
     pub ty: &'static str,
     /// What rqc is told after the type.
-    options: String,
+    pub options: String,
 }
 
 pub struct Table {
@@ -67,7 +67,7 @@ pub struct Table {
     pub rows: Vec<Row>,
     constraints: Vec<String>,
     /// The rows from here on are appended by a second COPY.
-    appended: usize,
+    pub appended: usize,
 }
 
 pub struct Tables {
@@ -77,6 +77,11 @@ pub struct Tables {
 }
 
 impl Entity {
+    /// The keys from 0 up to `count`.
+    pub fn numbered(count: usize) -> Entity {
+        Entity { kind: KeyKind::Dense { first: 0 }, count, declared: true }
+    }
+
     fn types(&self) -> &'static [&'static str] {
         match self.kind {
             KeyKind::Dense { .. } => &["INTEGER"],
@@ -113,7 +118,7 @@ impl Entity {
 }
 
 impl Table {
-    fn new(name: String, rows: usize) -> Table {
+    pub fn new(name: String, rows: usize) -> Table {
         let shape = Shape { text: name, links: Vec::new() };
         Table { shape, columns: Vec::new(), rows: vec![Row::new(); rows], constraints: Vec::new(), appended: rows }
     }
@@ -155,7 +160,7 @@ impl Table {
         self.constraints.push(format!("PRIMARY KEY ({})", names.join(", ")));
     }
 
-    fn add_measures(&mut self, rng: &mut Rng) {
+    pub fn add_measures(&mut self, rng: &mut Rng) {
         for (name, ty) in [("n", "INTEGER"), ("p", "INTEGER"), ("x", "DOUBLE"), ("s", "TEXT")] {
             let (nullable, least) = (name != "p" && rng.bool(), if rng.u8(..4) == 0 { 0 } else { -5 });
             let options = if !nullable && rng.bool() { " NOT NULL" } else { "" };
