@@ -59,6 +59,20 @@ def graph(rng: Generator, scale: float) -> Tables:
     return {"edge": {"src": src, "dst": dst}}
 
 
+def market(rng: Generator, scale: float) -> Tables:
+    """Trades in time order, with their stocks interleaved. Each stock's price, in cents, is a random walk."""
+    count, stocks = int(10_000_000 * scale), 1000
+    stock, price = zipf(rng, stocks, count, 20), np.empty(count, np.int64)
+    by_stock = np.argsort(stock, kind="stable")
+    for rows in np.split(by_stock, np.cumsum(np.bincount(stock))[:-1]):
+        price[rows] = rng.uniform(2000, 20_000) * np.exp(np.cumsum(rng.normal(0, 0.002, len(rows))))
+    time, volume = np.cumsum(rng.integers(1, 20, count)), 100 * np.minimum(rng.zipf(1.5, count), 500)
+    return {
+        "stocks": {"id": np.arange(stocks), "sector": rng.integers(0, 12, stocks)},
+        "trades": {"stock": stock, "ts": time, "price": price, "volume": volume},
+    }
+
+
 def kept(name: str, fill: Callable[[Path], None]) -> Path:
     """A folder that is filled once. It gets its name only when it is whole."""
     folder = HOME / name
@@ -76,7 +90,7 @@ def tables(suite: str, scale: float, seed: int) -> dict[str, Path]:
             generator = Path(sys.executable).with_name("tpchgen-cli")
             subprocess.run([generator, "parquet", "-s", str(scale), "-o", folder], check=True)
             return
-        make = {"relationship": pubmed, "graph": graph}[suite]
+        make = {"relationship": pubmed, "graph": graph, "ordered": market, "windows": market}[suite]
         for name, columns in make(np.random.default_rng(seed), scale).items():
             narrow = {column: values.astype(np.int32) for column, values in columns.items()}
             pq.write_table(pa.table(narrow), folder / f"{name}.parquet")

@@ -25,8 +25,8 @@ from peers import Engine, Rows, engines
 
 T = TypeVar("T")
 
-# Hyper does not finish this query.
-NOT_RACED = {("hyper", "as_prolific")}
+# Hyper does not finish the first of these queries, and has no such window functions as the others use.
+NOT_RACED = {("hyper", query) for query in ["as_prolific", "distinct", "median", "mode", "jumping"]}
 TOP_TERMS = "SELECT term FROM dt GROUP BY term ORDER BY count(*) DESC, term LIMIT"
 # Each parameter is chosen from the data, so that it means the same at any scale and seed.
 PARAMETERS = {
@@ -84,7 +84,9 @@ def same(got: list[list[str]], wanted: Rows) -> bool:
 
 
 def race_query(query: Path, rqc: Rqc, peers: dict[str, Engine]) -> Result:
-    sql = query.read_text()
+    # The peers cannot read AQuery, and get the same question in SQL.
+    twin = query.with_suffix(".twin")
+    sql = (twin if twin.exists() else query).read_text()
     values = {name: peers["duckdb"](PARAMETERS[name])[0][0] for name in re.findall(r"\$(\w+)", sql)}
     sql = re.sub(r"\$(\w+)", lambda name: str(values[name[1]]), sql)
     runs = {peer: timed(partial(run, sql)) for peer, run in peers.items() if (peer, query.stem) not in NOT_RACED}
@@ -132,7 +134,7 @@ def race_suite(suite: str, options: argparse.Namespace) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="+", choices=["relationship", "graph", "tpch"])
+    parser.add_argument("suites", nargs="+", choices=["relationship", "graph", "tpch", "ordered", "windows"])
     parser.add_argument("--rqc", type=Path, default=Path("target/release/rqc"), help="the binary to race")
     parser.add_argument("--only", nargs="+", metavar="QUERY", help="race these queries alone")
     parser.add_argument("--scale", type=float, default=1.0, help="the size of the data")
