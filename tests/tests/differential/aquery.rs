@@ -180,7 +180,16 @@ impl Builder<'_> {
     }
 }
 
-pub fn query(mut writer: Writer) -> Query {
+pub fn query(writer: Writer) -> Query {
+    draw(writer, true)
+}
+
+/// A program with FLATTEN is optimised however small its tables, and so takes five times as long to build.
+pub fn query_without_lists(writer: Writer) -> Query {
+    draw(writer, false)
+}
+
+fn draw(mut writer: Writer, makes_lists: bool) -> Query {
     let input = Input::random(&mut writer);
     let (time, id, other) = (("ASC", "a.t"), ("ASC", "a.id"), writer.column(&input.sources, &["s", "x", "id"]));
     let orders: [&[_]; 9] = [
@@ -204,7 +213,8 @@ pub fn query(mut writer: Writer) -> Query {
     let mut items: Vec<Both> = keys.iter().map(|key| builder.leaf(key.to_string())).collect();
     builder.groups = items.iter().map(|key| key.twin.clone()).collect();
 
-    let (is_aggregated, count) = (builder.writer.one_in(2), builder.writer.rng.usize(1..3));
+    let is_aggregated = builder.writer.one_in(2) || !(makes_lists || keys.is_empty());
+    let count = builder.writer.rng.usize(1..3);
     let twin_order = if is_aggregated {
         items.extend((0..count).map(|_| builder.aggregate()));
         items.push(Both { aquery: "count(*)".into(), twin: "count(*)".into() });

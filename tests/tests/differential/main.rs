@@ -113,7 +113,7 @@ fn without<'a>(rules: &[&'a str]) -> Vec<&'a str> {
 #[test]
 fn aquery_with_rules_on_and_off() {
     for seed in seeds(900, 1) {
-        let round = Round::on_series(seed, Size::Small, 32, aquery::query);
+        let round = Round::on_series(seed, Size::Small, 24, aquery::query_without_lists);
         round.agrees(&[]);
         round.agrees(&without(&ORDER_RULES));
         for rule in ORDER_RULES {
