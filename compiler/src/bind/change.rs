@@ -105,7 +105,8 @@ impl Binder<'_> {
             scope.0.iter().map(|entry| (entry.name.clone(), entry.column)).collect();
 
         let (span, alone) = (change.table.span, change.from.is_empty());
-        if !alone && !(change.assuming.is_empty() && change.group_by.is_empty()) {
+        let is_ordered = !change.assuming.is_empty() || !change.group_by.is_empty();
+        if is_ordered && !alone {
             return Err(Error::unsupported(span, "ASSUMING or GROUP BY in a change that joins other tables"));
         }
         let pick = |binder: &mut Self| {
@@ -113,7 +114,7 @@ impl Binder<'_> {
             binder.frame().scope.0.extend(scope.0);
             let is_aquery = span.source.is_aquery() || !change.group_by.is_empty();
             let assuming = if alone { binder.assume(&change.assuming, is_aquery, span)? } else { Vec::new() };
-            let conditions = change.condition.as_ref().map_or(Ok(Vec::new()), |own| binder.conditions(own))?;
+            let conditions = change.condition.as_ref().map_or(Ok(Vec::new()), |own| binder.conditions(own, "WHERE"))?;
             let keys = change.group_by.iter().map(|key| binder.without_aggregates("GROUP BY", |own| own.value(key)));
             let (keys, mut values) = (keys.collect::<Result<_>>()?, Vec::new());
             for ((_, value), position) in assignments.iter().zip(&assigned) {

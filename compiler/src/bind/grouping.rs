@@ -2,6 +2,7 @@
 
 use super::aggregate::BoundAggregate;
 use super::scope::Frame;
+use super::sets::each_set;
 use super::subquery::{Attachment, attach, take_needed};
 use crate::error::{Error, Result};
 use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Reducer, Renaming, Sorting};
@@ -60,18 +61,18 @@ pub fn group(plan: Plan, sets: &[Vec<Expr>], frame: &mut Frame, later: &mut [&mu
 
 /// One aggregation per grouping set, with NULL for the keys that the set lacks. Gives the keys' columns too.
 fn union_of_sets(
-    mut input: Plan,
+    input: Plan,
     keys: &[Column],
     aggregates: &[BoundAggregate],
     flag_columns: Vec<Column>,
     sets: Vec<(Vec<usize>, Vec<Expr>)>,
 ) -> (Plan, Vec<Column>) {
-    input.share_if_large();
     let results: Vec<Column> = aggregates.iter().map(|bound| bound.column).collect();
     let mut inputs = Vec::new();
-    for (kept, flags) in sets {
-        let own_keys: Vec<Column> = kept.iter().map(|key| keys[*key]).collect();
-        let (mut plan, renaming) = aggregate(input.clone(), &own_keys, aggregates).copy();
+    let own: Vec<Vec<Column>> = sets.iter().map(|(kept, _)| kept.iter().map(|key| keys[*key]).collect()).collect();
+    for (((mut plan, renaming), own_keys), (_, flags)) in
+        each_set(input, &own, aggregates).into_iter().zip(&own).zip(sets)
+    {
         let value =
             |key: &Column| if own_keys.contains(key) { renaming.column(*key).into() } else { Expr::null(key.ty) };
         let values = keys.iter().map(value).chain(flags);
@@ -83,7 +84,7 @@ fn union_of_sets(
 }
 
 /// Aggregates that need their input made distinct or sorted each get their own pass over it; the passes are joined.
-fn aggregate(mut input: Plan, keys: &[Column], aggregates: &[BoundAggregate]) -> Plan {
+pub fn aggregate(mut input: Plan, keys: &[Column], aggregates: &[BoundAggregate]) -> Plan {
     let mut passes: Vec<Vec<&BoundAggregate>> = Vec::new();
     for bound in aggregates {
         let fits = |other: &BoundAggregate| {

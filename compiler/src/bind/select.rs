@@ -20,7 +20,10 @@ impl Binder<'_> {
         order: &[ast::OrderItem],
         span: Span,
     ) -> Result<(Query, Vec<SortKey>)> {
-        let (plan, scope) = self.from(&select.from)?;
+        let (plan, scope) = match &select.compare {
+            Some(compare) => self.compared(select, compare)?,
+            None => self.from(&select.from)?,
+        };
         let has_sets = matches!(&select.group_by, Some(GroupBy::Sets(sets)) if sets.len() > 1);
         let (clauses, frame) = self.within(scope, |binder| {
             binder.frame().rows = Some(plan);
@@ -37,11 +40,11 @@ impl Binder<'_> {
     }
 
     /// The conditions that AND joins in a WHERE, in their order.
-    pub(super) fn conditions(&mut self, condition: &ast::Expr) -> Result<Vec<Expr>> {
+    pub(super) fn conditions(&mut self, condition: &ast::Expr, clause: &'static str) -> Result<Vec<Expr>> {
         if let ast::ExprKind::Operator("AND", parts) = &condition.kind {
-            return Ok(parts.iter().map(|part| self.conditions(part)).collect::<Result<Vec<_>>>()?.concat());
+            return Ok(parts.iter().map(|part| self.conditions(part, clause)).collect::<Result<Vec<_>>>()?.concat());
         }
-        let bound = self.without_aggregates("WHERE", |binder| binder.condition(condition))?;
+        let bound = self.without_aggregates(clause, |binder| binder.condition(condition))?;
         self.frame().mentions.clear();
         Ok(vec![bound])
     }
@@ -53,9 +56,16 @@ impl Binder<'_> {
             SelectItem::Expr { expr, alias: Some(alias) } => Some((alias.text.clone(), expr.clone())),
             _ => None,
         });
-        if let Some(condition) = &select.condition {
+        // COMPARE has used up WHERE. Its pairs are filtered by HAVING, unless that has groups to filter.
+        let (condition, having) = match (&select.compare, &select.group_by) {
+            (None, _) => (&select.condition, &select.having),
+            (Some(_), None) => (&select.having, &None),
+            (Some(_), Some(_)) => (&None, &select.having),
+        };
+        if let Some(condition) = condition {
             self.frame().aliases = aliases.collect();
-            clauses.conditions = self.conditions(condition)?;
+            clauses.conditions =
+                self.conditions(condition, if select.compare.is_some() { "the HAVING of COMPARE" } else { "WHERE" })?;
             self.frame().aliases.clear();
         }
         for item in &select.items {
@@ -63,12 +73,12 @@ impl Binder<'_> {
         }
         let items = &clauses.items;
         clauses.sets = select.group_by.as_ref().map(|group_by| self.grouping_sets(group_by, items)).transpose()?;
-        if clauses.sets.is_some() || select.having.is_some() || !self.frame().aggregates.is_empty() {
+        if clauses.sets.is_some() || having.is_some() || !self.frame().aggregates.is_empty() {
             let grouped = clauses.sets.iter().flatten().flatten().flat_map(Expr::columns);
             self.frame().aliases_win_over = Some(grouped.collect());
         }
-        let having = |having| self.without_windows("HAVING", |binder| binder.condition(having));
-        clauses.having = select.having.as_ref().map(having).transpose()?;
+        let test = |having| self.without_windows("HAVING", |binder| binder.condition(having));
+        clauses.having = having.as_ref().map(test).transpose()?;
         clauses.qualify = select.qualify.as_ref().map(|qualify| self.condition(qualify)).transpose()?;
         if let Some(qualify) = select.qualify.as_ref().filter(|_| self.frame().windows.is_empty()) {
             return Err(

@@ -13,15 +13,15 @@ use crate::loops::{Binary, Kind, Method, Name, Record, SINK, State, Step, Term};
 use crate::plan::{Aggregate, Column, Expr, Plan};
 
 /// An array over several keys may always have this many slots, and never more than the second number.
-const SLOTS: (f64, f64) = (65_536.0, 16e6);
+pub const MOST_SLOTS: (f64, f64) = (65_536.0, 16e6);
 const PARTITIONS: usize = 16;
 
 /// An aggregation whose input is lowered, and whose state is not yet chosen.
 pub struct Grouping<'a> {
     pub nest: Nest,
     pub keys: &'a [Column],
-    aggregates: &'a [(Column, Aggregate)],
-    most_rows: f64,
+    pub aggregates: &'a [(Column, Aggregate)],
+    pub most_rows: f64,
     /// The keys' codes, if they can index an array.
     pub codes: Option<Vec<Code>>,
 }
@@ -43,13 +43,19 @@ enum Layout {
     Hashed(Row),
 }
 
-fn slots(codings: &[Rc<Coding>]) -> usize {
+pub fn slots(codings: &[Rc<Coding>]) -> usize {
     codings.iter().map(|coding| coding.slots()).product()
 }
 
-fn slot(codes: &[Code], codings: &[Rc<Coding>]) -> Term {
+pub fn slot(codes: &[Code], codings: &[Rc<Coding>]) -> Term {
     let digits = codes.iter().zip(codings).skip(1);
     digits.fold(codes[0].slot(), |slot, (code, own)| slot.op(Binary::Times, own.slots()).op(Binary::Plus, code.slot()))
+}
+
+/// The code of the key at a position, from a slot.
+pub fn digit(slot: Term, codings: &[Rc<Coding>], at: usize) -> Term {
+    let digit = slot.op(Binary::Over, slots(&codings[at + 1..]).max(1));
+    if at == 0 { digit } else { digit.op(Binary::Modulo, codings[at].slots().max(1)) }
 }
 
 /// The record of a hash table that has these keys. `whole` says that it has no other fields.
@@ -111,7 +117,7 @@ impl Lowering {
         let codes: Option<Vec<Code>> = keys.iter().map(|key| nest.dense_code(*key)).collect();
         let size = |codes: &[Code]| codes.iter().map(|code| code.coding.slots() as f64).product::<f64>();
         let fits = |codes: &Vec<Code>| {
-            codes.len() == 1 || !codes.is_empty() && size(codes) <= nest.rows.clamp(SLOTS.0, SLOTS.1)
+            codes.len() == 1 || !codes.is_empty() && size(codes) <= nest.rows.clamp(MOST_SLOTS.0, MOST_SLOTS.1)
         };
         Ok(Grouping { codes: codes.filter(fits), nest, keys, aggregates, most_rows: input.most_rows() })
     }
@@ -192,8 +198,7 @@ impl Grouped {
                     if self.accumulators.is_empty() { (vec![slot], "slots") } else { (vec![slot, group], "entries") };
                 nest.steps.push(Step::For { names, over: self.state.clone().method(verb, [range]), rare: false });
                 for (at, (key, coding)) in self.keys.iter().zip(codings).enumerate() {
-                    let digit = Term::Var(slot).op(Binary::Over, slots(&codings[at + 1..]).max(1));
-                    let digit = if at == 0 { digit } else { digit.op(Binary::Modulo, coding.slots().max(1)) };
+                    let digit = digit(Term::Var(slot), codings, at);
                     nest.set_code(*key, Code::new(digit.cast(Kind::Code(32)), coding.clone()));
                 }
                 nest.rising.extend(nest.code(&self.keys[0].into()).map(|code| code.term));

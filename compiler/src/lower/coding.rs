@@ -35,12 +35,15 @@ impl Coding {
     /// The codes of a computed number that has few possible values.
     pub fn of_small(value: &Value, ty: Type) -> Option<Coding> {
         let (least, greatest) = value.bounds.filter(|bounds| is_within(*bounds, I64))?;
-        let domain = Domain::Range {
-            base: least as i64,
-            codes: (greatest - least < 1 << 20).then(|| (greatest - least) as usize + 1)?,
-        };
-        let (nullable, bounds) = (value.nullable, value.bounds);
-        Some(Coding { domain, database: 0, label: String::new(), ty, nullable, dense: true, bounds })
+        let codes = (greatest - least < 1 << 20).then(|| (greatest - least) as usize + 1)?;
+        Some(Coding { nullable: value.nullable, ..Coding::of_range(least as i64, codes, ty) })
+    }
+
+    /// The codes of so many numbers, from `base` on.
+    pub fn of_range(base: i64, codes: usize, ty: Type) -> Coding {
+        let (domain, bounds) =
+            (Domain::Range { base, codes }, (base.into(), i128::from(base) + codes.max(1) as i128 - 1));
+        Coding { domain, database: 0, label: String::new(), ty, nullable: false, dense: true, bounds: Some(bounds) }
     }
 
     /// The number of codes of values, which is NULL's code.

@@ -5,6 +5,7 @@ mod aggregate;
 mod buffer;
 mod build;
 mod coding;
+mod compare;
 mod condition;
 mod expr;
 mod intersect;
@@ -15,6 +16,7 @@ mod order;
 mod pull;
 mod row;
 mod scan;
+mod sets;
 mod share;
 mod tile;
 mod value;
@@ -118,6 +120,8 @@ impl Lowering {
             Plan::Shared { query, columns } => self.shared(query, columns)?,
             Plan::Join(join) => self.join(join, needed)?,
             Plan::Aggregate { input, keys, aggregates } => self.aggregate(input, keys, aggregates, expected)?,
+            Plan::Sets(sets) => self.sets(sets, &plan.used(), expected)?,
+            Plan::Compare(compare) => self.compare(compare)?,
             Plan::Numbered { input, column } => self.numbered(input, *column, needed)?,
             Plan::Window(window) => self.window(window, needed, &below())?,
             Plan::Order(order) if order.is_kept() => {

@@ -59,7 +59,7 @@ pub fn sorting(keys: &[SortField]) -> Vec<Method> {
 }
 
 impl Nest {
-    fn row_count(&mut self, count: &Option<Expr>, otherwise: Term) -> Term {
+    pub fn row_count(&mut self, count: &Option<Expr>, otherwise: Term) -> Term {
         let Some(count) = count else { return otherwise };
         if let Some(number) = count.as_integer().and_then(|number| usize::try_from(number).ok()) {
             return Term::from(number).cast(Kind::Usize);

@@ -2,7 +2,7 @@
 
 use rqc_values::Value;
 
-use super::{Column, Comparison, Expr, JoinKind, Op, Plan, Side};
+use super::{Column, Comparison, Expr, JoinKind, Op, Plan, Side, Trends};
 
 /// The share of rows that pass a test about which nothing is known.
 const UNKNOWN: f64 = 0.25;
@@ -46,6 +46,8 @@ impl Plan {
             }
             Plan::Aggregate { keys, .. } if keys.is_empty() => 1.0,
             Plan::Aggregate { input, keys, .. } => input.groups(keys),
+            Plan::Sets(sets) => sets.sets.iter().map(|keys| sets.input.groups(keys)).sum(),
+            Plan::Compare(compare) => compare.product(Trends::expected) * selectivity(&compare.conditions, &[self]),
             Plan::Order(order) => {
                 let limit = order.limit.as_ref().map(|limit| limit.as_integer().unwrap_or(100) as f64);
                 let groups = if order.per.is_empty() { 1.0 } else { order.input.groups(&order.per) };

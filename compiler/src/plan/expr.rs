@@ -390,6 +390,16 @@ impl Expr {
         }
     }
 
+    /// Whether it cannot be true when all of `columns` are NULL.
+    pub fn rejects_null(&self, columns: &[Column]) -> bool {
+        match (self.op(), self.args()) {
+            (Some(Op::And), args) => args.iter().any(|arg| arg.rejects_null(columns)),
+            (Some(Op::Or), args) => args.iter().all(|arg| arg.rejects_null(columns)),
+            (Some(Op::Not), [test]) if test.op() == Some(Op::IsNull) => test.args()[0].is_null_with(columns),
+            _ => self.is_null_with(columns),
+        }
+    }
+
     /// Whether it is NULL whenever all of `columns` are.
     pub fn is_null_with(&self, columns: &[Column]) -> bool {
         let mut args = self.args().iter();

@@ -5,6 +5,7 @@
 
 mod arrival;
 mod bounds;
+mod compare;
 mod elimination;
 mod estimate;
 mod expr;
@@ -15,9 +16,11 @@ mod verify;
 mod walk;
 mod window;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 pub use bounds::{Bounds, hull, is_within, sum_bounds};
+pub use compare::{Compare, Goal, Trends};
 pub use estimate::{distinct_draws, selectivity};
 pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
 pub use native::Native;
@@ -73,6 +76,8 @@ pub enum Plan {
         keys: Vec<Column>,
         aggregates: Vec<(Column, Aggregate)>,
     },
+    Sets(Box<Sets>),
+    Compare(Box<Compare>),
     Order(Box<Order>),
     /// Each input row, with a number that rises in the input's order. Only that order has a meaning, not the numbers.
     Numbered {
@@ -150,6 +155,16 @@ pub enum JoinKind {
     },
 }
 
+/// The groups of several sets of keys, from one pass. A key that a group's set lacks has no meaning there.
+#[derive(Clone)]
+pub struct Sets {
+    pub input: Plan,
+    pub sets: Vec<Vec<Column>>,
+    /// The position of the group's set.
+    pub which: Column,
+    pub aggregates: Vec<(Column, Aggregate)>,
+}
+
 /// Sorts each group of `per`, and keeps some of its rows. With no keys, it keeps the order in which they arrive.
 #[derive(Clone)]
 pub struct Order {
@@ -208,6 +223,12 @@ impl JoinKind {
     /// Whether a left row without a match is kept, with NULLs.
     pub fn is_outer(self) -> bool {
         matches!(self, JoinKind::Left | JoinKind::Single(_) | JoinKind::AsOf { outer: true })
+    }
+}
+
+impl Sets {
+    pub fn keys(&self) -> Vec<Column> {
+        self.sets.iter().flatten().copied().collect::<BTreeSet<_>>().into_iter().collect()
     }
 }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rqc_values::{Type, Value};
 
 use super::{Aggregate, Column, Expr, ExprKind, JoinKind, Op, Plan, Query, Reducer, Rounding, Scan, SortKey};
-use super::{Edge, Exclusion, Frame, Unit, Way, WindowCall, WindowFunction};
+use super::{Compare, Edge, Exclusion, Frame, Goal, Trends, Unit, Way, WindowCall, WindowFunction};
 
 fn list<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
@@ -141,6 +141,20 @@ impl Display for Scan {
     }
 }
 
+impl Display for Compare {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let side = |side: &Trends| {
+            format!("{} by {}{}", side.measure, list(&side.points, ", "), clause("per", list(&side.keys, ", ")))
+        };
+        let other = self.sides.get(1).map_or("each other".into(), side);
+        write!(f, "compare {} with {other}: {} over diff({})", side(&self.sides[0]), self.fold, self.power)?;
+        f.write_str(&clause("where", list(&self.conditions, " AND ")))?;
+        let Some(Goal { count, descending, is_mean }) = &self.goal else { return Ok(()) };
+        let per_point = if *is_mean { " per point" } else { "" };
+        write!(f, " for the {} {count}{per_point}", if *descending { "highest" } else { "lowest" })
+    }
+}
+
 impl Display for Query {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let shared = self.shared();
@@ -209,6 +223,14 @@ fn describe(plan: &Plan, shared: &[&Rc<Query>]) -> String {
             let all = list(aggregates.iter().map(|(column, aggregate)| defined(column, aggregate)), ", ");
             format!("aggregate {all}{}", clause("by", list(keys, ", ")))
         }
+        Plan::Sets(sets) => {
+            let all = list(sets.aggregates.iter().map(|(column, aggregate)| defined(column, aggregate)), ", ");
+            format!(
+                "grouping sets {all} by {}",
+                list(sets.sets.iter().map(|set| format!("({})", list(set, ", "))), ", ")
+            )
+        }
+        Plan::Compare(compare) => compare.to_string(),
         Plan::Numbered { column, .. } => format!("number into {column}"),
         Plan::Window(window) => {
             let way = match window.way {

@@ -2,12 +2,14 @@
 
 use rqc_store::{Statistics, Table};
 
-use super::{Column, Comparison, Expr, Join, JoinKind, Op, Plan, Reducer, Scan, Side, WindowFunction};
+use super::{Aggregate, Column, Comparison, Expr, Join, JoinKind, Op, Plan, Reducer, Scan, Side, WindowFunction};
 
 impl Plan {
     pub fn columns(&self) -> Vec<Column> {
         let passed = match self {
             Plan::Aggregate { keys, .. } => keys.clone(),
+            Plan::Sets(sets) => sets.keys(),
+            Plan::Compare(compare) => compare.sides.iter().flat_map(|side| side.keys.clone()).collect(),
             Plan::Union { .. } => Vec::new(),
             Plan::Join(join) if !join.kind.keeps_right() => join.left.columns(),
             _ => self.inputs().into_iter().flat_map(Plan::columns).collect(),
@@ -43,7 +45,7 @@ impl Plan {
 
     /// `None` if the column is not made within this plan.
     fn nullability(&self, column: Column) -> Option<bool> {
-        let rejected = |conditions: &[Expr]| conditions.iter().any(|condition| condition.is_null_with(&[column]));
+        let rejected = |conditions: &[Expr]| conditions.iter().any(|condition| condition.rejects_null(&[column]));
         let Some(at) = self.made().into_iter().position(|own| *own == column) else {
             return match self {
                 Plan::Filter { input, conditions } => Some(input.nullability(column)? && !rejected(conditions)),
@@ -60,14 +62,10 @@ impl Plan {
             Plan::Values { rows, .. } => rows.iter().any(|row| row[at].is_nullable(&|_| true)),
             Plan::Shared { query, columns } => query.plan.is_nullable(query.outputs[columns[at].1].1),
             Plan::Map { definitions, .. } => definitions[at].1.is_nullable(&|other| self.is_nullable(other)),
-            Plan::Aggregate { input, keys, aggregates } => {
-                let own = &aggregates[at].1;
-                let may_skip = || own.args.iter().any(|arg| arg.is_nullable(&|other| input.is_nullable(other)));
-                match own.reducer {
-                    Reducer::Count => false,
-                    Reducer::Sum | Reducer::Min | Reducer::Max => keys.is_empty() || own.filter.is_some() || may_skip(),
-                    Reducer::Library(_) => true,
-                }
+            Plan::Aggregate { input, keys, aggregates } => aggregates[at].1.is_nullable(input, keys.is_empty()),
+            Plan::Sets(sets) => sets.aggregates.get(at).is_some_and(|(_, own)| own.is_nullable(&sets.input, false)),
+            Plan::Compare(compare) => {
+                at < compare.mirrored.len() && compare.sides[0].input.is_nullable(compare.sides[0].keys[at])
             }
             Plan::Union { inputs, .. } => inputs.iter().any(|(input, columns)| input.is_nullable(columns[at])),
             Plan::Window(window) => !matches!(
@@ -105,7 +103,8 @@ impl Plan {
                 fixes(&join.left, &join.right) || (is_inner && fixes(&join.right, &join.left))
             }
             Plan::Join(join) => join.left.is_unique(columns),
-            Plan::Intersect { .. } | Plan::Union { .. } => false,
+            Plan::Compare(compare) => compare.keys().iter().all(|key| columns.contains(key)),
+            Plan::Intersect { .. } | Plan::Union { .. } | Plan::Sets(_) => false,
         }
     }
 
@@ -123,10 +122,9 @@ impl Plan {
             Plan::Window(window) => window.input.most_rows(),
             Plan::Order(order) => order.input.most_rows(),
             Plan::Aggregate { keys, .. } if keys.is_empty() => 1.0,
-            Plan::Aggregate { input, keys, .. } => {
-                let values = |key: &Column| input.statistics(*key).filter(|known| known.dense).map(|k| k.distinct + 1);
-                input.most_rows().min(keys.iter().map(|key| values(key).map_or(1e19, |n| n as f64)).product())
-            }
+            Plan::Aggregate { input, keys, .. } => input.most_groups(keys),
+            Plan::Sets(sets) => sets.sets.iter().map(|keys| sets.input.most_groups(keys)).sum(),
+            Plan::Compare(compare) => compare.product(|side| side.input.most_groups(&side.keys)),
             Plan::Join(join) if join.kind == JoinKind::Inner || join.kind == JoinKind::Left => {
                 let each = self.most_matches(&join.right, &join.conditions).max(1.0);
                 (join.left.most_rows() * each).min(1e300)
@@ -141,6 +139,11 @@ impl Plan {
         }
     }
 
+    fn most_groups(&self, keys: &[Column]) -> f64 {
+        let values = |key: &Column| self.statistics(*key).filter(|known| known.dense).map(|known| known.distinct + 1);
+        self.most_rows().min(keys.iter().map(|key| values(key).map_or(1e19, |n| n as f64)).product())
+    }
+
     /// A bound on the rows of `side` that pass `conditions` for one row of anything else.
     fn most_matches(&self, side: &Plan, conditions: &[Expr]) -> f64 {
         let own = side.columns();
@@ -153,6 +156,17 @@ impl Plan {
         }
         let repeats = |column: &Column| side.as_scan().and(side.statistics(*column)).map(|known| known.most_repeats);
         fixed.iter().filter_map(repeats).fold(side.most_rows(), |most, repeats| most.min(repeats as f64))
+    }
+}
+
+impl Aggregate {
+    fn is_nullable(&self, input: &Plan, may_be_empty: bool) -> bool {
+        let may_skip = || self.args.iter().any(|arg| arg.is_nullable(&|other| input.is_nullable(other)));
+        match self.reducer {
+            Reducer::Count => false,
+            Reducer::Sum | Reducer::Min | Reducer::Max => may_be_empty || self.filter.is_some() || may_skip(),
+            Reducer::Library(_) => true,
+        }
     }
 }
 

@@ -26,7 +26,7 @@ fn check(plan: &Plan, outer: &[Column], made: &mut BTreeSet<Column>) -> Result<(
     if let Some(column) = plan.made().into_iter().find(|column| !made.insert(**column)) {
         return Err(format!("the column {} is made twice", column.name));
     }
-    if matches!(plan, Plan::Map { .. }) {
+    if matches!(plan, Plan::Map { .. } | Plan::Compare(_)) {
         reach.extend(plan.made());
     }
     if let Some(column) = plan.used().into_iter().find(|column| !reach.contains(column)) {

@@ -47,6 +47,8 @@ macro_rules! parts {
                 Plan::Intersect { input, sides } => {
                     [& $($mutable)? **input].into_iter().chain(sides.$iter().map(|side| & $($mutable)? side.plan)).collect()
                 }
+                Plan::Sets(sets) => vec![& $($mutable)? sets.input],
+                Plan::Compare(compare) => compare.sides.$iter().map(|side| & $($mutable)? side.input).collect(),
                 Plan::Order(order) => vec![& $($mutable)? order.input],
                 Plan::Window(window) => vec![& $($mutable)? window.input],
                 Plan::Union { inputs, .. } => inputs.$iter().map(|(plan, _)| plan).collect(),
@@ -65,6 +67,12 @@ macro_rules! parts {
                 Plan::Intersect { sides, .. } => sides.$iter().map(|side| & $($mutable)? side.key).collect(),
                 Plan::Aggregate { aggregates, .. } => {
                     aggregates.$iter().flat_map(|(_, own)| own.args.$iter().chain(own.filter.$iter())).collect()
+                }
+                Plan::Sets(sets) => {
+                    sets.aggregates.$iter().flat_map(|(_, own)| own.args.$iter().chain(own.filter.$iter())).collect()
+                }
+                Plan::Compare(compare) => {
+                    compare.conditions.$iter().chain(compare.goal.$iter().map(|goal| & $($mutable)? goal.count)).collect()
                 }
                 Plan::Order(order) => order.limit.$iter().chain(order.offset.$iter()).collect(),
                 Plan::Window(window) => window.calls.$iter().flat_map(|(_, call)| call.$exprs()).collect(),
@@ -85,6 +93,12 @@ macro_rules! parts {
                     _ => Vec::new(),
                 },
                 Plan::Aggregate { aggregates, .. } => aggregates.$iter().map(|(column, _)| column).collect(),
+                Plan::Sets(sets) => {
+                    sets.aggregates.$iter().map(|(column, _)| column).chain([& $($mutable)? sets.which]).collect()
+                }
+                Plan::Compare(compare) => {
+                    compare.mirrored.$iter().chain([& $($mutable)? compare.score, & $($mutable)? compare.count]).collect()
+                }
                 Plan::Filter { .. } | Plan::Intersect { .. } | Plan::Order(_) => Vec::new(),
             }
         }
@@ -93,6 +107,12 @@ macro_rules! parts {
         fn $named(& $($mutable)? self) -> Vec<& $($mutable)? Column> {
             match self {
                 Plan::Aggregate { keys, .. } => keys.$iter().collect(),
+                Plan::Sets(sets) => sets.sets.$iter().flatten().collect(),
+                Plan::Compare(compare) => compare
+                    .sides
+                    .$iter()
+                    .flat_map(|side| side.keys.$iter().chain(side.points.$iter()).chain([& $($mutable)? side.measure]))
+                    .collect(),
                 Plan::Order(order) => {
                     order.per.$iter().chain(order.keys.$iter().map(|key| & $($mutable)? key.column)).collect()
                 }

@@ -1,5 +1,7 @@
 //! Plan to plan: each rewrite is one named rule in one file. docs/planner.md describes them.
 
+mod chain_comparisons;
+mod compare_trends;
 mod delay_sorts;
 mod drop_sorts;
 mod factor_disjunctions;
@@ -8,6 +10,7 @@ mod inline_shared;
 mod joins;
 mod known_order;
 mod prune_columns;
+mod prune_pairs;
 mod push_filters;
 mod remove_distinct;
 mod semijoin_to_join;
@@ -23,7 +26,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Plan, Query, Relation};
 
 /// The rules that `--disable-rule` can switch off.
-pub const NAMES: [&str; 15] = [
+pub const NAMES: [&str; 18] = [
     "inline_shared",
     "simplify",
     "factor_disjunctions",
@@ -39,6 +42,9 @@ pub const NAMES: [&str; 15] = [
     "drop_sorts",
     "known_order",
     "stream_windows",
+    "compare_trends",
+    "chain_comparisons",
+    "prune_pairs",
 ];
 
 /// The rules that are switched off.
@@ -53,6 +59,7 @@ impl Switches<'_> {
 
 type Rule = (&'static str, fn(&mut Query, Switches));
 
+const INLINE: Rule = ("inline_shared", |query, _| inline_shared::apply(query));
 const SIMPLIFY: Rule = ("simplify", |query, _| simplify::apply(query));
 const PUSH: Rule = ("push_filters", |query, _| push_filters::apply(&mut query.plan));
 const PRUNE: Rule = ("prune_columns", |query, _| prune_columns::apply(query));
@@ -68,7 +75,8 @@ const NORMALISING: [Rule; 6] = [
     ("unnest", |query, _| unnest::apply(&mut query.plan)),
 ];
 
-const PLANNING: [Rule; 14] = [
+/// These may share parts of the plan, which are then rewritten on their own.
+const REDUCING: [Rule; 10] = [
     SIMPLIFY,
     PUSH,
     SIMPLIFY,
@@ -77,12 +85,19 @@ const PLANNING: [Rule; 14] = [
     DROP_SORTS,
     ("remove_distinct", |query, _| remove_distinct::apply(&mut query.plan)),
     PRUNE,
+    ("compare_trends", |query, _| compare_trends::apply(&mut query.plan)),
+    ("chain_comparisons", |query, _| chain_comparisons::apply(&mut query.plan)),
+];
+
+const PLANNING: [Rule; 8] = [
+    ("compare_trends", |query, _| compare_trends::mirror(&mut query.plan)),
     ("semijoin_to_join", |query, _| semijoin_to_join::apply(&mut query.plan)),
     ("fold_aggregates", |query, switches| fold::apply(&mut query.plan, switches)),
     PRUNE,
     ("order_joins", joins::apply),
     ("known_order", known_order::apply),
     ("stream_windows", |query, _| stream_windows::apply(&mut query.plan)),
+    ("prune_pairs", |query, _| prune_pairs::apply(&mut query.plan)),
 ];
 
 struct Rewriter<'a> {
@@ -101,7 +116,7 @@ impl Rewriter<'_> {
     }
 
     fn rewrite(&mut self, mut query: Query) -> Result<Query> {
-        for rules in [&NORMALISING[..], &PLANNING] {
+        for rules in [&NORMALISING[..], &REDUCING, &PLANNING] {
             self.rewrite_shared(&mut query.plan)?;
             self.run(&mut query, rules)?;
         }
@@ -125,8 +140,11 @@ impl Rewriter<'_> {
 
 pub fn rewrite(mut query: Query, disabled: &[String]) -> Result<Query> {
     let mut rewriter = Rewriter { switches: Switches(disabled), shared: Vec::new() };
-    rewriter.run(&mut query, &[("inline_shared", |query, _| inline_shared::apply(query))])?;
-    rewriter.rewrite(query)
+    rewriter.run(&mut query, &[INLINE])?;
+    query = rewriter.rewrite(query)?;
+    // The rules may have left a shared query with one reader.
+    rewriter.run(&mut query, &[INLINE])?;
+    Ok(query)
 }
 
 /// An index that a plan reads, and that its table lacks or holds without some of `columns`.

@@ -1,7 +1,7 @@
 //! Moves each condition as near to the scans as it can go, and turns outer joins and marks into what the conditions
 //! above them allow.
 
-use crate::plan::{Column, Expr, Join, JoinKind, Op, Plan, Renaming};
+use crate::plan::{Column, Expr, Join, JoinKind, Plan, Renaming};
 
 /// A condition is not rewritten in terms of definitions that have more nodes than this.
 const LARGE: usize = 200;
@@ -79,20 +79,10 @@ fn settle_mark(join: &mut Join, conditions: &mut Vec<Expr>) -> Option<(Column, E
     Some((mark, Expr::truth(is_found)))
 }
 
-/// Whether a condition cannot be true when all of `columns` are NULL.
-fn rejects_null(condition: &Expr, columns: &[Column]) -> bool {
-    match (condition.op(), condition.args()) {
-        (Some(Op::And), args) => args.iter().any(|arg| rejects_null(arg, columns)),
-        (Some(Op::Or), args) => args.iter().all(|arg| rejects_null(arg, columns)),
-        (Some(Op::Not), [test]) if test.op() == Some(Op::IsNull) => test.args()[0].is_null_with(columns),
-        _ => condition.is_null_with(columns),
-    }
-}
-
 /// Leaves in `above` the conditions that must stay there, among them those that use `made`.
 fn push_into_join(join: &mut Join, above: &mut Vec<Expr>, mut made: Vec<Column>) {
     let (left, right) = (join.left.columns(), join.right.columns());
-    if join.kind == JoinKind::Left && above.iter().any(|condition| rejects_null(condition, &right)) {
+    if join.kind == JoinKind::Left && above.iter().any(|condition| condition.rejects_null(&right)) {
         join.kind = JoinKind::Inner;
     }
     match join.kind {

@@ -57,6 +57,11 @@ fn simplify_node(node: &mut Plan, aliases: &mut Renaming) {
                 keys.extend((!keys.contains(&key)).then_some(key));
             }
         }
+        Plan::Sets(sets) => {
+            for (_, own) in &mut sets.aggregates {
+                reduce_for_sure_args(&mut own.reducer, &mut own.args, &sets.input);
+            }
+        }
         Plan::Window(window) => {
             for (_, call) in &mut window.calls {
                 if let WindowFunction::Aggregate { reducer, distinct: false } = &mut call.function {

@@ -6,7 +6,7 @@ use super::Rule;
 use crate::error::{Error, Result, nearest};
 use crate::source::Source;
 
-const CLAUSE_WORDS: [&str; 29] = [
+const CLAUSE_WORDS: [&str; 30] = [
     "SELECT",
     "FROM",
     "WHERE",
@@ -30,6 +30,7 @@ const CLAUSE_WORDS: [&str; 29] = [
     "REFERENCES",
     "PRIMARY",
     "ASSUMING",
+    "COMPARE",
     "QUALIFY",
     "PARTITION",
     "UNBOUNDED",
@@ -109,6 +110,7 @@ fn describe(expected: &[Rule], is_aquery: bool) -> Option<String> {
             | Rule::select_item
             | Rule::order_item
             | Rule::assumed
+            | Rule::aliased
             | Rule::number
             | Rule::operand_chain
             | Rule::lone_value
@@ -131,7 +133,11 @@ fn describe(expected: &[Rule], is_aquery: bool) -> Option<String> {
             Rule::frame => "a frame".into(),
             Rule::open_brace => "`{`".into(),
             Rule::close_brace => "`}`".into(),
-            Rule::arguments | Rule::vectors | Rule::window => "`(`".into(),
+            Rule::against => "`<->`".into(),
+            Rule::close_square => "`]`".into(),
+            Rule::view => "a grouping and a measure".into(),
+            Rule::diff => "a scorer, such as SUM OVER DIFF(2)".into(),
+            Rule::side | Rule::arguments | Rule::vectors | Rule::window => "`(`".into(),
             Rule::close => "`)`".into(),
             Rule::EOI | Rule::semicolon => "`;`".into(),
             Rule::compare => "an operator".into(),

@@ -2,6 +2,7 @@
 
 mod aquery;
 pub mod ast;
+mod compare;
 mod expression;
 mod function;
 mod mistake;

@@ -5,6 +5,7 @@ use rqc_formats::OptionValue;
 use super::Rule;
 use super::aquery::assuming;
 use super::ast::*;
+use super::compare::compare;
 use super::expression::{expr, exprs};
 use super::node::Node;
 use super::statement::{file, unsupported_words};
@@ -96,6 +97,7 @@ fn select(node: &Node) -> Result<Select> {
         from: node.find(Rule::from).map_or(Ok(Vec::new()), |from| from_list(&from))?,
         assuming: assuming(node)?,
         condition: condition(node, Rule::where_clause)?,
+        compare: node.find(Rule::compare_clause).map(compare).transpose()?,
         group_by: node.find(Rule::group_by).map(group_by).transpose()?,
         having: condition(node, Rule::having)?,
         windows: named_windows(node)?,

@@ -1,11 +1,13 @@
 //! The syntax tree: what was written, with no name resolved.
 
+mod compare;
 mod window;
 
 use rqc_formats::OptionValue;
 use rqc_values::Type;
 
 use crate::source::Span;
+pub use compare::{Aliased, Compare, Scorer};
 pub use window::{Bound, Exclusion, Frame, FrameUnit, Window};
 
 /// EXEC ARRAYS makes a temporary table, whose name is this and then the statement's offset in its file.
@@ -162,6 +164,7 @@ pub struct Select {
     pub from: Vec<Table>,
     pub assuming: Vec<OrderItem>,
     pub condition: Option<Expr>,
+    pub compare: Option<Compare>,
     pub group_by: Option<GroupBy>,
     pub having: Option<Expr>,
     pub windows: Vec<(Name, Window)>,
