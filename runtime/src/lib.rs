@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod block;
+mod compare;
 mod failure;
 mod intersection;
 mod marks;
@@ -33,6 +34,7 @@ pub mod prelude {
 
     pub use crate::arithmetic::{Rounding, Whole, greatest, held, least, less, round_exact};
     pub use crate::block::{BLOCK, Block, Span, blocks};
+    pub use crate::compare::*;
     pub use crate::failure::{OrFail, fail};
     pub use crate::intersection::Intersection;
     pub use crate::memory::Allocator;

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::PathBuf;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 use rqc_values::output::{Chunk, Format, Printer, Shape, Style};
@@ -15,6 +17,9 @@ use crate::parallel::{self, Part, Queue, lock};
 use crate::state::Rows;
 use crate::storage::{Array, Open};
 use crate::{memory, read_parameter};
+
+/// Whether remarks are printed. The kernels that make them have no [`Run`] at hand.
+static REMARKS: AtomicBool = AtomicBool::new(false);
 
 pub struct Run {
     /// Each input's path, and its contents once it is mapped.
@@ -95,6 +100,7 @@ impl Run {
             }
         }
         set_limits(threads, limit);
+        REMARKS.store(analyze, Relaxed);
         let out: Box<dyn Write + Send> = if analyze { Box::new(io::sink()) } else { Box::new(io::stdout()) };
         let printer = Mutex::new(Printer::new(style, out, results_before));
         Run { inputs: Mutex::new(inputs), parameters, printer, analyze }
@@ -143,6 +149,13 @@ impl Run {
 
 fn report(name: &str, rows: usize, start: Instant) {
     written(writeln!(io::stdout(), "{name} {rows} {}", start.elapsed().as_nanos()));
+}
+
+/// Adds a line of prose to the report for `rqc explain --analyze`. Any other run ignores it.
+pub(crate) fn remark(text: &dyn Display) {
+    if REMARKS.load(Relaxed) {
+        written(writeln!(io::stdout(), "# {text}"));
+    }
 }
 
 fn written(result: io::Result<()>) {

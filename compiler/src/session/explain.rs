@@ -39,14 +39,21 @@ impl Session<'_> {
     }
 }
 
-/// Lays out a program's report, which has a line per pipeline: its name, its rows and its nanoseconds.
+/// Lays out a program's report, which has a line per pipeline: its name, its rows and its nanoseconds. Lines that
+/// start with `# ` are remarks, and go below the table.
 fn measurements(report: &str, margin: &str) -> Result<String> {
     let mut lines = vec![("pipeline", "rows", "time".to_owned())];
+    let mut remarks = String::new();
     for line in report.lines() {
+        if let Some(remark) = line.strip_prefix("# ") {
+            remarks += &format!("{margin}{remark}\n");
+            continue;
+        }
         let unreadable = || Error::bug(format!("the program reported `{line}`"));
         let [name, rows, nanoseconds] = line.split(' ').collect::<Vec<_>>()[..] else { return Err(unreadable()) };
         lines.push((name, rows, format!("{:.3} ms", nanoseconds.parse::<f64>().map_err(|_| unreadable())? / 1e6)));
     }
     let width = lines.iter().map(|(name, ..)| name.len()).max().unwrap_or(0);
-    Ok(lines.iter().map(|(name, rows, time)| format!("{margin}{name:width$} {rows:>12} {time:>14}\n")).collect())
+    let table = lines.iter().map(|(name, rows, time)| format!("{margin}{name:width$} {rows:>12} {time:>14}\n"));
+    Ok(table.chain([remarks]).collect())
 }
