@@ -163,7 +163,10 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
     });
     let attempt = |offline: bool| {
         let mut command = Command::new(&cargo);
-        command.args(["build", "--release", "--quiet", "--package=rqc-runtime", "--target-dir=target"]);
+        command.args(["build", "--release", "--quiet", "--package=rqc-runtime"]);
+        // Cargo waits for its own lock if these are one folder by two spellings, as they can be below a link.
+        let target = scratch.path().join("target");
+        command.arg("--target-dir").arg(&target).env("CARGO_BUILD_BUILD_DIR", &target);
         command.args((part == Part::Standalone).then_some("--package=rqc-standalone"));
         command.args(["--message-format=json-render-diagnostics", "--target", &toolchain.host]);
         let small = SMALL.iter().filter(|_| part == Part::Standalone);
@@ -173,7 +176,7 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
             .args(matches!(part, Part::Regex | Part::Common).then_some("--features=regex"))
             .args(offline.then_some("--offline"));
         command.env("CARGO_ENCODED_RUSTFLAGS", flags.join(OsStr::new("\x1f")));
-        command.env("CARGO_BUILD_BUILD_DIR", scratch.path().join("target")).env("RUSTC", &toolchain.rustc);
+        command.env("RUSTC", &toolchain.rustc);
         let host = toolchain.host.to_uppercase().replace(['-', '.'], "_");
         command.env(format!("CARGO_TARGET_{host}_LINKER"), &toolchain.linker);
         output(command.env_remove("RUSTC_WORKSPACE_WRAPPER").current_dir(scratch.path()))
