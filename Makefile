@@ -1,7 +1,7 @@
 RQC := $(or $(CARGO_TARGET_DIR),target)/release/rqc
 PREFIX ?= $(HOME)/.local
 # The suites that `make bench` races, and options for the race, such as RACE="--scale 0.1".
-SUITES ?= relationship graph tpch ordered windows
+SUITES ?= relationship graph tpch ordered windows compare
 RACE ?=
 
 CHECKS := target/python/checks
@@ -16,7 +16,7 @@ ZSH_FILE := share/zsh/site-functions/_rqc
 FISH_FILE := share/fish/vendor_completions.d/rqc.fish
 COMPLETIONS := $(BASH_FILE) $(ZSH_FILE) $(FISH_FILE)
 
-.PHONY: build demo test lint bench bench-decoders generated expected install uninstall dist test-install
+.PHONY: build demo test lint bench bench-trends bench-decoders generated expected install uninstall dist test-install
 
 build:
 	cargo build --release --locked
@@ -40,6 +40,9 @@ lint: $(CHECKS)/ready
 
 bench: build $(PEERS)/ready
 	$(PEERS)/bin/python -B tests/race/race.py $(SUITES) $(RACE)
+
+bench-trends: build $(PEERS)/ready
+	$(PEERS)/bin/python -B tests/race/trends.py $(RACE)
 
 bench-decoders:
 	cargo bench --locked -p rqc-tests --bench decoders

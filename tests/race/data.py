@@ -73,6 +73,41 @@ def market(rng: Generator, scale: float) -> Tables:
     }
 
 
+def walks(rng: Generator, trends: int, days: int) -> Numbers:
+    """A row for each trend: a level and a season of its own, a random walk, and noise."""
+    level, swing = rng.uniform(2000, 20_000, (trends, 1)), rng.uniform(0, 1500, (trends, 1))
+    season = swing * np.sin(2 * np.pi * (np.arange(days) / days + rng.random((trends, 1))))
+    drift = np.cumsum(rng.normal(0, 60, (trends, days)), axis=1)
+    amounts: Numbers = (level + season + drift + rng.normal(0, 100, (trends, days))).astype(np.int64)
+    return amounts
+
+
+def shops(rng: Generator, scale: float) -> Tables:
+    """A year of sales. A shop's takings follow a trend of its own, and the quiet shops have days with no sale."""
+    count, stores, days = int(8_000_000 * scale), 2000, 365
+    shop, day = zipf(rng, stores, count, 200), np.sort(rng.integers(0, days, count))
+    amount = walks(rng, stores, days)[shop, day] + rng.integers(-300, 300, count)
+    item, units = zipf(rng, 1000, count, 50), np.minimum(rng.zipf(2, count), 50)
+    return {"sales": {"shop": shop, "region": shop % 4, "item": item, "day": day, "amount": amount, "units": units}}
+
+
+def meters(rng: Generator, scale: float) -> Tables:
+    """At scale 1, 20,000 trends of 365 points."""
+    count, days = int(20_000 * scale), 365
+    meter, day = np.divmod(np.arange(count * days), days)
+    return {"readings": {"meter": meter, "day": day, "amount": walks(rng, count, days).ravel()}}
+
+
+GENERATORS = {
+    "relationship": pubmed,
+    "graph": graph,
+    "ordered": market,
+    "windows": market,
+    "compare": shops,
+    "trends": meters,
+}
+
+
 def kept(name: str, fill: Callable[[Path], None]) -> Path:
     """A folder that is filled once. It gets its name only when it is whole."""
     folder = HOME / name
@@ -90,8 +125,7 @@ def tables(suite: str, scale: float, seed: int) -> dict[str, Path]:
             generator = Path(sys.executable).with_name("tpchgen-cli")
             subprocess.run([generator, "parquet", "-s", str(scale), "-o", folder], check=True)
             return
-        make = {"relationship": pubmed, "graph": graph, "ordered": market, "windows": market}[suite]
-        for name, columns in make(np.random.default_rng(seed), scale).items():
+        for name, columns in GENERATORS[suite](np.random.default_rng(seed), scale).items():
             narrow = {column: values.astype(np.int32) for column, values in columns.items()}
             pq.write_table(pa.table(narrow), folder / f"{name}.parquet")
 

@@ -4,12 +4,14 @@
 
 mod aquery;
 mod clauses;
+mod compare;
 mod expressions;
 mod joins;
 mod round;
 mod series;
 mod sqlite;
 mod tables;
+mod trends;
 mod windows;
 
 use std::ops::Range;
@@ -128,5 +130,25 @@ fn aquery_that_threads_share() {
         let round = Round::on_series(seed, Size::Large, 8, aquery::query);
         round.prints(&["--threads", "3"], &round.agrees(&["--threads", "1"]));
         round.agrees(&without(&ORDER_RULES));
+    }
+}
+
+const COMPARE_RULES: [&str; 3] = ["compare_trends", "prune_pairs", "chain_comparisons"];
+
+#[test]
+fn comparisons_with_rules_on_and_off() {
+    for seed in seeds(1100, 1) {
+        let round = Round::on_trends(seed, Size::Small, 32, compare::query);
+        round.prints(&["--threads", "3"], &round.agrees(&["--threads", "1"]));
+        round.agrees(&without(&COMPARE_RULES[..1]));
+        round.agrees(&without(&COMPARE_RULES[1..]));
+    }
+}
+
+#[test]
+fn comparisons_of_trends_with_many_segments() {
+    for seed in seeds(1200, 1) {
+        let round = Round::on_trends(seed, Size::Medium, 10, compare::query);
+        round.prints(&["--threads", "3"], &round.agrees(&["--threads", "1"]));
     }
 }

@@ -5,9 +5,9 @@ use rqc_tests::{Row, Scratch, Tolerance, first_difference, read_csv, show, sort_
 
 use crate::clauses::Query;
 use crate::joins::Writer;
-use crate::series;
 use crate::sqlite::Sqlite;
 use crate::tables::{Size, Tables};
+use crate::{series, trends};
 
 /// Sums of quotients round differently in different orders, and may cancel to nearly nothing.
 const TOLERANCE: Tolerance = Tolerance { relative: 1e-9, absolute: 1e-6 };
@@ -39,6 +39,13 @@ impl Round {
         let mut rng = Rng::with_seed(seed);
         let tables = series::tables(&mut rng, size);
         Round::draw(seed, rng, &tables, Sqlite::new(&tables, 80_000), queries, write)
+    }
+
+    /// Queries that `write` draws on tables of trends.
+    pub fn on_trends(seed: u64, size: Size, queries: usize, write: Write) -> Round {
+        let mut rng = Rng::with_seed(seed);
+        let tables = trends::tables(&mut rng, size);
+        Round::draw(seed, rng, &tables, Sqlite::new(&tables, 30_000), queries, write)
     }
 
     fn draw(seed: u64, mut rng: Rng, tables: &Tables, mut sqlite: Sqlite, queries: usize, write: Write) -> Round {

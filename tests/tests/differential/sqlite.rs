@@ -1,6 +1,7 @@
 //! The reference engine.
 
 use rqc_tests::Row;
+use rusqlite::functions::{Aggregate, Context, FunctionFlags};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, params_from_iter};
 
@@ -18,9 +19,37 @@ fn translate(sql: &str) -> String {
     sql.replace(" ASC", " ASC NULLS LAST").replace("NULLS LAST NULLS FIRST", "NULLS FIRST")
 }
 
+struct Median;
+
+impl Aggregate<Vec<f64>, Option<f64>> for Median {
+    fn init(&self, _: &mut Context) -> rusqlite::Result<Vec<f64>> {
+        Ok(Vec::new())
+    }
+
+    fn step(&self, call: &mut Context, values: &mut Vec<f64>) -> rusqlite::Result<()> {
+        call.get::<Option<f64>>(0).map(|value| values.extend(value))
+    }
+
+    fn finalize(&self, _: &mut Context, values: Option<Vec<f64>>) -> rusqlite::Result<Option<f64>> {
+        Ok(values.filter(|values| !values.is_empty()).map(|mut values| {
+            values.sort_by(f64::total_cmp);
+            values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+        }))
+    }
+}
+
+/// SQLite is built without these.
+fn add_functions(connection: &Connection) {
+    let pow =
+        |call: &mut Context| Ok(call.get::<Option<f64>>(0)?.zip(call.get(1)?).map(|(base, power)| base.powf(power)));
+    connection.create_scalar_function("pow", 2, FunctionFlags::default(), pow).unwrap();
+    connection.create_aggregate_function("median", 1, FunctionFlags::default(), Median).unwrap();
+}
+
 impl Sqlite {
     pub fn new(tables: &Tables, budget: i32) -> Sqlite {
         let connection = Connection::open_in_memory().unwrap();
+        add_functions(&connection);
         connection.execute_batch("PRAGMA case_sensitive_like = true; PRAGMA temp_store = memory; BEGIN").unwrap();
         for table in &tables.tables {
             let name = &table.shape.text;

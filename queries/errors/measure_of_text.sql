@@ -1,0 +1,3 @@
+SELECT * FROM range(9) t(i)
+COMPARE [(i % 3 AS a) <-> (i % 3 AS b)] [i // 3 AS g, max('no. ' || i) AS v]
+USING SUM OVER DIFF(2) AS score;
