@@ -32,6 +32,7 @@ use std::rc::Rc;
 
 pub use change::{Changed, positions, stored_type};
 use rqc_store::{Function, View};
+pub use title::title;
 
 use crate::error::Result;
 use crate::plan::{Query, Relation};

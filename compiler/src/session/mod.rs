@@ -14,6 +14,7 @@ mod load;
 mod open;
 mod package;
 mod parameters;
+mod plot;
 mod programs;
 mod results;
 mod schema;

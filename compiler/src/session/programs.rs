@@ -69,6 +69,9 @@ impl Session<'_> {
     }
 
     pub(super) fn query(&mut self, query: &ast::Query) -> Result<()> {
+        if self.destination.has_plot() && self.plot_trends(query)? {
+            return Ok(());
+        }
         let query = self.plan(|binder| binder.query(query))?;
         match self.context.purpose {
             Purpose::Run { .. } => self.queries.push(query),

@@ -100,24 +100,32 @@ pub fn checked_path(path: PathBuf) -> Result<PathBuf, &'static str> {
     if has_extension(&path, &["svg", "html", "htm"]) { Ok(path) } else { Err("a chart's name ends in .svg or .html") }
 }
 
-/// The file of a chart, and the result that it will show unless another follows.
+/// What a chart shows. Rows are as a program hands them over.
+pub enum Subject {
+    Result(Vec<u8>),
+    Trends { points: Option<Vec<u8>>, notes: Vec<String> },
+}
+
+/// The file of a chart, and the subject that it will show unless another follows.
 pub struct Plot {
     pub target: Target,
     is_svg: bool,
-    pub last_result: Vec<u8>,
+    pub subject: Option<Subject>,
 }
 
 impl Plot {
     pub fn open(path: &Path) -> Result<Plot, Error> {
-        Ok(Plot { target: Target::open(path)?, is_svg: has_extension(path, &["svg"]), last_result: Vec::new() })
+        Ok(Plot { target: Target::open(path)?, is_svg: has_extension(path, &["svg"]), subject: None })
     }
 
     /// Writes the chart, and gives its file to be committed.
     pub fn draw(mut self) -> Result<Target, Error> {
-        if self.last_result.is_empty() {
-            return Err(Error::new("cannot draw a chart: no statement gave a result"));
-        }
-        let chart = choose::chart(Table::read(RowReader::open(&self.last_result)?)?)?;
+        let read = |rows: Vec<u8>| Table::read(RowReader::open(&rows)?);
+        let chart = match self.subject {
+            None => return Err(Error::new("cannot draw a chart: no statement gave a result")),
+            Some(Subject::Result(rows)) => choose::chart(read(rows)?)?,
+            Some(Subject::Trends { points, notes }) => choose::trends(points.map(read).transpose()?, notes)?,
+        };
         let text = if self.is_svg { chart.svg() } else { chart.html() };
         self.target.file.write_all(text.as_bytes()).map_err(|cause| Error::writing(Some(&self.target.path), cause))?;
         Ok(self.target)

@@ -7,7 +7,7 @@ use std::path::Path;
 use rqc_values::output::{Printer, RowReader, Style};
 use rqc_values::{Type, Value};
 
-use crate::chart::Plot;
+use crate::chart::{Plot, Subject};
 use crate::target::Target;
 use crate::{Error, Kind, arrow, parquet};
 
@@ -40,6 +40,18 @@ impl Destination {
         }
         self.plot = Some(plot);
         Ok(())
+    }
+
+    pub fn has_plot(&self) -> bool {
+        self.plot.is_some()
+    }
+
+    /// Has the chart show trends in place of the result that was just written. `points` is a result of (grouping, the
+    /// trend's name, measure), as a program hands it over, or `None` if there are no trends.
+    pub fn plot_trends(&mut self, points: Option<Vec<u8>>, notes: Vec<String>) {
+        if let Some(plot) = &mut self.plot {
+            plot.subject = Some(Subject::Trends { points, notes });
+        }
     }
 
     /// Refuses so many more results if the format cannot hold them, which can be asked before they are computed.
@@ -94,7 +106,7 @@ impl Destination {
                 outcome => outcome?,
             }
             if let Some(plot) = &mut self.plot {
-                bytes[..bytes.len() - rows.rest().len()].clone_into(&mut plot.last_result);
+                plot.subject = Some(Subject::Result(bytes[..bytes.len() - rows.rest().len()].to_vec()));
             }
             bytes = rows.rest();
         }

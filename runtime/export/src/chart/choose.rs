@@ -13,6 +13,7 @@ const MOST_LABELS: usize = 50;
 const COMPARABLE: f64 = 4.0;
 /// Below this, a float holds every integer.
 const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
+const NO_ROWS: &str = "The result has no rows.";
 
 pub fn chart(table: Table) -> Result<Chart, Error> {
     let Table { rows, mut numbers, times, names, description } = table;
@@ -41,9 +42,30 @@ pub fn chart(table: Table) -> Result<Chart, Error> {
         points(&numbers[0], &numbers[1..], joined)
     };
     if rows == 0 {
-        chart.notes = vec!["The result has no rows.".into()];
+        chart.notes = vec![NO_ROWS.into()];
     }
     Ok(chart)
+}
+
+/// Trends over each other, from a table of (grouping, the trend's name, measure).
+pub fn trends(table: Option<Table>, mut notes: Vec<String>) -> Result<Chart, Error> {
+    let Some(Table { mut numbers, times, names, description, .. }) = table else {
+        let (form, notes) = (Form::Bars { labels: Vec::new() }, vec![NO_ROWS.into()]);
+        return Ok(Chart { title: "Trends".into(), notes, form, panels: Vec::new() });
+    };
+    let refusal = || {
+        Error::new(format!(
+            "cannot draw trends of {description}: the measure must be a number, and the grouping no list"
+        ))
+    };
+    let measure = [numbers.pop().filter(|column| column.position == 2).ok_or_else(refusal)?];
+    let mut chart = match (numbers.iter().chain(&times).next(), Names::joined(&names)) {
+        (Some(grouping), labels) => placed(grouping, &measure, labels, true),
+        (None, Some(joined)) if names.len() == 2 => named_bars(&names, joined, &measure),
+        (None, _) => return Err(refusal()),
+    };
+    notes.append(&mut chart.notes);
+    Ok(Chart { notes, ..chart })
 }
 
 fn count(count: usize) -> String {
@@ -124,6 +146,10 @@ fn named_bars(names: &[Names], joined: Names, numbers: &[Numbers]) -> Chart {
 
 fn points(x: &Numbers, numbers: &[Numbers], names: Option<Names>) -> Chart {
     let is_joined = is_sequence(x, names.as_ref());
+    placed(x, numbers, names, is_joined)
+}
+
+fn placed(x: &Numbers, numbers: &[Numbers], names: Option<Names>, is_joined: bool) -> Chart {
     let too_many = names.as_ref().filter(|names| names.labels.len() > MOST_SERIES);
     let note = too_many.map(|Names { name, labels, .. }| match count(labels.len()) {
         total if is_joined => format!("The first {MOST_SERIES} of {total} values of {name}."),
