@@ -69,12 +69,14 @@ fn dense_groups_are_a_map_as_a_list_as_an_array_and_between() {
     for _ in 0..150 {
         let slots = [1, 100, 1 << 16, (1 << 16) + 1, 100_003][rng.usize(..5)];
         let pool: Vec<usize> = (0..rng.usize(1..1500)).map(|_| rng.usize(..slots)).chain([0, slots - 1]).collect();
-        let (mut total, mut twin) = (Dense::<Vec<u32>>::new(slots), BTreeMap::<usize, Vec<u32>>::new());
+        let (is_counted, plain) = (rng.bool(), || Dense::<Vec<u32>>::new(slots));
+        let empty = || if is_counted { plain().counted_by(|rows| rows.len() as u64) } else { plain() };
+        let (mut total, mut twin) = (empty(), BTreeMap::<usize, Vec<u32>>::new());
         for _ in 0..rng.usize(1..5) {
-            let mut part = Dense::<Vec<u32>>::new(slots);
+            let mut part = empty();
             for _ in 0..[0, 3, 250, 2000][rng.usize(..4)] {
                 let (slot, row) = (pool[rng.usize(..pool.len())], rng.u32(..));
-                part.entry(slot).push(row);
+                if is_counted { part.unmarked_entry(slot) } else { part.entry(slot) }.push(row);
                 twin.entry(slot).or_default().push(row);
             }
             total.merge(part, Vec::extend);

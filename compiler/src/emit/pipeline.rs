@@ -73,10 +73,11 @@ fn protocol(state: &State) -> (TokenStream, Gathering) {
             let group = ident(group);
             (quote!(#group::default()), gathering(*in_order, quote!(#group::merge)))
         }
-        State::Dense { group, slots, in_order } => {
+        State::Dense { group, slots, counter, in_order } => {
             let (group, slots) = (ident(group), count(*slots));
             let merge = quote!(|all: &mut Dense<#group>, later| all.merge(later, #group::merge));
-            (quote!(Dense::<#group>::new(#slots)), gathering(*in_order, merge))
+            let counted = counter.map(ident).map(|counter| quote!(.counted_by(|group| group.#counter)));
+            (quote!(Dense::<#group>::new(#slots) #counted), gathering(*in_order, merge))
         }
         State::Hashed { group, partitions } => {
             let (group, partitions) = (ident(group), count(*partitions));

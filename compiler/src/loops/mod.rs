@@ -96,9 +96,11 @@ pub enum State {
         group: Name,
         in_order: bool,
     },
+    /// With a `counter`, a slot has a group once that field is not 0, and need not be marked.
     Dense {
         group: Name,
         slots: usize,
+        counter: Option<Name>,
         in_order: bool,
     },
     Hashed {

@@ -4,9 +4,10 @@ use rqc_values::Type;
 
 use super::expr::{from_optional_dynamic, or_fail};
 use super::nest::Nest;
+use super::packing::Packed;
 use super::value::{I128, Value, kind_of};
 use crate::loops::{Binary, Kind, Name, OTHER, Step, THIS, Term};
-use crate::plan::{Aggregate, Column, Expr, LibraryReducer, Reducer, is_within, sum_bounds};
+use crate::plan::{Aggregate, Bounds, Column, Expr, LibraryReducer, Reducer, is_within, sum_bounds};
 use crate::source::Span;
 
 #[derive(Clone)]
@@ -27,6 +28,8 @@ enum Method {
         checked: bool,
         span: Span,
     },
+    /// The one whose lane comes first in a word declares and merges that word.
+    Packed(Packed),
     /// By the runtime's `least` or `greatest`.
     Extreme(&'static str),
     Library(LibraryReducer),
@@ -91,6 +94,16 @@ impl Accumulator {
         (own, steps)
     }
 
+    pub fn packed(column: Column, packed: Packed, bounds: Option<Bounds>) -> Accumulator {
+        let (field, method) = (packed.lane.word, Method::Packed(packed));
+        let result = Value::bounded(Term::Var(field), column.ty, bounds);
+        Accumulator { column, field, kind: Kind::Code(64), result, method }
+    }
+
+    fn has_field(&self) -> bool {
+        !matches!(self.method, Method::Packed(packed) if packed.lane.shift > 0)
+    }
+
     fn for_values(
         nest: &mut Nest,
         column: Column,
@@ -138,7 +151,8 @@ impl Accumulator {
 
     pub fn fields(&self) -> Vec<(Name, Kind)> {
         let seen = if let Method::Sum { seen, .. } = self.method { seen } else { None };
-        [(self.field, self.kind.clone())].into_iter().chain(seen.map(|seen| (seen, Kind::Bool))).collect()
+        let own = self.has_field().then(|| (self.field, self.kind.clone()));
+        own.into_iter().chain(seen.map(|seen| (seen, Kind::Bool))).collect()
     }
 
     /// Whether merging groups in another order could change the result.
@@ -163,6 +177,8 @@ impl Accumulator {
             Method::Sum { seen, span, .. } => {
                 (own.clone().op(Binary::Assign, or_fail(own.method("checked_add", values), span)), seen)
             }
+            Method::Packed(_) if !self.has_field() => return Vec::new(),
+            Method::Packed(_) => (own.op(Binary::Increase, values.remove(0)), None),
             Method::Extreme(name) => (own.clone().op(Binary::Assign, Term::call(name, [own, values.remove(0)])), None),
             Method::Library(_) => (own.method(verb, values), None),
         };
@@ -189,6 +205,7 @@ impl Accumulator {
                     sum.with(group.clone().field(seen).method("then_some", [sum.term.clone()]))
                 })
             }
+            Method::Packed(packed) => self.result.with(packed.read(group)),
             Method::Extreme(_) => {
                 self.result.with(if self.result.nullable { own } else { own.method("unwrap_or_default", []) })
             }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::accumulator::{Accumulator, Input};
 use super::coding::{Code, Coding};
 use super::nest::Nest;
+use super::packing::Packing;
 use super::pull::Pull;
 use super::row::{Row, has_fields, hash, same_fields};
 use super::{Lowering, Needed};
@@ -13,7 +14,9 @@ use crate::loops::{Binary, Kind, Method, Name, Record, SINK, State, Step, Term};
 use crate::plan::{Aggregate, Column, Expr, Plan};
 
 /// An array over several keys may always have this many slots, and never more than the second number.
-pub const MOST_SLOTS: (f64, f64) = (65_536.0, 16e6);
+const MOST_SLOTS: (f64, f64) = (65_536.0, 16e6);
+/// With this many rows per slot, it is cheaper to find the groups by their counts than to mark them row by row.
+const CROWDED: f64 = 16.0;
 const PARTITIONS: usize = 16;
 
 /// An aggregation whose input is lowered, and whose state is not yet chosen.
@@ -21,6 +24,7 @@ pub struct Grouping<'a> {
     pub nest: Nest,
     pub keys: &'a [Column],
     pub aggregates: &'a [(Column, Aggregate)],
+    /// Of one group.
     pub most_rows: f64,
     /// The keys' codes, if they can index an array.
     pub codes: Option<Vec<Code>>,
@@ -41,6 +45,10 @@ enum Layout {
     /// A slot is a number with one digit per key. With no accumulators, the state is a set.
     Array(Vec<Rc<Coding>>),
     Hashed(Row),
+}
+
+pub fn most_slots(nest: &Nest) -> f64 {
+    (2.0 * nest.rows).clamp(MOST_SLOTS.0, MOST_SLOTS.1)
 }
 
 pub fn slots(codings: &[Rc<Coding>]) -> usize {
@@ -74,14 +82,32 @@ impl Grouping<'_> {
 
     /// Adds each row to the group that `find` gives, and returns the fields that this takes.
     pub fn accumulate(&mut self, find: Term) -> Vec<Accumulator> {
+        let packing = self.pack();
+        self.accumulate_packed(find, packing)
+    }
+
+    fn input(&self) -> Input {
+        Input { most_rows: self.most_rows, may_be_empty: self.keys.is_empty(), is_array: self.codes.is_some() }
+    }
+
+    fn pack(&mut self) -> Packing {
+        let input = self.input();
+        if input.is_array { self.nest.pack(self.aggregates, input) } else { Packing::default() }
+    }
+
+    fn accumulate_packed(&mut self, find: Term, packing: Packing) -> Vec<Accumulator> {
         if self.aggregates.is_empty() {
             self.nest.perform(find);
             return Vec::new();
         }
-        let input =
-            Input { most_rows: self.most_rows, may_be_empty: self.keys.is_empty(), is_array: self.codes.is_some() };
-        let (group, mut all) = (self.nest.bind("group", find), Vec::new());
+        let (input, group, mut all) = (self.input(), self.nest.bind("group", find), packing.accumulators);
+        for (word, addend) in packing.words {
+            self.nest.perform(group.clone().field(word).op(Binary::Increase, addend));
+        }
         for (column, aggregate) in self.aggregates {
+            if all.iter().any(|own| own.column == *column) {
+                continue;
+            }
             let (own, mut steps) = Accumulator::new(&mut self.nest, *column, aggregate, input, &group);
             self.nest.steps.append(&mut steps);
             all.push(own);
@@ -116,10 +142,8 @@ impl Lowering {
         let mut nest = self.produce(input, &needed)?;
         let codes: Option<Vec<Code>> = keys.iter().map(|key| nest.dense_code(*key)).collect();
         let size = |codes: &[Code]| codes.iter().map(|code| code.coding.slots() as f64).product::<f64>();
-        let fits = |codes: &Vec<Code>| {
-            codes.len() == 1 || !codes.is_empty() && size(codes) <= nest.rows.clamp(MOST_SLOTS.0, MOST_SLOTS.1)
-        };
-        Ok(Grouping { codes: codes.filter(fits), nest, keys, aggregates, most_rows: input.most_rows() })
+        let fits = |codes: &Vec<Code>| codes.len() == 1 || !codes.is_empty() && size(codes) <= most_slots(&nest);
+        Ok(Grouping { codes: codes.filter(fits), nest, keys, aggregates, most_rows: input.most_in_group(keys) })
     }
 
     pub fn group_record(&mut self, keys: &Row, accumulators: &[Accumulator]) -> Name {
@@ -146,12 +170,18 @@ impl Lowering {
             if verb == "entry" && nest.should_stage(nest.rows, slots) && !nest.rising.contains(&codes[0].term) {
                 nest.steps.push(Step::Stage);
             }
-            let all = grouping.accumulate(sink.method(verb, [slot(&codes, &codings)]));
+            let (is_crowded, packing) = (nest.rows >= CROWDED * slots as f64, grouping.pack());
+            let counter = packing.counter.filter(|_| is_crowded);
+            let find = sink.method(if counter.is_some() { "unmarked_entry" } else { verb }, [slot(&codes, &codings)]);
+            let all = grouping.accumulate_packed(find, packing);
             let state = match all.is_empty() {
                 true => State::Set { slots },
-                false => {
-                    State::Dense { group: self.group_record(&Row::default(), &all), slots, in_order: in_order(&all) }
-                }
+                false => State::Dense {
+                    group: self.group_record(&Row::default(), &all),
+                    slots,
+                    counter,
+                    in_order: in_order(&all),
+                },
             };
             (Layout::Array(codings), all, state)
         } else if keys.is_empty() {

@@ -1,6 +1,4 @@
-//! Sources that are lists of rows: VALUES, unions, shared queries, series and numbered rows.
-
-use std::rc::Rc;
+//! Sources that are lists of rows: VALUES, unions, series and numbered rows.
 
 use super::nest::{Nest, Slot};
 use super::row::{Field, Form, Row};
@@ -8,14 +6,7 @@ use super::value::Value;
 use super::{Lowering, Needed};
 use crate::error::Result;
 use crate::loops::{Arrangement, Binary, Kind, Name, SINK, State, Term};
-use crate::plan::{Column, Expr, Plan, Query};
-
-/// The result of a shared query.
-pub struct Kept {
-    query: Rc<Query>,
-    state: Name,
-    row: Row,
-}
+use crate::plan::{Column, Expr, Plan};
 
 impl Nest {
     /// Loops over a list, from `start` on.
@@ -114,25 +105,6 @@ impl Lowering {
             }
         };
         nest.set_value(column, Value::new(position.cast(Kind::I64), column.ty));
-        Ok(nest)
-    }
-
-    pub fn shared(&mut self, query: &Rc<Query>, columns: &[(Column, usize)]) -> Result<Nest> {
-        let known = self.kept.iter().position(|kept| Rc::ptr_eq(&kept.query, query));
-        if known.is_none() {
-            let outputs = query.output_columns();
-            let mut input = self.produce(&query.plan, &outputs.iter().copied().collect())?;
-            let row = Row::of(&mut input, &outputs);
-            let (name, fields) = (self.record("Row", row.fields(), Vec::new()), row.pack(&input, &outputs));
-            let state = self.buffer(input, name, fields, Arrangement::Kept);
-            self.kept.push(Kept { query: query.clone(), state, row });
-        }
-        let (Kept { state, row, .. }, mut nest) = (&self.kept[known.unwrap_or(self.kept.len() - 1)], Nest::new());
-        let each = nest.each_row(Term::Var(state), 0.into(), query.plan.rows());
-        for (column, output) in columns {
-            let Field { name, form } = &row.0[*output];
-            form.unpack(&mut nest, *column, each.clone().field(name));
-        }
         Ok(nest)
     }
 }

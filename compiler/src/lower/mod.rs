@@ -13,16 +13,19 @@ mod join;
 mod nest;
 mod number;
 mod order;
+mod packing;
 mod pull;
 mod row;
 mod scan;
 mod sets;
 mod share;
+mod shared;
 mod tile;
 mod value;
 mod window;
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use nest::Nest;
 use rqc_values::Type;
@@ -42,7 +45,7 @@ type Needed = BTreeSet<Column>;
 #[derive(Default)]
 struct Lowering {
     program: Program,
-    kept: Vec<buffer::Kept>,
+    kept: Vec<(Rc<Query>, shared::Kept)>,
     records: usize,
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rqc_values::Type;
 
-use super::aggregate::{Grouping, MOST_SLOTS, digit, slot, slots};
+use super::aggregate::{Grouping, digit, most_slots, slot, slots};
 use super::coding::{Code, Coding};
 use super::nest::Nest;
 use super::value::Value;
@@ -23,14 +23,17 @@ fn number_of(sets: &Sets, term: Term) -> Value {
     Value::bounded(term.cast(Kind::I64), sets.which.ty, Some((0, sets.sets.len() as i128 - 1)))
 }
 
+fn most_in_group(sets: &Sets) -> f64 {
+    sets.sets.iter().map(|keys| sets.input.most_in_group(keys)).fold(0.0, f64::max)
+}
+
 impl Lowering {
     pub fn sets(&mut self, sets: &Sets, needed: &Needed, expected: f64) -> Result<Nest> {
         let mut nest = self.produce(&sets.input, needed)?;
         let codes = |set: &Vec<Column>| set.iter().map(|key| nest.dense_code(*key)).collect::<Option<Vec<Code>>>();
         let size = |codes: &Vec<Code>| codes.iter().map(|code| code.coding.slots() as f64).product::<f64>();
         let codes: Option<Vec<Vec<Code>>> = sets.sets.iter().map(codes).collect();
-        let codes =
-            codes.filter(|all| all.iter().map(size).sum::<f64>() <= nest.rows.clamp(MOST_SLOTS.0, MOST_SLOTS.1));
+        let codes = codes.filter(|all| all.iter().map(size).sum::<f64>() <= most_slots(&nest));
         let number = nest.each("set", Term::from(0).cast(Kind::Usize).op(Binary::Until, sets.sets.len()), false);
         nest.rows *= sets.sets.len() as f64;
         nest.work += nest.rows;
@@ -59,7 +62,7 @@ impl Lowering {
             nest,
             keys: &cell,
             aggregates: &sets.aggregates,
-            most_rows: sets.input.most_rows(),
+            most_rows: most_in_group(sets),
             codes: Some(vec![code]),
         };
         let mut nest = self.group(grouping).read(expected);
@@ -99,13 +102,8 @@ impl Lowering {
             keys.push(column);
             blanked.push((key, column.into()));
         }
-        let grouping = Grouping {
-            nest,
-            keys: &keys,
-            aggregates: &sets.aggregates,
-            most_rows: sets.input.most_rows(),
-            codes: None,
-        };
+        let grouping =
+            Grouping { nest, keys: &keys, aggregates: &sets.aggregates, most_rows: most_in_group(sets), codes: None };
         let mut nest = self.group(grouping).read(expected);
         nest.define(&blanked);
         nest

@@ -78,6 +78,7 @@ impl Plan {
                 Some((table.rows as f64 / table.statistics[scan.columns[at].1].mean_repeats.max(1.0)).max(1.0))
             }
             Plan::Shared { query, columns } => query.plan.spread(query.outputs[columns[at].1].1),
+            Plan::Sets(sets) if column == sets.which => Some(sets.sets.len() as f64),
             Plan::Union { inputs, .. } => least(&mut inputs.iter().map(|(input, own)| input.spread(own[at]))),
             Plan::Map { definitions, .. } => {
                 let expr = &definitions[at].1;

@@ -139,6 +139,12 @@ impl Plan {
         }
     }
 
+    /// A bound on the rows that agree on `keys`.
+    pub fn most_in_group(&self, keys: &[Column]) -> f64 {
+        let known = keys.iter().filter(|_| self.is_one_table()).filter_map(|key| self.statistics(*key));
+        known.fold(self.most_rows(), |most, known| most.min(known.most_repeats.max(known.nulls) as f64))
+    }
+
     fn most_groups(&self, keys: &[Column]) -> f64 {
         let values = |key: &Column| self.statistics(*key).filter(|known| known.dense).map(|known| known.distinct + 1);
         self.most_rows().min(keys.iter().map(|key| values(key).map_or(1e19, |n| n as f64)).product())

@@ -2,7 +2,7 @@
 
 use rqc_values::{Type, Value};
 
-use crate::plan::{Column, Expr, ExprKind, JoinKind, Op, Plan, Query, Reducer, Renaming, WindowFunction};
+use crate::plan::{Aggregate, Column, Expr, ExprKind, JoinKind, Op, Plan, Query, Reducer, Renaming, WindowFunction};
 
 type Nullable<'a> = &'a dyn Fn(Column) -> bool;
 
@@ -46,22 +46,12 @@ fn simplify_node(node: &mut Plan, aliases: &mut Renaming) {
             });
         }
         Plan::Aggregate { input, keys, aggregates } => {
-            for (column, mut own) in std::mem::take(aggregates) {
-                reduce_for_sure_args(&mut own.reducer, &mut own.args, input);
-                match aggregates.iter().find(|(other, known)| *known == own && other.ty == column.ty) {
-                    Some((other, _)) => drop(aliases.0.insert(column, *other)),
-                    None => aggregates.push((column, own)),
-                }
-            }
+            simplify_aggregates(aggregates, input, aliases);
             for key in std::mem::take(keys) {
                 keys.extend((!keys.contains(&key)).then_some(key));
             }
         }
-        Plan::Sets(sets) => {
-            for (_, own) in &mut sets.aggregates {
-                reduce_for_sure_args(&mut own.reducer, &mut own.args, &sets.input);
-            }
-        }
+        Plan::Sets(sets) => simplify_aggregates(&mut sets.aggregates, &sets.input, aliases),
         Plan::Window(window) => {
             for (_, call) in &mut window.calls {
                 if let WindowFunction::Aggregate { reducer, distinct: false } = &mut call.function {
@@ -76,6 +66,16 @@ fn simplify_node(node: &mut Plan, aliases: &mut Renaming) {
         Plan::Map { input, definitions } => input.map(definitions),
         other => other,
     });
+}
+
+fn simplify_aggregates(aggregates: &mut Vec<(Column, Aggregate)>, input: &Plan, aliases: &mut Renaming) {
+    for (column, mut own) in std::mem::take(aggregates) {
+        reduce_for_sure_args(&mut own.reducer, &mut own.args, input);
+        match aggregates.iter().find(|(other, known)| *known == own && other.ty == column.ty) {
+            Some((other, _)) => drop(aliases.0.insert(column, *other)),
+            None => aggregates.push((column, own)),
+        }
+    }
 }
 
 /// An aggregate of arguments that are never NULL has less to do.

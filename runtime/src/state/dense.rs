@@ -22,17 +22,23 @@ pub struct Dense<G> {
     marks: Vec<u8>,
     sparse: Sparse,
     few: Vec<G>,
+    counter: Option<fn(&G) -> u64>,
 }
 
 impl<G: Default> Dense<G> {
     pub fn new(slots: usize) -> Self {
         let (groups, seen, marks, few) = Default::default();
-        let mut new = Dense { slots, groups, seen, marks, sparse: Sparse::default(), few };
+        let mut new = Dense { slots, groups, seen, marks, sparse: Sparse::default(), few, counter: None };
         if slots <= SMALL {
             new.marks = vec![0; slots.next_multiple_of(64)];
             new.spread();
         }
         new
+    }
+
+    /// Lets a group count as present once `counter` gives more than 0 for it.
+    pub fn counted_by(self, counter: fn(&G) -> u64) -> Self {
+        Dense { counter: Some(counter), ..self }
     }
 
     #[inline(never)]
@@ -62,6 +68,12 @@ impl<G: Default> Dense<G> {
             *self.seen.get_unchecked_mut(slot / 64) |= 1 << (slot % 64);
             group
         }
+    }
+
+    /// Like `entry`, for a caller that goes on to raise the group's counter.
+    #[inline(always)]
+    pub fn unmarked_entry(&mut self, slot: usize) -> &mut G {
+        if slot < self.groups.len() { &mut self.groups[slot] } else { self.listed_entry(slot) }
     }
 
     #[cold]
@@ -101,6 +113,11 @@ impl<G: Default> Dense<G> {
     }
 
     fn gather_marks(&mut self) {
+        if let Some(counter) = self.counter {
+            for (word, groups) in self.seen.iter_mut().zip(self.groups.chunks(64)) {
+                *word = groups.iter().rfold(0, |word, group| word << 1 | u64::from(counter(group) > 0));
+            }
+        }
         self.seen.iter_mut().zip(self.marks.as_chunks().0).for_each(|(word, marks)| *word |= top_bits(marks));
     }
 
