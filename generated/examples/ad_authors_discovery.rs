@@ -103,7 +103,7 @@ fn fill_result_4(run: &Run, ordered_3: &Vec<Row2>) -> usize {
     output.finish()
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group1 {
     count: u32,
 }

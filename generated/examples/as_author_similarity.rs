@@ -142,7 +142,7 @@ fn fill_result_5(run: &Run, ordered_4: &Vec<Row4>) -> usize {
     output.finish()
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group1 {
     weight: f64,
 }
@@ -154,7 +154,7 @@ impl Group1 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group2 {
     weight_2: f64,
 }
@@ -166,7 +166,7 @@ impl Group2 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group3 {
     sum: f64,
 }

@@ -171,7 +171,7 @@ fn fill_result_7(run: &Run, ordered_6: &Vec<Row4>) -> usize {
     output.finish()
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group1 {
     paths: u32,
 }
@@ -196,7 +196,7 @@ impl Row2 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group3 {
     count: u32,
 }

@@ -107,7 +107,7 @@ fn fill_result_4(run: &Run, ordered_3: &Vec<Row2>) -> usize {
     output.finish()
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group1 {
     sum: u32,
 }

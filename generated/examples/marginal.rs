@@ -164,7 +164,7 @@ struct Row1 {
     sky_p_2: f64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group2 {
     weight: f64,
 }
@@ -176,7 +176,7 @@ impl Group2 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group3 {
     weight: f64,
 }
@@ -188,7 +188,7 @@ impl Group3 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group4 {
     sum: f64,
 }

@@ -232,7 +232,7 @@ impl Row1 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group2 {
     weight: i64,
 }
@@ -244,7 +244,7 @@ impl Group2 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group3 {
     weight: i64,
 }
@@ -270,7 +270,7 @@ impl Row4 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group5 {
     weight_2: i64,
 }
@@ -296,7 +296,7 @@ impl Row6 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group7 {
     sum: i64,
 }

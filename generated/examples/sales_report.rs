@@ -239,7 +239,7 @@ impl Row2 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group3 {
     sum: u32,
     avg: f64,

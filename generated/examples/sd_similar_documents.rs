@@ -82,7 +82,7 @@ fn fill_result_3(run: &Run, ordered_2: &Vec<Row2>) -> usize {
     output.finish()
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group1 {
     count: u32,
 }

@@ -84,7 +84,7 @@ fn fill_result_3(run: &Run, groups_2: &Vec<Group2>) -> usize {
     output.finish()
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group1 {
     paths: u32,
 }
@@ -96,7 +96,7 @@ impl Group1 {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group2 {
     count: i64,
     has_count: bool,

@@ -4,7 +4,9 @@ use std::fs;
 
 use rqc_tests::{Example, files_under, root};
 
-const EXAMPLES: [&str; 12] = [
+const EXAMPLES: [&str; 14] = [
+    "aquery/rates/swings",
+    "compare/2a_many_to_many",
     "relationship/ad_authors_discovery",
     "relationship/as_author_similarity",
     "relationship/cs_concept_similarity",
