@@ -1,0 +1,58 @@
+//! A conjunction of constraints as an integer program: a variable per input row, a few dense rows, and a cost.
+
+use std::sync::Arc;
+
+/// A number per variable. It is shared, since it may be an input column of many millions.
+pub type Column = Arc<Vec<f64>>;
+
+/// The variables that are not zero, in rising order, each with its value.
+pub type Package = Vec<(usize, u64)>;
+
+/// `lower <= coefficients · x <= upper`. Either side may be infinite.
+#[derive(Clone)]
+pub struct Row {
+    pub coefficients: Column,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+/// The chosen variables have at least `lower` and at most `upper` different labels.
+#[derive(Clone)]
+pub struct Distinct {
+    pub labels: Arc<Vec<Option<u32>>>,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+/// Minimise `cost · x + offset` over whole numbers `0 <= x <= upper`.
+#[derive(Clone, Default)]
+pub struct Model {
+    /// Whole numbers, or infinity. Bounds that single rows imply are included, so some may be zero.
+    pub upper: Column,
+    pub rows: Vec<Row>,
+    pub distinct: Vec<Distinct>,
+    /// All zero if the query has no objective.
+    pub cost: Column,
+    pub offset: f64,
+    /// The costs of two packages differ by a multiple of this. Zero if no such step is known.
+    pub step: f64,
+}
+
+impl Model {
+    pub fn new(upper: Column, rows: Vec<Row>, cost: Column) -> Model {
+        Model { upper, rows, cost, ..Model::default() }
+    }
+
+    pub fn variables(&self) -> usize {
+        self.upper.len()
+    }
+
+    pub fn cost_of(&self, package: &[(usize, u64)]) -> f64 {
+        total(&self.cost, package) + self.offset
+    }
+}
+
+/// The sum of a column over a package, in floating point.
+pub fn total(column: &[f64], package: &[(usize, u64)]) -> f64 {
+    package.iter().map(|&(variable, copies)| column[variable] * copies as f64).sum()
+}
