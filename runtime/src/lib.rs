@@ -10,6 +10,7 @@ mod failure;
 mod intersection;
 mod marks;
 mod memory;
+mod package;
 mod parallel;
 mod parameter;
 mod pool;
@@ -38,7 +39,8 @@ pub mod prelude {
     pub use crate::failure::{OrFail, fail};
     pub use crate::intersection::Intersection;
     pub use crate::memory::Allocator;
-    pub use crate::parallel::{InOrder, Part, PerThread};
+    pub use crate::package::{Choice, chosen, kept_folder, labels_of, shares};
+    pub use crate::parallel::{InOrder, Part, PerThread, threads};
     pub use crate::ranks::{common_ranks, equal_range};
     pub use crate::run::{Run, make_list};
     pub use crate::sort::{Prefix, of_each, order_nulls_first, row_count, sorted};

@@ -19,7 +19,7 @@ pub(crate) fn set_threads(threads: usize) {
     THREADS.store(threads.max(1), Relaxed);
 }
 
-pub(crate) fn threads() -> usize {
+pub fn threads() -> usize {
     THREADS.load(Relaxed)
 }
 

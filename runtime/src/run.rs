@@ -13,6 +13,7 @@ use rqc_values::output::{Chunk, Format, Printer, Shape, Style};
 use rqc_values::{FromValue, List, Type, Value};
 
 use crate::failure::{SOURCE, fail};
+use crate::package::DATABASE;
 use crate::parallel::{self, Part, Queue, lock};
 use crate::state::Rows;
 use crate::storage::{Array, Open};
@@ -20,6 +21,7 @@ use crate::{memory, read_parameter};
 
 /// Whether remarks are printed. The kernels that make them have no [`Run`] at hand.
 static REMARKS: AtomicBool = AtomicBool::new(false);
+static QUIET: AtomicBool = AtomicBool::new(false);
 
 pub struct Run {
     /// Each input's path, and its contents once it is mapped.
@@ -39,6 +41,8 @@ pub struct Setup {
     pub printer: Printer,
     pub threads: Option<usize>,
     pub memory_limit: Option<usize>,
+    pub database: Option<PathBuf>,
+    pub quiet: bool,
 }
 
 /// A result that is being printed, one chunk per part.
@@ -64,7 +68,9 @@ fn set_limits(threads: Option<usize>, memory: Option<usize>) {
 }
 
 impl Run {
-    pub fn new(Setup { arrays, parameters, source, printer, threads, memory_limit }: Setup) -> Run {
+    pub fn new(Setup { arrays, parameters, source, printer, threads, memory_limit, database, quiet }: Setup) -> Run {
+        database.into_iter().for_each(|folder| drop(DATABASE.set(folder)));
+        QUIET.store(quiet, Relaxed);
         let _ = SOURCE.set(source);
         set_limits(threads, memory_limit);
         let inputs = arrays.into_iter().map(|(name, array)| (name, (PathBuf::new(), Some(array)))).collect();
@@ -95,6 +101,8 @@ impl Run {
                 "--results-before" => results_before = number(&text(words.next())),
                 "--threads" => threads = Some(number(&text(words.next()))),
                 "--memory-limit" => limit = Some(number(&text(words.next()))),
+                "--db" => drop(DATABASE.set(words.next().unwrap_or_default().into())),
+                "--quiet" => QUIET.store(true, Relaxed),
                 "--analyze" => analyze = true,
                 other => usage(other),
             }
@@ -155,6 +163,13 @@ fn report(name: &str, rows: usize, start: Instant) {
 pub(crate) fn remark(text: &dyn Display) {
     if REMARKS.load(Relaxed) {
         written(writeln!(io::stdout(), "# {text}"));
+    }
+}
+
+/// Tells the user something beside the result.
+pub(crate) fn note(text: &str) {
+    if !QUIET.load(Relaxed) {
+        let _ = writeln!(io::stderr(), "note: {text}");
     }
 }
 

@@ -157,7 +157,11 @@ impl Binder<'_> {
             }
             _ => None,
         };
-        let args = counted_row.unwrap_or(&call.args).iter().map(|arg| self.value(arg)).collect::<Result<Vec<_>>>()?;
+        let written = match &call.args[..] {
+            [all] if all.is_all_rows() => self.all_rows(all).map(|()| &[][..])?,
+            args => counted_row.map_or(args, Vec::as_slice),
+        };
+        let args = written.iter().map(|arg| self.value(arg)).collect::<Result<Vec<_>>>()?;
         let filter = call.filter.as_ref().map(|filter| self.condition(filter)).transpose()?;
         // A row counts even if it holds NULLs, so its values are keys and not arguments.
         let (args, order) = match counted_row {

@@ -98,6 +98,7 @@ impl Binder<'_> {
     }
 
     pub(super) fn named(&mut self, name: &Name, alias: &str) -> Result<Bound> {
+        self.refuse_package(name)?;
         if let Some((_, cte)) = self.ctes.iter().rev().find(|(own, _)| same_name(own, &name.text)) {
             let (plan, renaming) = cte.plan.copy();
             let outputs = cte.outputs.iter().map(|(name, column)| (name.clone(), renaming.column(*column))).collect();

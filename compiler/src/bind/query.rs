@@ -101,6 +101,7 @@ impl Binder<'_> {
         match body {
             Body::Select(select) => Ok(self.select(select, &[], span)?.0),
             Body::Values(rows) => self.values(rows, &[]),
+            Body::Package(package) => self.package(package),
             Body::Nested(query) => self.query(query),
             Body::Set { operator, all, by_name, left, right, span } => {
                 let (left, right) = (self.body(left, *span)?, self.body(right, *span)?);

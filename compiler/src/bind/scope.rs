@@ -67,6 +67,10 @@ pub struct Frame {
     pub groupings: Vec<(Column, Vec<Expr>, Span)>,
     /// The joins that compute the subqueries met so far.
     pub attachments: Vec<Attachment>,
+    /// Whether the constraints of a package are being bound.
+    pub is_package: bool,
+    /// That package's name, if it has one.
+    pub package: Option<String>,
     /// Whether the select list has an `unnest`.
     pub unnests: bool,
     /// Where columns were used outside of aggregates, for the error about one that is not grouped.

@@ -10,6 +10,7 @@ use crate::source::Span;
 use crate::syntax::ast;
 
 /// A join that waits for its left side.
+#[derive(Clone)]
 pub struct Attachment {
     pub kind: JoinKind,
     pub plan: Plan,
@@ -58,6 +59,9 @@ fn is_one_row(plan: &Plan) -> bool {
 
 impl Binder<'_> {
     pub(super) fn scalar_subquery(&mut self, query: &ast::Query, span: Span) -> Result<Expr> {
+        if let Some(select) = self.over_package(query) {
+            return self.package_value(select, span);
+        }
         let Query { plan, outputs } = self.query(query)?;
         let [(_, result)] = outputs[..] else {
             return Err(Error::at(span, format!("this subquery must give one column, but gives {}", outputs.len())));
@@ -68,6 +72,9 @@ impl Binder<'_> {
     }
 
     pub(super) fn exists(&mut self, query: &ast::Query) -> Result<Expr> {
+        if let Some(select) = self.over_package(query) {
+            return self.package_has_row(select, query.span);
+        }
         let plan = self.query(query)?.plan;
         Ok(self.mark(plan, Vec::new()))
     }

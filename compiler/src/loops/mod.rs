@@ -29,6 +29,7 @@ pub struct Program {
     pub records: Vec<Record>,
     pub pipelines: Vec<Pipeline>,
     pub needs_regex: bool,
+    pub needs_solver: bool,
     /// The functions in C that it calls, each once.
     pub natives: Vec<&'static Native>,
     /// Whether it has so little to do that optimising it would cost more time than it saves.

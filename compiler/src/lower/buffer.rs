@@ -44,6 +44,14 @@ impl Lowering {
         self.add(nest, stem, State::Buffer { row, then })
     }
 
+    /// Some columns of a plan's rows, in a list.
+    pub fn list(&mut self, plan: &Plan, columns: &[Column]) -> Result<(Term, Row)> {
+        let mut nest = self.produce(plan, &columns.iter().copied().collect())?;
+        let row = Row::of(&mut nest, columns);
+        let (name, fields) = (self.record("Row", row.fields(), Vec::new()), row.pack(&nest, columns));
+        Ok((Term::Var(self.buffer(nest, name, fields, Arrangement::Kept)), row))
+    }
+
     pub fn values(&mut self, columns: &[Column], rows: &[Vec<Expr>]) -> Nest {
         let mut nest = Nest::new();
         if let [only] = rows {

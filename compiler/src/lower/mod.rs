@@ -13,6 +13,7 @@ mod join;
 mod nest;
 mod number;
 mod order;
+mod package;
 mod packing;
 mod pull;
 mod row;
@@ -76,15 +77,18 @@ fn is_slight(query: &Query) -> bool {
     most <= SLIGHT_ROWS
 }
 
-/// Nothing bounds the length of a list, but a query on few rows seldom has long ones.
+/// Nothing bounds the length of a list or the copies in a package, but a query on few rows seldom has many.
 fn likely_most(plan: &Plan) -> f64 {
     let is_length = |count: &Expr| count.has(&|part| matches!(part.ty, Type::List(_)));
-    if !plan.has(&|node| matches!(node, Plan::Series { count, .. } if is_length(count))) {
+    if !plan
+        .has(&|node| matches!(node, Plan::Series { count, .. } if is_length(count)) || matches!(node, Plan::Package(_)))
+    {
         return plan.most_rows();
     }
     let mut plan = plan.clone();
     plan.transform(&mut |node| match node {
         Plan::Series { count, .. } if is_length(count) => *count = Expr::integer(LIKELY_ITEMS),
+        Plan::Package(_) => node.bypass(),
         _ => {}
     });
     plan.most_rows()
@@ -125,6 +129,7 @@ impl Lowering {
             Plan::Aggregate { input, keys, aggregates } => self.aggregate(input, keys, aggregates, expected)?,
             Plan::Sets(sets) => self.sets(sets, &plan.used(), expected)?,
             Plan::Compare(compare) => self.compare(compare)?,
+            Plan::Package(package) => self.package(package, needed, expected)?,
             Plan::Numbered { input, column } => self.numbered(input, *column, needed)?,
             Plan::Window(window) => self.window(window, needed, &below())?,
             Plan::Order(order) if order.is_kept() => {

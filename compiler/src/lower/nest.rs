@@ -17,7 +17,8 @@ const RESERVED: &str = " abstract as async await become blocks box break built c
     macro main make_list match matched members mod move mut of_each order_nulls_first other output override part parts \
     batch priv pub queries ref result return round_exact row_count run self sink sorted static struct super trait true \
     try type typeof unsafe unsized use virtual where while yield buffer ordered stage staged started_at \
-    common_ranks equal_range frame_width fresh_states partitions found ";
+    common_ranks equal_range frame_width fresh_states partitions found chosen shares labels_of threads kept_folder \
+    rqc_solver ";
 
 /// A column in reach. One that comes from storage has its code too.
 #[derive(Clone)]

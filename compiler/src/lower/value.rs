@@ -87,6 +87,11 @@ impl Value {
         if self.nullable { self.term } else { self.term.some() }
     }
 
+    /// The term, with `otherwise` for NULL.
+    pub fn or(self, otherwise: Term) -> Term {
+        if self.nullable { self.term.method("unwrap_or", [otherwise]) } else { self.term }
+    }
+
     pub fn dynamic(self) -> Term {
         Term::call("Value::from", [self.term])
     }

@@ -48,6 +48,7 @@ impl Plan {
             Plan::Aggregate { input, keys, .. } => input.groups(keys),
             Plan::Sets(sets) => sets.sets.iter().map(|keys| sets.input.groups(keys)).sum(),
             Plan::Compare(compare) => compare.product(Trends::expected) * selectivity(&compare.conditions, &[self]),
+            Plan::Package(package) => package.input.rows().sqrt(),
             Plan::Order(order) => {
                 let limit = order.limit.as_ref().map(|limit| limit.as_integer().unwrap_or(100) as f64);
                 let groups = if order.per.is_empty() { 1.0 } else { order.input.groups(&order.per) };

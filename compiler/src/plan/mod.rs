@@ -10,6 +10,7 @@ mod elimination;
 mod estimate;
 mod expr;
 mod native;
+mod package;
 mod print;
 mod properties;
 mod verify;
@@ -24,6 +25,7 @@ pub use compare::{Compare, Goal, Trends};
 pub use estimate::{distinct_draws, selectivity};
 pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
 pub use native::Native;
+pub use package::{Combination, Linear, Package, Test};
 use rqc_store::{FileId, IndexKey, Table};
 pub use walk::Renaming;
 pub use window::{Edge, Exclusion, Frame, Sorting, Unit, Way, Window, WindowCall, WindowFunction};
@@ -78,6 +80,7 @@ pub enum Plan {
     },
     Sets(Box<Sets>),
     Compare(Box<Compare>),
+    Package(Box<Package>),
     Order(Box<Order>),
     /// Each input row, with a number that rises in the input's order. Only that order has a meaning, not the numbers.
     Numbered {

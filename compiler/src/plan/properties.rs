@@ -10,6 +10,7 @@ impl Plan {
             Plan::Aggregate { keys, .. } => keys.clone(),
             Plan::Sets(sets) => sets.keys(),
             Plan::Compare(compare) => compare.sides.iter().flat_map(|side| side.keys.clone()).collect(),
+            Plan::Package(package) => package.input.columns(),
             Plan::Union { .. } => Vec::new(),
             Plan::Join(join) if !join.kind.keeps_right() => join.left.columns(),
             _ => self.inputs().into_iter().flat_map(Plan::columns).collect(),
@@ -73,7 +74,7 @@ impl Plan {
                 WindowFunction::DenseRank | WindowFunction::Aggregate { reducer: Reducer::Count, .. }
             ),
             Plan::Series { .. } | Plan::Numbered { .. } | Plan::Join(_) => false,
-            Plan::Intersect { .. } | Plan::Filter { .. } | Plan::Order(_) => false,
+            Plan::Intersect { .. } | Plan::Filter { .. } | Plan::Package(_) | Plan::Order(_) => false,
         })
     }
 
@@ -104,7 +105,7 @@ impl Plan {
             }
             Plan::Join(join) => join.left.is_unique(columns),
             Plan::Compare(compare) => compare.keys().iter().all(|key| columns.contains(key)),
-            Plan::Intersect { .. } | Plan::Union { .. } | Plan::Sets(_) => false,
+            Plan::Intersect { .. } | Plan::Union { .. } | Plan::Sets(_) | Plan::Package(_) => false,
         }
     }
 
@@ -121,6 +122,7 @@ impl Plan {
             Plan::Map { input, .. } | Plan::Numbered { input, .. } => input.most_rows(),
             Plan::Window(window) => window.input.most_rows(),
             Plan::Order(order) => order.input.most_rows(),
+            Plan::Package(package) => package.input.most_rows() * package.most_copies(),
             Plan::Aggregate { keys, .. } if keys.is_empty() => 1.0,
             Plan::Aggregate { input, keys, .. } => input.most_groups(keys),
             Plan::Sets(sets) => sets.sets.iter().map(|keys| sets.input.most_groups(keys)).sum(),

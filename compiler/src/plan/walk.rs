@@ -49,6 +49,7 @@ macro_rules! parts {
                 }
                 Plan::Sets(sets) => vec![& $($mutable)? sets.input],
                 Plan::Compare(compare) => compare.sides.$iter().map(|side| & $($mutable)? side.input).collect(),
+                Plan::Package(package) => vec![& $($mutable)? package.input, & $($mutable)? package.bounds],
                 Plan::Order(order) => vec![& $($mutable)? order.input],
                 Plan::Window(window) => vec![& $($mutable)? window.input],
                 Plan::Union { inputs, .. } => inputs.$iter().map(|(plan, _)| plan).collect(),
@@ -74,6 +75,7 @@ macro_rules! parts {
                 Plan::Compare(compare) => {
                     compare.conditions.$iter().chain(compare.goal.$iter().map(|goal| & $($mutable)? goal.count)).collect()
                 }
+                Plan::Package(package) => package.constants.$iter().collect(),
                 Plan::Order(order) => order.limit.$iter().chain(order.offset.$iter()).collect(),
                 Plan::Window(window) => window.calls.$iter().flat_map(|(_, call)| call.$exprs()).collect(),
             }
@@ -99,7 +101,7 @@ macro_rules! parts {
                 Plan::Compare(compare) => {
                     compare.mirrored.$iter().chain([& $($mutable)? compare.score, & $($mutable)? compare.count]).collect()
                 }
-                Plan::Filter { .. } | Plan::Intersect { .. } | Plan::Order(_) => Vec::new(),
+                Plan::Filter { .. } | Plan::Intersect { .. } | Plan::Package(_) | Plan::Order(_) => Vec::new(),
             }
         }
 
@@ -113,6 +115,9 @@ macro_rules! parts {
                     .$iter()
                     .flat_map(|side| side.keys.$iter().chain(side.points.$iter()).chain([& $($mutable)? side.measure]))
                     .collect(),
+                Plan::Package(package) => {
+                    package.sums.$iter().map(|(column, _)| column).chain(package.labels.$iter()).collect()
+                }
                 Plan::Order(order) => {
                     order.per.$iter().chain(order.keys.$iter().map(|key| & $($mutable)? key.column)).collect()
                 }

@@ -83,6 +83,12 @@ impl<'a> Databases<'a> {
         Ok(self.add(Database::open(folder.path(), Durability::Unsynced)?, Home::Scratch { _folder: folder }))
     }
 
+    /// The folder of `--db`.
+    pub fn main_folder(&self) -> Option<&Path> {
+        let main = &self.opened[self.main?];
+        matches!(main.home, Home::User).then(|| main.database.folder())
+    }
+
     pub fn get(&self, database: usize) -> &Database {
         &self.opened[database].database
     }

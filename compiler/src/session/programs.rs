@@ -150,6 +150,10 @@ impl Session<'_> {
         command.args(["--source", &crate::source::printable(self.source_name)]);
         command.args(settings.threads.iter().flat_map(|threads| ["--threads".into(), threads.to_string()]));
         command.args(settings.memory_limit.iter().flat_map(|bytes| ["--memory-limit".into(), bytes.to_string()]));
+        if program.needs_solver {
+            command.args(self.databases.main_folder().iter().flat_map(|folder| ["--db".as_ref(), folder.as_os_str()]));
+            command.args(console.is_quiet().then_some("--quiet"));
+        }
         command.stderr(console.for_program());
         Ok(command)
     }

@@ -240,10 +240,17 @@ fn interval(node: &Node) -> Result<Expr> {
 fn call(node: &Node) -> Result<Expr> {
     let mut name = node.get(Rule::function).name();
     name.text.make_ascii_lowercase();
-    if let Some(star) = node.find(Rule::all_rows).filter(|_| name.text != "count") {
+    if let Some(star) = node.find(Rule::all_rows).filter(|_| !matches!(&*name.text, "count" | "package")) {
         return Err(Error::at(star.span(), format!("`*` is an argument of count only, not of {}", name.text)));
     }
     let (mut args, mut order) = (exprs(node)?, order_by(node)?);
+    if let Some(all) = node.find(Rule::all_rows)
+        && let Some(table) = all.find(Rule::name)
+    {
+        let span = all.span();
+        let star = Name { text: "*".into(), span: node.source.span(span.end - 1, span.end) };
+        args.push(Expr { kind: ExprKind::Column { table: Some(table.name()), name: star }, span });
+    }
     if let Some(within) = node.find(Rule::within_group) {
         match (&order_by(&within)?[..], name.text.strip_prefix("percentile").or(name.text.strip_prefix("mode"))) {
             ([OrderItem { expr: Some(ordered), descending: false, .. }], Some(suffix)) => {

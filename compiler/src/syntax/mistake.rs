@@ -6,7 +6,9 @@ use super::Rule;
 use crate::error::{Error, Result, nearest};
 use crate::source::Source;
 
-const CLAUSE_WORDS: [&str; 30] = [
+const CLAUSE_WORDS: [&str; 32] = [
+    "MINIMIZE",
+    "MAXIMIZE",
     "SELECT",
     "FROM",
     "WHERE",
@@ -130,6 +132,7 @@ fn describe(expected: &[Rule], is_aquery: bool) -> Option<String> {
             Rule::string => "a string in single quotes".into(),
             Rule::any_string => "a string in quotes".into(),
             Rule::bound => "a bound, such as 2 PRECEDING or CURRENT ROW".into(),
+            Rule::setting => "an option, such as gap = 0.01".into(),
             Rule::frame => "a frame".into(),
             Rule::open_brace => "`{`".into(),
             Rule::close_brace => "`}`".into(),

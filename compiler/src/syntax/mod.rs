@@ -7,6 +7,7 @@ mod expression;
 mod function;
 mod mistake;
 mod node;
+mod package;
 mod query;
 mod statement;
 mod window;

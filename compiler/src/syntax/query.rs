@@ -8,6 +8,7 @@ use super::ast::*;
 use super::compare::compare;
 use super::expression::{expr, exprs};
 use super::node::Node;
+use super::package::package;
 use super::statement::{file, unsupported_words};
 use super::window::named_windows;
 use crate::error::{Error, Result};
@@ -60,7 +61,7 @@ fn body(node: &Node) -> Result<Body> {
         span: operator.span(),
     };
     let mut terms = node.children().filter_map(|child| match child.rule() {
-        Rule::select => Some(select(&child).map(|select| Body::Select(Box::new(select)))),
+        Rule::select => Some(select_or_package(&child)),
         Rule::values => Some(child.all(Rule::row).map(|row| exprs(&row)).collect::<Result<_>>().map(Body::Values)),
         Rule::query => Some(query(child).map(|query| Body::Nested(Box::new(query)))),
         _ => None,
@@ -80,6 +81,11 @@ fn body(node: &Node) -> Result<Body> {
         }
     }
     Ok(finish(earlier, current))
+}
+
+fn select_or_package(node: &Node) -> Result<Body> {
+    let select = select(node)?;
+    Ok(package(node, &select)?.map_or_else(|| Body::Select(Box::new(select)), |own| Body::Package(Box::new(own))))
 }
 
 fn select(node: &Node) -> Result<Select> {

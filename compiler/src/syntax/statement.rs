@@ -64,7 +64,7 @@ pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
 /// Refuses a statement or a clause by its opening words.
 pub fn unsupported_words(node: &Node) -> Error {
     let words: Vec<String> = node.text().split(|c: char| !c.is_alphabetic()).take(2).map(str::to_uppercase).collect();
-    let name = words[..if matches!(&*words[0], "CREATE" | "SUCH" | "USING") { words.len() } else { 1 }].join(" ");
+    let name = words[..if matches!(&*words[0], "CREATE" | "USING") { words.len() } else { 1 }].join(" ");
     let start = node.span().start;
     Error::unsupported(node.source.span(start, start + words[0].len()), &name)
 }

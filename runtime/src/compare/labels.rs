@@ -63,7 +63,7 @@ impl<K: Key + Sync> Labels<K> {
 
     /// Sorted rows repeat the `last` row's key or go on to the next, and then need no hash.
     #[inline(always)]
-    pub(super) fn find(&self, key: K, last: u32) -> u32 {
+    pub(crate) fn find(&self, key: K, last: u32) -> u32 {
         let is_at = |label: u32| self.keys.get(label as usize).is_some_and(|known| known.same(key));
         if is_at(last) {
             return last;

@@ -145,7 +145,7 @@ impl Arguments {
     pub fn of(description: &Description) -> Arguments {
         let hide = |argument: clap::Arg| argument.hide(description.tables.is_empty());
         let mut command =
-            ["tables", "db", "quiet"].into_iter().fold(Arguments::command(), |command, id| command.mut_arg(id, hide));
+            ["tables", "db"].into_iter().fold(Arguments::command(), |command, id| command.mut_arg(id, hide));
         command = command.about(about(description)).long_about(None);
         let matches = command.get_matches_mut();
         let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());

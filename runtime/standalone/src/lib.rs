@@ -88,7 +88,8 @@ pub fn main(description: &Description, queries: fn(&Run)) {
         arrays.extend(read(description.tables, &data, threads).unwrap_or_else(|cause| stop(cause)));
     }
     let (loaded, printer) = (start.elapsed(), Printer::new(style, out, 0));
-    queries(&Run::new(Setup { arrays, parameters, source: description.file.into(), printer, threads, memory_limit }));
+    let (source, database, quiet) = (description.file.into(), data.db, data.quiet);
+    queries(&Run::new(Setup { arrays, parameters, source, printer, threads, memory_limit, database, quiet }));
 
     let Some(mut destination) = lock(&DESTINATION).take() else { return };
     let taken = if style.format == Format::Rows { destination.take_rows(&lock(&ROWS)) } else { Ok(()) };

@@ -1,6 +1,7 @@
 //! The syntax tree: what was written, with no name resolved.
 
 mod compare;
+mod package;
 mod window;
 
 use rqc_formats::OptionValue;
@@ -8,6 +9,7 @@ use rqc_values::Type;
 
 use crate::source::Span;
 pub use compare::{Aliased, Compare, Scorer};
+pub use package::{Objective, Package};
 pub use window::{Bound, Exclusion, Frame, FrameUnit, Window};
 
 /// EXEC ARRAYS makes a temporary table, whose name is this and then the statement's offset in its file.
@@ -136,6 +138,7 @@ pub struct Cte {
 #[derive(Clone)]
 pub enum Body {
     Select(Box<Select>),
+    Package(Box<Package>),
     Values(Vec<Vec<Expr>>),
     Nested(Box<Query>),
     Set { operator: SetOperator, all: bool, by_name: bool, left: Box<Body>, right: Box<Body>, span: Span },
@@ -316,6 +319,11 @@ impl Expr {
     /// Whether it is the bare word DEFAULT, which elsewhere than in INSERT and SET is a column's name.
     pub fn is_default(&self) -> bool {
         matches!(&self.kind, ExprKind::Column { .. }) && self.span.text().eq_ignore_ascii_case("default")
+    }
+
+    /// Whether it is `table.*`, within the brackets of a call.
+    pub fn is_all_rows(&self) -> bool {
+        matches!(&self.kind, ExprKind::Column { name, .. } if name.span.text() == "*")
     }
 
     pub fn call(name: &str, args: Vec<Expr>, span: Span) -> Expr {
