@@ -16,7 +16,7 @@ ZSH_FILE := share/zsh/site-functions/_rqc
 FISH_FILE := share/fish/vendor_completions.d/rqc.fish
 COMPLETIONS := $(BASH_FILE) $(ZSH_FILE) $(FISH_FILE)
 
-.PHONY: build demo test lint bench bench-trends bench-decoders generated expected install uninstall dist test-install
+.PHONY: build demo tools test lint bench bench-trends bench-packages bench-decoders generated expected install uninstall dist test-install
 
 build:
 	cargo build --release --locked
@@ -28,10 +28,20 @@ demo: build
 	$(RQC) explain queries/wordnet/synonyms.sql $(WORDNET) -p word=travel --stage rust
 	$(RQC) run queries/wordnet/synonyms.sql $(WORDNET) -p word=travel --format table --timing
 
+# Installs what the checks and the solver need and this machine lacks.
+tools:
+	@.ci/install-tools
+
+# The tests build HiGHS twice, in the workspace and in their cache. With ccache its C++ is compiled once.
+test lint: export CMAKE_C_COMPILER_LAUNCHER ?= $(shell command -v ccache)
+test lint: export CMAKE_CXX_COMPILER_LAUNCHER ?= $(shell command -v ccache)
+test lint: export CCACHE_BASEDIR ?= $(abspath $(or $(CARGO_TARGET_DIR),target))
+test lint: export CCACHE_NOHASHDIR ?= 1
+
 test: lint build
 	cargo test --release --locked --workspace --exclude rqc-generated --no-fail-fast
 
-lint: $(CHECKS)/ready
+lint: tools $(CHECKS)/ready
 	cargo fmt --all --check
 	cargo clippy --release --locked --workspace --all-targets -- -D warnings
 	$(CHECKS)/bin/ruff format --check tests
@@ -44,6 +54,9 @@ bench: build $(PEERS)/ready
 bench-trends: build $(PEERS)/ready
 	$(PEERS)/bin/python -B tests/race/trends.py $(RACE)
 
+bench-packages: build $(PEERS)/ready
+	$(PEERS)/bin/python -B tests/race/packages.py $(RACE)
+
 bench-decoders:
 	cargo bench --locked -p rqc-tests --bench decoders
 
@@ -51,7 +64,7 @@ bench-decoders:
 generated: build
 	RQC_BLESS=1 cargo test --release --locked --workspace --exclude rqc-generated --test generated
 
-# Rewrites the expected output in queries/ with DuckDB's answers.
+# Rewrites the expected output in queries/ with DuckDB's answers, and with packages found by enumeration.
 expected: $(CHECKS)/ready
 	$(CHECKS)/bin/python tests/expected.py
 
@@ -63,7 +76,7 @@ install: build
 	$(RQC) completions zsh > "$(INTO)/$(ZSH_FILE)"
 	$(RQC) completions fish > "$(INTO)/$(FISH_FILE)"
 
-dist: build
+dist: tools build
 	rm -rf $(DIST)/$(ARCHIVE)
 	$(MAKE) install DESTDIR= PREFIX=$(DIST)/$(ARCHIVE)
 	$(RQC) doctor --ship-to $(DIST)/$(ARCHIVE)

@@ -77,6 +77,14 @@ impl Console {
         self.progress(message, "{msg} {wide_bar} {percent:>3}%")
     }
 
+    /// For work of many minutes. Where nobody watches, a note explains the wait.
+    pub fn long_bar(&self, message: &str) -> ProgressBar {
+        if !self.is_watched() {
+            self.note(message);
+        }
+        self.progress(message, "{msg}\n{wide_bar} {percent:>3}% ({elapsed})")
+    }
+
     fn progress(&self, message: &str, template: &str) -> ProgressBar {
         if !self.is_watched() {
             return ProgressBar::hidden();

@@ -14,7 +14,8 @@ fn doctor(scratch: &Scratch, name: &str, value: &str) -> Outcome {
 fn the_doctor_tells_which_parts_are_built() {
     let scratch = Scratch::with(&[]);
     let fresh = doctor(&scratch, "RQC_CACHE_SIZE", "1GB").succeeds();
-    assert!(fresh.contains("\nrustc ") && fresh.matches("--prepare").count() == 3, "{fresh}");
+    assert!(fresh.contains("\nrustc ") && fresh.matches("--prepare").count() == 4, "{fresh}");
+    assert!(["cmake", "c++", "libclang"].iter().all(|tool| fresh.contains(&format!("\n{tool:8} /"))), "{fresh}");
     scratch.rqc(&["run", "-c", "SELECT 1", "--no-cache"]).succeeds();
     let used = scratch.rqc(&["doctor"]).succeeds();
     assert!(used.contains("for queries: built\n"), "{used}");
@@ -27,6 +28,16 @@ fn the_doctor_says_how_to_mend_each_fault() {
     doctor(&scratch, "CC", "absent").fails(1, &["linker", "install a C toolchain"]);
     doctor(&scratch, "RQC_CACHE_DIR", "file").fails(1, &["cache", "set RQC_CACHE_DIR"]);
     doctor(&scratch, "RQC_CACHE_SIZE", "much").fails(1, &["RQC_CACHE_SIZE", "2GB"]);
+}
+
+#[test]
+fn only_a_package_query_misses_the_tools_of_the_solver() {
+    let scratch = Scratch::with(&[]);
+    let told = doctor(&scratch, "CMAKE", "absent").succeeds();
+    assert!(told.contains("for package queries: cannot be built without cmake; run `apt install cmake"), "{told}");
+    let mut run = rqc(scratch.path(), &["run", "-c", "SELECT PACKAGE(*) FROM range(3) t(i) SUCH THAT COUNT(*) = 1"]);
+    run.env("RQC_CACHE_DIR", "cache").envs(["CMAKE", "CXX", "LIBCLANG_PATH"].map(|name| (name, "absent")));
+    Outcome::of(&mut run).fails(1, &["without cmake, a C++ compiler and libclang", "apt install"]);
 }
 
 #[test]

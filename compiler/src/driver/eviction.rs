@@ -11,6 +11,7 @@ use bytesize::ByteSize;
 use walkdir::WalkDir;
 
 use super::cache::{Cache, KEY_LENGTH, SCRATCH_PREFIX, Shelf};
+use super::runtime::Part;
 use crate::error::{Error, Result};
 
 const DEFAULT_CAP: ByteSize = ByteSize::gb(4);
@@ -68,6 +69,10 @@ impl Cache {
         let entries = shelves.into_iter().flat_map(|shelf| self.entries(shelf));
         let mut entries: Vec<_> = entries.map(|entry| (weigh(&entry), entry)).collect();
         entries.sort();
+        // The solver takes minutes to build again, and a cached program does not touch it, so the latest goes last.
+        if let Some(at) = entries.iter().rposition(|(_, entry)| Part::Solver.is_in(entry)) {
+            entries[at..].rotate_left(1);
+        }
         let (cap, mut total) = (cap()?, entries.iter().map(|((_, bytes), _)| bytes).sum::<u64>());
         for ((_, bytes), entry) in entries {
             if total > cap && self.evict(&entry).is_ok() {

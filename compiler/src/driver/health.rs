@@ -3,12 +3,15 @@
 use std::path::Path;
 
 use super::runtime::{Part, Runtime};
+use super::solver::{INSTALL_TOOLS, Tools};
 use super::toolchain::Toolchain;
 use super::{Driver, rustc};
 use crate::error::Result;
 
-/// It links only if every library of the runtime is sound.
-const TRIAL: &str = "extern crate rqc_runtime; fn main() {}";
+/// It links only if every library of the part is sound.
+fn trial(part: Part) -> String {
+    part.crates().iter().map(|name| format!("extern crate {name}; ")).collect::<String>() + "fn main() {}"
+}
 
 impl Driver<'_> {
     /// Tells each finding as a subject and its state, up to the first fault, which it returns with its mend.
@@ -36,8 +39,18 @@ impl Driver<'_> {
             Err(_) => tell("cargo", "absent, and not needed while the runtime stays built")?,
         }
 
+        // Only package queries need these, so their absence is no fault.
+        let tools = Tools::find(&toolchain);
+        tools.states().try_for_each(|(name, state)| tell(name, &state))?;
+
         ship_to.map_or(Ok(()), |prefix| self.ship(&toolchain, prefix))?;
         for part in Part::ALL {
+            if let Some(lack) =
+                tools.lack().filter(|_| part == Part::Solver && Runtime::find(self, &toolchain, part).is_none())
+            {
+                tell("runtime", &format!("{}: cannot be built without {lack}; {INSTALL_TOOLS}", part.purpose()))?;
+                continue;
+            }
             prepare.then(|| Runtime::prepare_exactly(self, &toolchain, part)).transpose()?;
             tell("runtime", &format!("{}: {}", part.purpose(), self.state(&toolchain, part)?))?;
         }
@@ -48,7 +61,14 @@ impl Driver<'_> {
         let Some(runtime) = Runtime::find(self, toolchain, part) else {
             return Ok("built on first use, or now by `rqc doctor --prepare`");
         };
-        let trial = rustc::compile(self.cache, &self.cache.scratch()?, toolchain, &runtime, TRIAL, &[]);
+        let trial = rustc::compile(
+            self.cache,
+            &self.cache.scratch()?,
+            toolchain,
+            std::slice::from_ref(&runtime),
+            &trial(part),
+            &[],
+        );
         if runtime.folder().starts_with(self.cache.root()?) {
             return trial.map(|_| "built");
         }

@@ -5,9 +5,11 @@ mod eviction;
 mod health;
 mod native;
 mod process;
+mod relay;
 mod runtime;
 mod rustc;
 mod shipped;
+mod solver;
 mod standalone;
 mod toolchain;
 
@@ -19,7 +21,7 @@ use std::path::PathBuf;
 
 pub use cache::{Cache, Entry, Scratch, Shelf, Stamp, key};
 pub use packed::IMPORTER_HASH;
-pub use process::{finish, output, replace_process};
+pub use process::{Invocation, finish, output, replace_process};
 pub use rqc_export::Temporary;
 pub use standalone::write_crate;
 
@@ -42,10 +44,10 @@ impl Driver<'_> {
     pub fn binary(&self, program: &Program) -> Result<PathBuf> {
         let items = emit::emit(program);
         let (text, level) = (items.to_string(), rustc::optimisation(program));
-        let part = if program.needs_regex { Part::Regex } else { Part::Plain };
+        let parts = if program.needs_regex { Part::Regex } else { Part::Plain }.for_program(program);
         let (shelf, objects) = (self.cache.shelf(Shelf::Programs)?, self.native_objects(&program.natives)?);
         let place = |toolchain: &Toolchain| {
-            let linked = (Runtime::key(toolchain, part), objects.key());
+            let linked = (parts.iter().map(|part| Runtime::key(toolchain, *part)).collect::<Vec<_>>(), objects.key());
             shelf.join(key((emit::SKELETON, &text, linked, rustc::FLAGS, level, toolchain.links_statically)))
         };
         let is_ready = |binary: &PathBuf| self.reuse && binary.metadata().is_ok_and(|found| found.len() > 0);
@@ -57,7 +59,7 @@ impl Driver<'_> {
         let toolchain = self.console.timed("prepare", || Toolchain::find(self.cache, remembered))?;
         let binary = place(&toolchain);
         if !is_ready(&binary) {
-            let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, part))?;
+            let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, &parts))?;
             self.console.timed("compile", || {
                 let _spinner = self.console.spinner("compiling the query");
                 let (scratch, flags) = (self.cache.scratch()?, [level.into(), "-Ctarget-cpu=native".into()]);

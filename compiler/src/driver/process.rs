@@ -7,6 +7,7 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
+use super::relay::Relay;
 use crate::error::{Error, Result};
 
 /// The status with which a program says that its reader has gone.
@@ -14,12 +15,19 @@ const CLOSED_PIPE: i32 = 141;
 const MOST_LINES: usize = 40;
 const LONGEST_LINE: usize = 300;
 
+/// A compiled program with its arguments.
+pub struct Invocation {
+    pub command: Command,
+    /// Whether it answers Ctrl-C with the best package so far, which rqc must then be there to take.
+    pub needs_solver: bool,
+}
+
 fn not_started(command: &Command, cause: io::Error) -> Error {
     Error::io("start", Path::new(command.get_program()), cause)
 }
 
-/// Runs a command to its end. Where the system can see to it, the command does not outlive rqc.
-pub fn output(command: &mut Command) -> Result<Output> {
+/// Where the system can see to it, the command does not outlive rqc.
+fn tie(command: &mut Command) -> &mut Command {
     #[cfg(target_os = "linux")]
     // SAFETY: prctl is a bare system call, which is safe between fork and exec.
     unsafe {
@@ -28,7 +36,18 @@ pub fn output(command: &mut Command) -> Result<Output> {
             Ok(())
         });
     }
-    command.output().map_err(|cause| not_started(command, cause))
+    command
+}
+
+/// Runs a command to its end.
+pub fn output(command: &mut Command) -> Result<Output> {
+    tie(command).output().map_err(|cause| not_started(command, cause))
+}
+
+fn run(Invocation { mut command, needs_solver }: Invocation) -> Result<Output> {
+    let child = tie(command.stdin(Stdio::null())).spawn().map_err(|cause| not_started(&command, cause))?;
+    let _relay = needs_solver.then(|| Relay::to(&child));
+    child.wait_with_output().map_err(|cause| not_started(&command, cause))
 }
 
 /// The start of what a failed tool said.
@@ -40,8 +59,9 @@ pub fn complaint(report: &Output) -> String {
 
 /// Runs a compiled program, and gives what it wrote if `stdout` is a pipe. The program reports its own errors,
 /// unless its standard error is a pipe too.
-pub fn finish(mut program: Command, stdout: Stdio, calls_native: bool) -> Result<Vec<u8>> {
-    let Output { status, stdout, stderr } = output(program.stdout(stdout))?;
+pub fn finish(mut program: Invocation, stdout: Stdio, calls_native: bool) -> Result<Vec<u8>> {
+    program.command.stdout(stdout);
+    let Output { status, stdout, stderr } = run(program)?;
     match (status.code(), status.signal()) {
         (Some(0), _) => Ok(stdout),
         (Some(1), _) if !stderr.is_empty() => {

@@ -7,13 +7,13 @@ use std::process::{Command, Output};
 
 use serde::Deserialize;
 
-use super::Driver;
 use super::cache::{Entry, Scratch, Shelf, key, move_whole};
-use super::packed::{RUNTIME_FILES, RUNTIME_HASH, STANDALONE_HASH};
+use super::packed::{RUNTIME_FILES, RUNTIME_HASH, SOLVER_FILES, SOLVER_HASH, STANDALONE_HASH};
 use super::process::{complaint, output};
-use super::shipped;
 use super::toolchain::{Toolchain, processor};
+use super::{Driver, shipped, solver};
 use crate::error::{Error, Result};
+use crate::loops::Program;
 
 /// On the command line these outrank whatever the user's own cargo settings say.
 const PROFILE: [&str; 7] = [
@@ -27,8 +27,6 @@ const PROFILE: [&str; 7] = [
 ];
 /// These would be most of a standalone program, and no query's loops run in them, so they are built for size.
 const SMALL: [(&str, char); 4] = [("brotli", 'z'), ("clap_builder", 'z'), ("parquet", 's'), ("zstd-sys", 's')];
-const LIBRARY: &str = "librqc_runtime.rlib";
-const STANDALONE_LIBRARY: &str = "librqc_standalone.rlib";
 
 /// A part of the runtime. Each is built when it is first needed.
 #[derive(Clone, Copy, PartialEq, Hash)]
@@ -40,11 +38,42 @@ pub enum Part {
     Standalone,
     /// For an archive of rqc: `Regex` for most processors, where it stands in for that and for `Plain`.
     Common,
+    /// For package queries: HiGHS and the methods around it, for any processor. It is linked beside another part.
+    Solver,
 }
 
 impl Part {
     /// The parts that a machine builds for itself.
-    pub const ALL: [Part; 3] = [Part::Plain, Part::Regex, Part::Standalone];
+    pub const ALL: [Part; 4] = [Part::Plain, Part::Regex, Part::Standalone, Part::Solver];
+
+    /// This part, and the solver if the program needs it.
+    pub fn for_program(self, program: &Program) -> Vec<Part> {
+        // The solver is first, so that a tool that it lacks is named before anything is built.
+        program.needs_solver.then_some(Part::Solver).into_iter().chain([self]).collect()
+    }
+
+    /// The crates that a program may name.
+    pub fn crates(self) -> &'static [&'static str] {
+        match self {
+            Part::Plain | Part::Regex | Part::Common => &["rqc_runtime"],
+            Part::Standalone => &["rqc_runtime", "rqc_standalone"],
+            Part::Solver => &["rqc_solver"],
+        }
+    }
+
+    /// Whether a folder holds the libraries of such a part.
+    pub fn is_in(self, folder: &Path) -> bool {
+        self.crates().iter().all(|name| library(folder, name).exists())
+    }
+
+    /// The shelf whose lock is the turn to build. Each long build has its own, so that nothing else waits for it.
+    fn turn(self) -> Shelf {
+        match self {
+            Part::Plain | Part::Regex | Part::Common => Shelf::Runtimes,
+            Part::Standalone => Shelf::Toolchains,
+            Part::Solver => Shelf::Scratch,
+        }
+    }
 
     pub fn title(self) -> &'static str {
         match self {
@@ -52,6 +81,7 @@ impl Part {
             Part::Regex => "the runtime with regular expressions",
             Part::Standalone => "the runtime of standalone programs, which takes a few minutes",
             Part::Common => "the runtime for other machines",
+            Part::Solver => "the solver of package queries, which takes several minutes",
         }
     }
 
@@ -60,12 +90,20 @@ impl Part {
             Part::Plain | Part::Common => "for queries",
             Part::Regex => "for regular expressions",
             Part::Standalone => "for `rqc build`",
+            Part::Solver => "for package queries",
         }
     }
 }
 
 /// The built runtime, with the libraries that it depends on.
-pub struct Runtime(Entry);
+pub struct Runtime {
+    part: Part,
+    entry: Entry,
+}
+
+fn library(folder: &Path, name: &str) -> PathBuf {
+    folder.join(format!("lib{name}.rlib"))
+}
 
 /// A line of cargo's report.
 #[derive(Deserialize)]
@@ -79,22 +117,26 @@ impl Runtime {
             Part::Plain | Part::Regex => (RUNTIME_HASH, Some(processor())),
             Part::Common => (RUNTIME_HASH, None),
             Part::Standalone => (STANDALONE_HASH, None),
+            Part::Solver => (SOLVER_HASH, None),
         };
         key((own, PROFILE, (part == Part::Standalone).then_some(SMALL), &toolchain.version, part))
     }
 
-    fn at(place: &Path) -> Option<Runtime> {
-        Entry::hold(place).filter(|entry| entry.path.join(LIBRARY).exists()).map(Runtime)
+    fn at(place: &Path, part: Part) -> Option<Runtime> {
+        Entry::hold(place).filter(|entry| part.is_in(&entry.path)).map(|entry| Runtime { part, entry })
     }
 
     /// The part as the cache has it, or else what came with rqc to do its work.
     pub fn find(driver: &Driver, toolchain: &Toolchain, part: Part) -> Option<Runtime> {
         let own = driver.cache.shelf(Shelf::Runtimes).ok()?.join(Runtime::key(toolchain, part));
-        Runtime::at(&own).or_else(|| Runtime::at(&shipped::place(toolchain, part)?))
+        Runtime::at(&own, part).or_else(|| Runtime::at(&shipped::place(toolchain, part)?, part))
     }
 
-    pub fn prepare(driver: &Driver, toolchain: &Toolchain, part: Part) -> Result<Runtime> {
-        Runtime::find(driver, toolchain, part).map_or_else(|| Runtime::build_once(driver, toolchain, part), Ok)
+    pub fn prepare(driver: &Driver, toolchain: &Toolchain, parts: &[Part]) -> Result<Vec<Runtime>> {
+        let one = |part| {
+            Runtime::find(driver, toolchain, part).map_or_else(|| Runtime::build_once(driver, toolchain, part), Ok)
+        };
+        parts.iter().copied().map(one).collect()
     }
 
     /// Like `prepare`, but no other part may stand in.
@@ -105,34 +147,37 @@ impl Runtime {
     }
 
     fn build_once(driver: &Driver, toolchain: &Toolchain, part: Part) -> Result<Runtime> {
-        let shelf = driver.cache.shelf(Shelf::Runtimes)?;
-        let place = shelf.join(Runtime::key(toolchain, part));
-        let _spinner = driver.console.spinner(&format!("building {}; this is done once", part.title()));
+        let place = driver.cache.shelf(Shelf::Runtimes)?.join(Runtime::key(toolchain, part));
+        let message = format!("building {}; this is done once", part.title());
+        let progress = if part == Part::Solver {
+            solver::Tools::find(toolchain).require()?;
+            driver.console.long_bar(&message)
+        } else {
+            driver.console.spinner(&message)
+        };
         // One process builds, and the others wait for what it makes.
-        // A query does not wait for the long build of the standalone part.
-        let lock = if part == Part::Standalone { driver.cache.shelf(Shelf::Toolchains)? } else { shelf };
+        let lock = driver.cache.shelf(part.turn())?;
         let turn = File::open(&lock).map_err(|cause| Error::io("lock", &lock, cause))?;
         let _ = turn.lock();
-        if let Some(runtime) = Runtime::at(&place) {
+        if let Some(runtime) = Runtime::at(&place, part) {
             return Ok(runtime);
         }
         let _ = driver.cache.evict(&place);
         let scratch = driver.cache.scratch()?;
-        let report = build(toolchain, &scratch, part)?;
-        Entry::publish(&gather(&report, &scratch)?, &place).map(Runtime)
+        let work = || build(toolchain, &scratch, part);
+        let report = if part == Part::Solver { solver::follow(scratch.path(), &progress, work) } else { work() }?;
+        Entry::publish(&gather(&report, toolchain, &scratch)?, &place).map(|entry| Runtime { part, entry })
     }
 
     pub fn folder(&self) -> &Path {
-        &self.0.path
+        &self.entry.path
     }
 
     /// The arguments with which rustc finds it.
     pub fn arguments(&self) -> Vec<OsString> {
         let joined = |flag: &str, path: &Path| OsString::from_iter([flag.as_ref(), path.as_os_str()]);
-        let libraries = [("--extern=rqc_runtime=", LIBRARY), ("--extern=rqc_standalone=", STANDALONE_LIBRARY)];
-        let present =
-            libraries.into_iter().map(|(flag, name)| (flag, self.0.path.join(name))).filter(|(_, path)| path.exists());
-        present.map(|(flag, path)| joined(flag, &path)).chain([joined("-Ldependency=", &self.0.path)]).collect()
+        let external = |name: &&str| joined(&format!("--extern={name}="), &library(self.folder(), name));
+        self.part.crates().iter().map(external).chain([joined("-Ldependency=", self.folder())]).collect()
     }
 }
 
@@ -152,7 +197,7 @@ pub fn anonymous_paths(toolchain: &Toolchain, scratch: &Scratch) -> Vec<OsString
 
 fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output> {
     let cargo = toolchain.cargo()?;
-    for (path, text) in RUNTIME_FILES {
+    for (path, text) in if part == Part::Solver { SOLVER_FILES } else { RUNTIME_FILES } {
         scratch.write(path, text)?;
     }
     let mut flags = vec![OsString::from("--cap-lints=allow")];
@@ -160,14 +205,16 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
         Part::Plain | Part::Regex => vec!["-Ctarget-cpu=native".into()],
         Part::Common => [vec![shipped::COMMON_PROCESSOR.into()], anonymous_paths(toolchain, scratch)].concat(),
         Part::Standalone => [vec!["-Cforce-unwind-tables=no".into()], anonymous_paths(toolchain, scratch)].concat(),
+        // A program then holds two builds of such crates as libc, whose symbols must differ.
+        Part::Solver => [vec!["-Cmetadata=solver".into()], anonymous_paths(toolchain, scratch)].concat(),
     });
     let attempt = |offline: bool| {
         let mut command = Command::new(&cargo);
-        command.args(["build", "--release", "--quiet", "--package=rqc-runtime"]);
+        command.args(["build", "--release", "--quiet"]);
+        command.args(part.crates().iter().map(|name| format!("--package={}", name.replace('_', "-"))));
         // Cargo waits for its own lock if these are one folder by two spellings, as they can be below a link.
         let target = scratch.path().join("target");
         command.arg("--target-dir").arg(&target).env("CARGO_BUILD_BUILD_DIR", &target);
-        command.args((part == Part::Standalone).then_some("--package=rqc-standalone"));
         command.args(["--message-format=json-render-diagnostics", "--target", &toolchain.host]);
         let small = SMALL.iter().filter(|_| part == Part::Standalone);
         command.args(small.map(|(name, level)| format!("--config=profile.release.package.{name}.opt-level='{level}'")));
@@ -184,6 +231,9 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
     // Whoever built rqc on this machine has the crates already.
     let report = attempt(true).and_then(|report| if report.status.success() { Ok(report) } else { attempt(false) })?;
     if !report.status.success() {
+        if let Some(error) = solver::fault_of_highs(&report) {
+            return Err(error);
+        }
         let error = Error::new(format!("cargo cannot build rqc's runtime:\n{}", complaint(&report)));
         return Err(error.help("the first query downloads a few crates, so it needs the network or a cargo mirror"));
     }
@@ -191,12 +241,15 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
 }
 
 /// Moves the libraries that cargo made to a folder of their own.
-fn gather(report: &Output, scratch: &Scratch) -> Result<PathBuf> {
+fn gather(report: &Output, toolchain: &Toolchain, scratch: &Scratch) -> Result<PathBuf> {
     let folder = scratch.path().join("libraries");
     fs::create_dir(&folder).map_err(|cause| Error::io("write", &folder, cause))?;
     let artifacts = report.stdout.split(|byte| *byte == b'\n').flat_map(serde_json::from_slice::<Artifact>);
     for file in artifacts.flat_map(|artifact| artifact.filenames) {
-        let is_library = file.extension().is_some_and(|kind| kind == "rlib" || kind == std::env::consts::DLL_EXTENSION);
+        // The other libraries served only build scripts and macros.
+        let is_linked = file.iter().any(|folder| *folder == *toolchain.host);
+        let is_library =
+            file.extension().is_some_and(|kind| kind == "rlib" && is_linked || kind == std::env::consts::DLL_EXTENSION);
         if let Some(name) = file.file_name().filter(|_| is_library) {
             move_whole(&file, &folder.join(name))?;
         }

@@ -7,6 +7,7 @@ use std::process::{Command, Output};
 use super::cache::{Cache, Scratch, Shelf, key, move_whole};
 use super::process::{complaint, output};
 use super::runtime::Runtime;
+use super::solver::INSTALL_LIBRARY;
 use super::toolchain::{INSTALL_LINKER, Toolchain};
 use crate::error::{Error, Result};
 use crate::loops::Program;
@@ -58,12 +59,12 @@ pub fn compile(
     cache: &Cache,
     scratch: &Scratch,
     toolchain: &Toolchain,
-    runtime: &Runtime,
+    runtime: &[Runtime],
     source: &str,
     flags: &[OsString],
 ) -> Result<PathBuf> {
     let mut command = command(toolchain, scratch, source, toolchain.links_statically)?;
-    let report = output(command.args(flags).args(runtime.arguments()))?;
+    let report = output(command.args(flags).args(runtime.iter().flat_map(Runtime::arguments)))?;
     if report.status.success() {
         return Ok(scratch.path().join(BINARY));
     }
@@ -84,6 +85,8 @@ fn fault_of_machine(report: &Output) -> Option<Error> {
         "free some disk space; `rqc cache clear` may help"
     } else if says(&["[E0460]", "[E0463]", "[E0514]", "[E0786]"]) {
         "the built runtime is damaged: run `rqc cache clear`"
+    } else if says(&["find -lstdc++", "find library -lstdc++"]) {
+        INSTALL_LIBRARY
     } else if says(&["error: linking with", "error: linker"]) {
         INSTALL_LINKER
     } else if report.status.code().is_none() {

@@ -32,7 +32,10 @@ fn is_common_processor() -> bool {
 
 /// Where a part that does the work of `part` on this machine would be, had it been shipped.
 pub fn place(toolchain: &Toolchain, part: Part) -> Option<PathBuf> {
-    let shipped = if part == Part::Standalone { part } else { is_common_processor().then_some(Part::Common)? };
+    let shipped = match part {
+        Part::Standalone | Part::Solver => part,
+        Part::Plain | Part::Regex | Part::Common => is_common_processor().then_some(Part::Common)?,
+    };
     let binary = env::current_exe().ok()?;
     Some(binary.parent()?.parent()?.join(FOLDER).join(Runtime::key(toolchain, shipped)))
 }
@@ -40,7 +43,7 @@ pub fn place(toolchain: &Toolchain, part: Part) -> Option<PathBuf> {
 impl Driver<'_> {
     /// Builds the parts that serve other machines too, and copies them to where `prefix/bin/rqc` finds them.
     pub fn ship(&self, toolchain: &Toolchain, prefix: &Path) -> Result<()> {
-        for part in [Part::Common, Part::Standalone] {
+        for part in [Part::Solver, Part::Common, Part::Standalone] {
             let runtime = Runtime::prepare_exactly(self, toolchain, part)?;
             let place = prefix.join(FOLDER).join(Runtime::key(toolchain, part));
             copy_whole(runtime.folder(), &place).map_err(|cause| Error::io("write", &place, cause))?;

@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Command;
 
-use super::packed::RUNTIME_FILES;
+use super::packed::{RUNTIME_FILES, SOLVER_FILES};
 use super::process::output;
 use super::runtime::{Part, Runtime, anonymous_paths};
 use super::toolchain::Toolchain;
@@ -63,7 +63,8 @@ impl Driver<'_> {
         }
         processor.map_or(Ok(()), |name| check_processor(&toolchain, name))?;
         let objects = self.native_objects(&package.program.natives)?;
-        let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, Part::Standalone))?;
+        let parts = Part::Standalone.for_program(&package.program);
+        let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, &parts))?;
         let (scratch, _spinner) = (self.cache.scratch()?, self.console.spinner("compiling the program"));
         place_data(package, scratch.path())?;
         let mut flags = anonymous_paths(&toolchain, &scratch);
@@ -106,14 +107,18 @@ pub fn write_crate(package: &Package, folder: &Path) -> Result<()> {
         return Err(Error::io("write", folder, "it is there already, and is not an empty folder"));
     }
     let put = |name: &str, text: &str| write(&folder.join(name), |file| io::Write::write_all(file, text.as_bytes()));
+    let needs_solver = package.program.needs_solver;
+    let solver = if needs_solver { "rqc-solver = { path = \"runtime/solver\" }\n" } else { "" };
     let own = format!(
         "[package]\nname = \"{}\"\nversion = \"0.1.0\"\nedition = \"2024\"\npublish = false\n\n\
-         [dependencies]\nrqc-runtime = {{ path = \"runtime\" }}\nrqc-standalone = {{ path = \"runtime/standalone\" }}\n\n\
+         [dependencies]\nrqc-runtime = {{ path = \"runtime\" }}\nrqc-standalone = {{ path = \"runtime/standalone\" }}\n{solver}\n\
          # The queries check for overflow themselves, where their values can cause it.\n\
          [profile.dev]\noverflow-checks = false\n\n[profile.release]\npanic = \"abort\"\nstrip = true\n\n",
         crate_name(&package.file)
     );
-    for (name, text) in RUNTIME_FILES {
+    // The solver joins the runtime's workspace, so the files of its own workspace are left out.
+    let solver_files = SOLVER_FILES.iter().filter(|(name, _)| needs_solver && name.starts_with("runtime/"));
+    for (name, text) in RUNTIME_FILES.iter().chain(solver_files) {
         put(name, &if *name == "Cargo.toml" { own.clone() + text } else { (*text).into() })?;
     }
     put("src/main.rs", &source(package)?)?;

@@ -34,7 +34,7 @@ pub struct Toolchain {
     witnesses: Vec<(PathBuf, Option<Stamp>)>,
 }
 
-fn setting(name: &str) -> Option<OsString> {
+pub fn setting(name: &str) -> Option<OsString> {
     env::var_os(name).filter(|value| !value.is_empty())
 }
 

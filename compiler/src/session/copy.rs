@@ -101,9 +101,9 @@ impl Session<'_> {
         let mut destination =
             Destination::open(Some(path), kind, style).map_err(|error| Error::from(error).or_at(written.span))?;
         let queries = [query];
-        let mut command = self.command(&queries, &lower(&queries)?)?;
-        let stdout = admit(&mut destination, &mut command, 1)?;
-        destination.take_rows(&self.launch(command, stdout)?)?;
+        let mut invocation = self.command(&queries, &lower(&queries)?)?;
+        let stdout = admit(&mut destination, &mut invocation.command, 1)?;
+        destination.take_rows(&self.launch(invocation, stdout)?)?;
         Ok(destination.commit()?)
     }
 }

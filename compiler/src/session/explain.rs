@@ -29,9 +29,9 @@ impl Session<'_> {
             Stage::Rust => emit::source(emit::emit(&lower(&queries)?))?,
         };
         if analyze {
-            let mut command = self.command(&queries, &lower(&queries)?)?;
-            command.arg("--analyze");
-            let report = self.launch(command, Stdio::piped())?;
+            let mut invocation = self.command(&queries, &lower(&queries)?)?;
+            invocation.command.arg("--analyze");
+            let report = self.launch(invocation, Stdio::piped())?;
             text.push('\n');
             text += &measurements(&String::from_utf8_lossy(&report), if stage == Stage::Rust { "// " } else { "" })?;
         }

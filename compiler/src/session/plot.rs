@@ -236,8 +236,8 @@ impl Session<'_> {
 
     fn handed_over(&self, query: Query) -> Result<Vec<u8>> {
         let queries = [query];
-        let mut command = self.command(&queries, &lower(&queries)?)?;
-        command.args(["--format", &Format::Rows.to_string()]);
-        self.launch(command, Stdio::piped())
+        let mut invocation = self.command(&queries, &lower(&queries)?)?;
+        invocation.command.args(["--format", &Format::Rows.to_string()]);
+        self.launch(invocation, Stdio::piped())
     }
 }

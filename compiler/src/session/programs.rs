@@ -7,7 +7,7 @@ use rqc_values::{Column, Type};
 
 use super::{Context, Destination, Purpose, Session, parameters};
 use crate::bind::{Binder, stored_type};
-use crate::driver::{self, Driver, Temporary};
+use crate::driver::{self, Driver, Invocation, Temporary};
 use crate::error::{Error, Result};
 use crate::loops::Program;
 use crate::plan::Query;
@@ -93,19 +93,19 @@ impl Session<'_> {
             // What a program hands over is lost if it fails, so each query has its own.
             return queries.chunks(1).try_for_each(|query| self.print(query, false));
         }
-        let mut command = match lower(queries).and_then(|program| self.command(queries, &program)) {
+        let mut invocation = match lower(queries).and_then(|program| self.command(queries, &program)) {
             // The queries before the one at fault still have their results printed.
             Err(_) if queries.len() > 1 => return queries.chunks(1).try_for_each(|query| self.print(query, false)),
             other => other?,
         };
-        let stdout = admit(&mut self.destination, &mut command, queries.len())?;
+        let stdout = admit(&mut self.destination, &mut invocation.command, queries.len())?;
         let is_free = self.context.purpose == Purpose::Run { may_hand_over: true } && !Temporary::any();
         // If C crashes, this process is there to say so.
         let is_free = is_free && !self.databases.calls_native;
         if is_end && is_free && self.destination.is_standard_output() && self.destination.direct_style().is_some() {
-            return Err(driver::replace_process(command, self.databases.locks()));
+            return Err(driver::replace_process(invocation.command, self.databases.locks()));
         }
-        let rows = self.launch(command, stdout)?;
+        let rows = self.launch(invocation, stdout)?;
         Ok(self.destination.take_rows(&rows)?)
     }
 
@@ -124,16 +124,16 @@ impl Session<'_> {
             self.explain(query.clone())?;
         }
         let queries = [query];
-        let mut command = self.command(&queries, &lower(&queries)?)?;
-        command.args(["--format", &Format::Rows.to_string()]);
-        read_rows(&self.launch(command, Stdio::piped())?, &types).map_err(|error| match error {
+        let mut invocation = self.command(&queries, &lower(&queries)?)?;
+        invocation.command.args(["--format", &Format::Rows.to_string()]);
+        read_rows(&self.launch(invocation, Stdio::piped())?, &types).map_err(|error| match error {
             RowsError::Damaged => Error::bug(error),
             RowsError::Overflow { .. } => Error::new(error.to_string()),
         })
     }
 
     /// Compiles the program of some queries, and gives the command that runs it on their data.
-    pub(super) fn command(&self, queries: &[Query], program: &Program) -> Result<Command> {
+    pub(super) fn command(&self, queries: &[Query], program: &Program) -> Result<Invocation> {
         let Context { settings, console, cache, .. } = self.context;
         let (values, inputs) = (parameters::needed(queries, settings)?, program.inputs());
         let mut command = Command::new(Driver { cache, console, reuse: !settings.no_cache }.binary(program)?);
@@ -155,10 +155,10 @@ impl Session<'_> {
             command.args(console.is_quiet().then_some("--quiet"));
         }
         command.stderr(console.for_program());
-        Ok(command)
+        Ok(Invocation { command, needs_solver: program.needs_solver })
     }
 
-    pub(super) fn launch(&self, command: Command, stdout: Stdio) -> Result<Vec<u8>> {
-        self.context.console.timed("run", || driver::finish(command, stdout, self.databases.calls_native))
+    pub(super) fn launch(&self, invocation: Invocation, stdout: Stdio) -> Result<Vec<u8>> {
+        self.context.console.timed("run", || driver::finish(invocation, stdout, self.databases.calls_native))
     }
 }

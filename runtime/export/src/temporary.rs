@@ -49,6 +49,11 @@ impl Temporary {
         MAY_WATCH.store(false, Ordering::Relaxed);
     }
 
+    /// Whether this process may handle a signal.
+    pub fn may_handle(signal: i32) -> bool {
+        MAY_WATCH.load(Ordering::Relaxed) && !is_ignored(signal)
+    }
+
     pub fn new(path: PathBuf) -> Temporary {
         static WATCH: Once = Once::new();
         if MAY_WATCH.load(Ordering::Relaxed) {
