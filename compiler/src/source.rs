@@ -61,6 +61,19 @@ impl Span {
         (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
     }
 
+    pub fn on_one_line(self) -> String {
+        printable(&self.text().split_whitespace().collect::<Vec<_>>().join(" "))
+    }
+
+    /// The span with the brackets that stand around it.
+    pub fn bracketed(self) -> Span {
+        let (before, after) = (self.source.text[..self.start].trim_end(), self.source.text[self.end..].trim_start());
+        match before.ends_with('(') && after.starts_with(')') {
+            true => Span { start: before.len() - 1, end: self.source.text.len() - after.len() + 1, ..self },
+            false => self,
+        }
+    }
+
     /// The place as a generated program names it when a value has no answer.
     pub fn describe(self) -> String {
         let words = printable(&self.text().split_whitespace().take(40).collect::<Vec<_>>().join(" "));

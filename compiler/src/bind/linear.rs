@@ -8,10 +8,11 @@ use rqc_values::Type;
 use super::aggregate::BoundAggregate;
 use super::coerce::convert;
 use crate::error::{Error, Result};
-use crate::plan::{Arithmetic, Column, Combination, Comparison, Expr, ExprKind, Linear, Op, Reducer, Test};
+use crate::plan::{Arithmetic, Column, Combination, Comparison, Expr, ExprKind, Linear, Op, Plan, Reducer, Test};
 use crate::source::Span;
 
 pub struct Reader<'a> {
+    input: &'a Plan,
     aggregates: &'a [BoundAggregate],
     results: Vec<Column>,
     pub constants: Vec<Expr>,
@@ -55,9 +56,9 @@ fn compared(a: Linear, comparison: Comparison, b: Linear) -> Test {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(aggregates: &'a [BoundAggregate]) -> Reader<'a> {
+    pub fn new(input: &'a Plan, aggregates: &'a [BoundAggregate]) -> Reader<'a> {
         let results = aggregates.iter().map(|own| own.column).collect();
-        Reader { aggregates, results, constants: Vec::new(), sums: Vec::new(), labels: Vec::new() }
+        Reader { input, aggregates, results, constants: Vec::new(), sums: Vec::new(), labels: Vec::new() }
     }
 
     pub fn constant(&mut self, value: Expr) -> usize {
@@ -186,7 +187,10 @@ impl<'a> Reader<'a> {
                 Err(not_linear(span, "COUNT(DISTINCT) can only be compared with a constant"))
             }
             (_, _) if own.distinct => Err(not_linear(span, "only COUNT takes DISTINCT")),
-            (Reducer::Count, value) => Ok(self.count(own, value.map(|value| value.null_test().negation()))),
+            (Reducer::Count, value) => {
+                let nullable = value.filter(|value| value.is_nullable(&|column| self.input.is_nullable(column)));
+                Ok(self.count(own, nullable.map(|value| value.null_test().negation())))
+            }
             (Reducer::Sum, Some(value)) => {
                 let (value, zero) = (convert(value, Type::Double, span)?, Expr::literal(0.0, Type::Double));
                 let share = match own.aggregate.filter.clone() {

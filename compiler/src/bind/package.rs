@@ -219,7 +219,8 @@ fn shown(items: &[ast::Expr], scope: &Scope, span: Span) -> Result<Vec<(String, 
 }
 
 fn assemble(input: Plan, clauses: Clauses, mut frame: Frame, written: &ast::Package) -> Result<Package> {
-    let mut reader = Reader::new(&frame.aggregates);
+    let input = filter(input, clauses.conditions, &mut frame.attachments);
+    let mut reader = Reader::new(&input, &frame.aggregates);
     let constraints = clauses.constraints.iter().map(|(test, span)| Ok((reader.test(test, false, *span)?, *span)));
     let constraints = constraints.collect::<Result<_>>()?;
     let objective = clauses.objective.map(|(expr, span)| reader.linear(&expr, span)).transpose()?;
@@ -235,7 +236,6 @@ fn assemble(input: Plan, clauses: Clauses, mut frame: Frame, written: &ast::Pack
     let (bounds, renaming) = bounds.copy();
     constants.iter_mut().for_each(|constant| renaming.apply(constant));
 
-    let input = filter(input, clauses.conditions, &mut frame.attachments);
     let measured = sums.iter().map(|(value, _)| value).chain(&labels).flat_map(Expr::columns);
     let mut input = attach(input, take_needed(&mut frame.attachments, measured.collect()));
     let sums = sums.into_iter().map(|(value, span)| (input.define("share", value), span)).collect();

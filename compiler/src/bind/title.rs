@@ -35,6 +35,6 @@ fn spell(expr: &Expr) -> String {
         ExprKind::Cast { expr, ty, or_null } => {
             format!("{}CAST({} AS {ty})", if *or_null { "TRY_" } else { "" }, spell(expr))
         }
-        _ => expr.span.text().split_whitespace().collect::<Vec<_>>().join(" "),
+        _ => expr.span.on_one_line(),
     }
 }

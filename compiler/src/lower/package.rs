@@ -5,12 +5,6 @@ use super::{Lowering, Needed};
 use crate::error::Result;
 use crate::loops::{Binary, Term};
 use crate::plan::{Column, Combination, Expr, Linear, Package, Test};
-use crate::source::{Span, printable};
-
-/// The query's words on one line.
-fn spelling(span: Span) -> Term {
-    Term::Text(printable(&span.text().split_whitespace().collect::<Vec<_>>().join(" ")))
-}
 
 fn linear(expr: &Linear, constants: &[Term]) -> Term {
     match expr {
@@ -59,15 +53,17 @@ impl Lowering {
         let mut problem = Term::call("rqc_solver::Problem::new", [list.clone().method("len", [])]);
         for (column, span) in &package.sums {
             let share = Term::closure("row", read(&mut nest, column).or(Term::float(0.0)));
-            problem =
-                problem.method("column", [spelling(*span), Term::call("shares", [list.clone().borrowed(), share])]);
+            problem = problem.method(
+                "column",
+                [Term::Text(span.on_one_line()), Term::call("shares", [list.clone().borrowed(), share])],
+            );
         }
         for column in &package.labels {
             let label = Term::closure("row", read(&mut nest, column).option());
             problem = problem.method("labels", [Term::call("labels_of", [list.clone().borrowed(), label])]);
         }
         for (constraint, span) in &package.constraints {
-            problem = problem.method("require", [spelling(*span), test(constraint, &constants)]);
+            problem = problem.method("require", [Term::Text(span.on_one_line()), test(constraint, &constants)]);
         }
         if let Some((objective, is_maximised)) = &package.objective {
             problem =

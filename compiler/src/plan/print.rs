@@ -232,7 +232,7 @@ fn describe(plan: &Plan, shared: &[&Rc<Query>]) -> String {
         }
         Plan::Compare(compare) => compare.to_string(),
         Plan::Package(package) => {
-            let constraints = package.constraints.iter().map(|(_, span)| list(span.text().split_whitespace(), " "));
+            let constraints = package.constraints.iter().map(|(_, span)| span.on_one_line());
             let sums = package.sums.iter().map(|(column, _)| column).chain(&package.labels);
             format!("package{}{}", clause("over", list(sums, ", ")), clause("such that", list(constraints, " AND ")))
         }

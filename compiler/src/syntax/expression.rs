@@ -186,7 +186,7 @@ fn primary(node: Node) -> Result<Expr> {
         Rule::parameter => ExprKind::Parameter(node.text()[1..].into()),
         Rule::NULL => ExprKind::Null,
         Rule::TRUE | Rule::FALSE => ExprKind::Boolean(node.rule() == Rule::TRUE),
-        Rule::query => ExprKind::Subquery(Box::new(query(node)?)),
+        Rule::query => return Ok(Expr { kind: ExprKind::Subquery(Box::new(query(node)?)), span: span.bracketed() }),
         Rule::exists => ExprKind::Exists(subquery()?),
         Rule::quantified if node.has(Rule::expr) => {
             let items = Table::of(TableKind::Function(Name { text: "unnest".into(), span }, exprs(&node)?), span);
