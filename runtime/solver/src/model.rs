@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+/// Coefficients and numbers of copies stay below this, where floats still hold each whole number with room to spare.
+pub const TOO_LARGE: f64 = 1e15;
+
 /// A number per variable. It is shared, since it may be an input column of many millions.
 pub type Column = Arc<Vec<f64>>;
 
@@ -52,7 +55,14 @@ impl Model {
     }
 }
 
-/// The sum of a column over a package, in floating point.
+/// The sum of a column over a package, in floating point. The rounding errors are carried along, so they do not pile up.
 pub fn total(column: &[f64], package: &[(usize, u64)]) -> f64 {
-    package.iter().map(|&(variable, copies)| column[variable] * copies as f64).sum()
+    let (mut sum, mut lost) = (0.0, 0.0);
+    for &(variable, copies) in package {
+        let part = column[variable] * copies as f64;
+        let next = sum + part;
+        lost += if f64::abs(sum) >= part.abs() { (sum - next) + part } else { (part - next) + sum };
+        sum = next;
+    }
+    sum + lost
 }

@@ -2,6 +2,10 @@
 
 use std::path::Path;
 
+use crate::query::Query;
+use crate::report::Reporter;
+use crate::{options, outcome, supervise};
+
 /// An expression over a package. Each product has a constant factor, and each divisor is constant.
 #[derive(Clone, Debug)]
 pub enum Linear {
@@ -159,6 +163,10 @@ impl Problem {
 
     /// `keep` is the folder in which partitionings are kept for later runs.
     pub fn solve(self, threads: usize, keep: Option<&Path>) -> Solved {
-        Err(format!("no method yet for {threads} threads in {keep:?}"))
+        let (method, settings) = options::check(&self, threads, keep)?;
+        let seconds = self.time_limit;
+        let query = Query::new(self)?;
+        let search = |reporter: &Reporter| outcome::search(&query, method, &settings, reporter);
+        outcome::conclude(supervise::run(settings.deadline, search)?, seconds)
     }
 }
