@@ -16,8 +16,6 @@ const GROWTH: usize = 4;
 /// A core that cannot settle the query is only searched for a good package, and not to the end.
 const TRIAL_NODES: i32 = 500;
 
-fn knob(name: &str, default: usize) -> usize { std::env::var(name).map_or(default, |v| v.parse().unwrap()) } // TUNING
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Place {
     AtZero,
@@ -29,16 +27,14 @@ enum Place {
 pub fn solve(search: &mut Search) -> Result<Proof, String> {
     let (conjunction, settings) = (search.conjunction, search.settings);
     let model = &conjunction.model;
-    let t = std::time::Instant::now(); // TUNING
     let Some(relaxation) = relaxation::solve(model, settings.threads)? else { return Ok(Proof::Bound(f64::INFINITY)) };
     let mut bound = relaxation.bound.max(conjunction.floor);
     search.prove(bound);
-    let mut size = knob("CORE", FIRST_CORE);
+    let mut size = FIRST_CORE;
     while bound < search.cutoff() {
         let core = Core::choose(model, &relaxation, size, search.cutoff(), settings.threads);
-        let nodes = (!core.complete).then_some(knob("NODES", TRIAL_NODES as usize) as i32);
+        let nodes = (!core.complete).then_some(TRIAL_NODES);
         let part = Part::merged(conjunction, core.free, core.fixed);
-        if std::env::var("TRACE").is_ok() { eprintln!("core {} {:?} bound {bound} cutoff {} at {:?}", part.groups.len(), nodes, search.cutoff(), t.elapsed()); } // TUNING
         let effort = Effort { gap: settings.gap, nodes, deadline: None };
         match mip::solve(model, &part, effort, &mut Within { search, outside: core.outside })? {
             Proof::Bound(inside) => bound = bound.max(inside.min(core.outside)),
@@ -48,7 +44,7 @@ pub fn solve(search: &mut Search) -> Result<Proof, String> {
         if core.complete {
             break;
         }
-        size *= knob("GROWTH", GROWTH);
+        size *= GROWTH;
     }
     Ok(Proof::Bound(bound))
 }
@@ -68,7 +64,8 @@ impl Core {
         let may_fix = support.len() > size && model.distinct.is_empty();
         let mut places = vec![Place::AtZero; model.variables()];
         for &(variable, value) in support {
-            places[variable] = if may_fix && value == Some(model.upper[variable]) { Place::AtUpper } else { Place::Free };
+            places[variable] =
+                if may_fix && value == Some(model.upper[variable]) { Place::AtUpper } else { Place::Free };
         }
         let penalty = |variable: usize, reduced: f64| match places[variable] {
             Place::AtZero => reduced,
@@ -78,10 +75,12 @@ impl Core {
         let mut first = prices.scan(model, threads, size + 1, cutoff - bound, penalty).first;
         let left_out = if first.len() > size { first.pop() } else { None };
         first.iter().for_each(|&(_, variable)| places[variable] = Place::AtZero);
-        let in_place = |place| support.iter().map(|&(variable, _)| variable).filter({
-            let places = &places;
-            move |&variable| places[variable] == place
-        });
+        let in_place = |place| {
+            support.iter().map(|&(variable, _)| variable).filter({
+                let places = &places;
+                move |&variable| places[variable] == place
+            })
+        };
         Core {
             free: first.iter().map(|&(_, variable)| variable).chain(in_place(Place::Free)).collect(),
             fixed: in_place(Place::AtUpper).map(|variable| (variable, model.upper[variable] as u64)).collect(),

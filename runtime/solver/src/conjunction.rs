@@ -55,7 +55,10 @@ impl<'a> Conjunction<'a> {
         }
         let mut upper = vec![query.copies; query.rows];
         for (row, budget) in conjunction.budgets.iter().filter(|(row, budget)| budget / row.largest < query.copies) {
-            upper.iter_mut().zip(row.values.iter()).for_each(|(upper, &value)| *upper = upper.min(fits(value, *budget)));
+            upper
+                .iter_mut()
+                .zip(row.values.iter())
+                .for_each(|(upper, &value)| *upper = upper.min(fits(value, *budget)));
         }
         conjunction.model.upper = Arc::new(upper);
         Some(conjunction)

@@ -41,7 +41,13 @@ impl Branch {
 
     /// To mend a row, some variable must move the way that helps. Each variable that is between its bounds gets a
     /// branch for that. Those at a bound can only move one way, so one constraint asks that any of them does.
-    pub fn around(&self, variables: &[Variable], values: &[f64], row: impl Iterator<Item = f64>, side: Side) -> Vec<Branch> {
+    pub fn around(
+        &self,
+        variables: &[Variable],
+        values: &[f64],
+        row: impl Iterator<Item = f64>,
+        side: Side,
+    ) -> Vec<Branch> {
         let (mut branches, mut rest) = (Vec::new(), self.clone());
         let mut moved = Constraint { terms: Vec::new(), lower: 1.0, upper: f64::INFINITY };
         for (place, coefficient) in row.enumerate().filter(|&(_, coefficient)| coefficient != 0.0) {

@@ -72,7 +72,17 @@ impl Engine {
         let status = unsafe {
             let (highs, count) = (self.0.as_mut_ptr(), variables.len() as c_int);
             let (cost, lower, upper) = (cost.as_ptr(), lower.as_ptr(), upper.as_ptr());
-            sys::Highs_addCols(highs, count, cost, lower, upper, entries, starts.as_ptr(), indices.as_ptr(), values.as_ptr())
+            sys::Highs_addCols(
+                highs,
+                count,
+                cost,
+                lower,
+                upper,
+                entries,
+                starts.as_ptr(),
+                indices.as_ptr(),
+                values.as_ptr(),
+            )
         };
         if status == sys::STATUS_ERROR { Err(refused()) } else { Ok(()) }
     }
@@ -122,7 +132,9 @@ impl Engine {
     pub fn solution(&self) -> (Vec<f64>, Vec<f64>) {
         let (mut values, mut prices) = (vec![0.0; self.0.num_cols()], vec![0.0; self.0.num_rows()]);
         // SAFETY: the arrays have the model's sizes, and HiGHS skips those that are null.
-        unsafe { sys::Highs_getSolution(self.0.as_ptr(), values.as_mut_ptr(), null_mut(), null_mut(), prices.as_mut_ptr()) };
+        unsafe {
+            sys::Highs_getSolution(self.0.as_ptr(), values.as_mut_ptr(), null_mut(), null_mut(), prices.as_mut_ptr())
+        };
         (values, prices)
     }
 
@@ -165,6 +177,8 @@ unsafe extern "C" fn tell(
         listener(Event::Bound(output.mip_dual_bound));
     } else if !output.mip_solution.is_null() {
         // SAFETY: HiGHS gives the length of the solution beside it.
-        listener(Event::Solution(unsafe { std::slice::from_raw_parts(output.mip_solution, output.mip_solution_size as usize) }));
+        listener(Event::Solution(unsafe {
+            std::slice::from_raw_parts(output.mip_solution, output.mip_solution_size as usize)
+        }));
     }
 }

@@ -18,7 +18,8 @@ fn digits(value: f64) -> (i64, i32) {
     let text = format!("{:e}", value.abs());
     let (mantissa, exponent) = text.split_once('e').expect("a finite float has an exponent");
     let places = mantissa.len().saturating_sub(2) as i32;
-    let whole = mantissa.bytes().filter(u8::is_ascii_digit).fold(0, |whole, digit| whole * 10 + i64::from(digit - b'0'));
+    let whole =
+        mantissa.bytes().filter(u8::is_ascii_digit).fold(0, |whole, digit| whole * 10 + i64::from(digit - b'0'));
     (if value < 0.0 { -whole } else { whole }, exponent.parse::<i32>().expect("an exponent is a number") - places)
 }
 

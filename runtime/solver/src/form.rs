@@ -120,7 +120,13 @@ impl Coefficients {
         let (least, most) = values.iter().fold((0.0, 0.0), |(least, most), &value| {
             (if value < least { value } else { least }, if value > most { value } else { most })
         });
-        Coefficients { values, grain, any_negative: least < 0.0, any_positive: most > 0.0, largest: f64::max(most, -least) }
+        Coefficients {
+            values,
+            grain,
+            any_negative: least < 0.0,
+            any_positive: most > 0.0,
+            largest: f64::max(most, -least),
+        }
     }
 }
 

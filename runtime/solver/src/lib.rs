@@ -1,10 +1,27 @@
 //! Chooses the package of a PaQL query. It knows nothing of the compiler or of the rest of the runtime.
 #![allow(dead_code)]
 
+mod auto;
+mod branch;
+mod conflict;
+mod conjunction;
+mod cut;
+mod engine;
+mod exact;
+mod form;
 mod method;
 mod mip;
 mod model;
+mod options;
+mod outcome;
+mod part;
+mod pricing;
 mod problem;
+mod program;
+mod query;
+mod relaxation;
+mod report;
 mod search;
+mod supervise;
 
 pub use problem::{Linear, Problem, Solved, Test};

@@ -113,7 +113,9 @@ impl Solver<'_> {
                 None if ray.is_some() => return Ok(Proof::Unbounded),
                 None => closed = closed.min(branch.bound),
                 Some(Breach::Distinct(distinct)) => {
-                    open.extend(branch.on_label(self.open_label(&variables, &values, Some(distinct)).ok_or_else(failed)?));
+                    open.extend(
+                        branch.on_label(self.open_label(&variables, &values, Some(distinct)).ok_or_else(failed)?),
+                    );
                 }
                 Some(Breach::Row(row, side)) => {
                     // Very many packages may lie just over the limit. One that is clear of it can end the search.
@@ -131,7 +133,8 @@ impl Solver<'_> {
     }
 
     fn detour(&mut self, variables: &[Variable], limits: &[(usize, Side)], priced: bool) -> Result<(), String> {
-        let clear = |branch: Branch, &(row, side): &(usize, Side)| branch.clear_of(&self.program.constraints[row], side);
+        let clear =
+            |branch: Branch, &(row, side): &(usize, Side)| branch.clear_of(&self.program.constraints[row], side);
         if let Some(branch) = limits.iter().try_fold(Branch::root(), clear) {
             self.run(variables, &branch, priced.then_some(f64::NEG_INFINITY), Some(DETOUR_NODES))?;
         }
@@ -157,7 +160,11 @@ impl Solver<'_> {
         }
         let step = |one: &Variable| Variable { cost: one.cost, lower: 0.0, upper: f64::from(one.upper.is_infinite()) };
         let level = |limit: f64| if limit.is_finite() { 0.0 } else { limit };
-        let cone = |one: &Constraint| Constraint { terms: one.terms.clone(), lower: level(one.lower), upper: level(one.upper) };
+        let cone = |one: &Constraint| Constraint {
+            terms: one.terms.clone(),
+            lower: level(one.lower),
+            upper: level(one.upper),
+        };
         let cone: Vec<Constraint> = self.constraints(branch).map(cone).collect();
         let mut engine = Engine::new(&variables.iter().map(step).collect::<Vec<_>>(), &cone, false)?;
         engine.set("primal_feasibility_tolerance", 1e-9);
@@ -175,7 +182,13 @@ impl Solver<'_> {
     }
 
     /// `elsewhere` bounds the cost outside the branch. Without it, the costs are zero and any solution will do.
-    fn run(&mut self, variables: &[Variable], branch: &Branch, elsewhere: Option<f64>, nodes: Option<i32>) -> Result<Run, String> {
+    fn run(
+        &mut self,
+        variables: &[Variable],
+        branch: &Branch,
+        elsewhere: Option<f64>,
+        nodes: Option<i32>,
+    ) -> Result<Run, String> {
         let Program { offset, scale, .. } = self.program;
         let cutoff = if elsewhere.is_some() { self.referee.cutoff() } else { f64::INFINITY };
         let unscaled = |bound: f64| if elsewhere.is_some() { cutoff.min(bound / scale) } else { f64::NEG_INFINITY };
@@ -217,9 +230,6 @@ impl Solver<'_> {
         if let Some(deadline) = self.effort.deadline {
             engine.set("time_limit", deadline.saturating_duration_since(Instant::now()).as_secs_f64());
         }
-        for pair in std::env::var("HOPT").unwrap_or_default().split_whitespace() { // TUNING
-            let (k, v) = pair.split_once('=').unwrap(); engine.set(k, v); // TUNING
-        } // TUNING
     }
 }
 

@@ -56,7 +56,14 @@ impl Prices {
     }
 
     /// Finds the `count` variables of least rank under `limit`. `rank` gets a variable and its reduced cost.
-    pub fn scan(&self, model: &Model, threads: usize, count: usize, limit: f64, rank: impl Fn(usize, f64) -> f64 + Sync) -> Scan {
+    pub fn scan(
+        &self,
+        model: &Model,
+        threads: usize,
+        count: usize,
+        limit: f64,
+        rank: impl Fn(usize, f64) -> f64 + Sync,
+    ) -> Scan {
         let variables = model.variables();
         let share = variables.div_ceil(CHUNK).div_ceil(threads).max(1) * CHUNK;
         let work = |from: usize| {
@@ -80,7 +87,8 @@ impl Prices {
             (gains, leaders.found)
         };
         let (gains, found): (Vec<_>, Vec<_>) = std::thread::scope(|scope| {
-            let others: Vec<_> = (share..variables).step_by(share).map(|from| scope.spawn(move || work(from))).collect();
+            let others: Vec<_> =
+                (share..variables).step_by(share).map(|from| scope.spawn(move || work(from))).collect();
             std::iter::once(work(0)).chain(others.into_iter().map(|other| other.join().expect("a scan"))).unzip()
         });
         let mut first = found.concat();
@@ -125,7 +133,8 @@ mod tests {
     fn the_scan_agrees_with_a_plain_loop_on_any_number_of_threads() {
         let mut random = fastrand::Rng::with_seed(8);
         for variables in [0, 1, 13, BLOCK + 1, 3 * CHUNK + 77] {
-            let mut column = |from, to| Arc::new((0..variables).map(|_| f64::from(random.i32(from..to)) / 10.0).collect());
+            let mut column =
+                |from, to| Arc::new((0..variables).map(|_| f64::from(random.i32(from..to)) / 10.0).collect());
             let rows = (0..3).map(|_| Row { coefficients: column(-50, 50), lower: 0.0, upper: 0.0 }).collect();
             let model = Model::new(column(0, 3), rows, column(-9, 9));
             let prices = Prices { weight: 1.0, rows: vec![0.7, 0.0, -1.3] };

@@ -112,6 +112,7 @@ fn scaled(row: &Row, part: &Part) -> Constraint {
 /// A power of two that lifts the smallest value to 1, clear of the tolerances, but keeps the largest under `ceiling`.
 fn scale_for(values: impl Iterator<Item = f64>, ceiling: f64) -> f64 {
     let sizes = values.map(f64::abs).filter(|&size| size > 0.0);
-    let (smallest, largest) = sizes.fold((1.0, 0.0), |(smallest, largest), size| (size.min(smallest), size.max(largest)));
+    let (smallest, largest) =
+        sizes.fold((1.0, 0.0), |(smallest, largest), size| (size.min(smallest), size.max(largest)));
     f64::min(-smallest.log2().floor(), (ceiling / largest).log2().floor()).min(1000.0).exp2()
 }

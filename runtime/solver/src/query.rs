@@ -97,7 +97,13 @@ impl Query {
         })
     }
 
-    fn comparison(&mut self, low: &Linear, high: &Linear, strict: bool, places: &[usize]) -> Result<Formula, &'static str> {
+    fn comparison(
+        &mut self,
+        low: &Linear,
+        high: &Linear,
+        strict: bool,
+        places: &[usize],
+    ) -> Result<Formula, &'static str> {
         let constant = |holds| if holds { Formula::All(Vec::new()) } else { Formula::Any(Vec::new()) };
         let Some((low, high)) = Affine::of(low, places)?.zip(Affine::of(high, places)?) else {
             return Ok(constant(false));

@@ -99,7 +99,8 @@ impl<'a> Master<'a> {
     fn admit(&mut self, entering: Vec<usize>) -> Result<(), String> {
         let variables: Vec<Variable> = entering.iter().map(|&variable| self.variable(variable)).collect();
         let rows = || self.model.rows.iter().zip(&self.row_scales);
-        let values = entering.iter().flat_map(|&variable| rows().map(move |(row, scale)| row.coefficients[variable] * scale));
+        let values =
+            entering.iter().flat_map(|&variable| rows().map(move |(row, scale)| row.coefficients[variable] * scale));
         self.engine.extend(&variables, &values.collect::<Vec<_>>())?;
         entering.iter().for_each(|&variable| self.is_member[variable] = true);
         self.members.extend(entering);
@@ -125,7 +126,6 @@ impl<'a> Master<'a> {
             let is_member = &self.is_member;
             let rank = |variable: usize, reduced| if is_member[variable] { 0.0 } else { reduced };
             let scan = prices.scan(self.model, self.threads, batch, -1e-9 / scale, rank);
-            if std::env::var("TRACE").is_ok() { eprintln!("lp {} {} {}", self.members.len(), self.engine.objective() / scale, scan.gain + terms(self.model, &prices).sum::<f64>()); } // TUNING
             if scan.first.is_empty() {
                 let bound = scan.gain + terms(self.model, &prices).sum::<f64>();
                 return Ok(Some((prices, bound)));

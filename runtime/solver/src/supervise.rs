@@ -21,7 +21,10 @@ pub enum Stop {
 }
 
 /// Waits for the verdict of `search`, the deadline or Ctrl-C, and gives what was reported until then.
-pub fn run(deadline: Instant, search: impl FnOnce(&Reporter) -> Result<String, String>) -> Result<(Stop, Progress), String> {
+pub fn run(
+    deadline: Instant,
+    search: impl FnOnce(&Reporter) -> Result<String, String>,
+) -> Result<(Stop, Progress), String> {
     let failed = |error: io::Error| format!("cannot run the package solver: {error}");
     let (mut reader, writer) = io::pipe().map_err(failed)?;
     let interrupts = Interrupts::catch();
