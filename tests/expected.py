@@ -1,6 +1,7 @@
 """Writes each example's expected output in queries/ from DuckDB's answers. rqc takes no part in it.
 
 Where DuckDB cannot run `x.sql` or `x.a`, or means something else by it, `x.twin` asks the same in DuckDB's SQL.
+The twin of a package query enumerates every package.
 """
 
 import contextlib

@@ -103,7 +103,11 @@ def goods(rng: Generator, scale: float) -> Tables:
     count = int(1_000_000 * scale)
     grams = rng.integers(200, 40_000, count)
     litres, cents, margin = (rng.lognormal(0, spread, count) for spread in (0.4, 0.6, 0.3))
-    columns = {"litres": 1 + grams * litres / 400, "cost": 100 + grams * cents, "profit": 20 + grams * cents * margin / 5}
+    columns = {
+        "litres": 1 + grams * litres / 400,
+        "cost": 100 + grams * cents,
+        "profit": 20 + grams * cents * margin / 5,
+    }
     whole = {name: values.astype(np.int64) for name, values in columns.items()}
     return {"goods": {"id": np.arange(count), "kind": zipf(rng, 20, count, 3), "grams": grams, **whole}}
 

@@ -1,7 +1,7 @@
 //! Runs the built `rqc`.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 use std::{env, fs};
 
 use tempfile::TempDir;
@@ -40,11 +40,16 @@ pub struct Outcome {
     pub stderr: String,
 }
 
-impl Outcome {
-    pub fn of(command: &mut Command) -> Outcome {
-        let output = command.output().unwrap_or_else(|cause| panic!("cannot start {command:?}: {cause}"));
+impl From<Output> for Outcome {
+    fn from(output: Output) -> Outcome {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Outcome { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+}
+
+impl Outcome {
+    pub fn of(command: &mut Command) -> Outcome {
+        command.output().unwrap_or_else(|cause| panic!("cannot start {command:?}: {cause}")).into()
     }
 
     /// The standard output of a success, or else the status and the error.

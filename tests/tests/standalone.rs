@@ -161,6 +161,7 @@ fn an_emitted_project_is_whole() {
     let tree = Outcome::of(cargo.args(["tree", "--offline", "--locked"]).current_dir(scratch.path().join("project")))
         .succeeds();
     assert!(tree.starts_with("report v") && tree.contains("rqc-standalone"), "{tree}");
+    assert!(!tree.contains("highs") && !scratch.path().join("project/runtime/solver").exists(), "{tree}");
     assert!(scratch.path().join("project/src/data").read_dir().unwrap().count() > 0);
     scratch.rqc(&words).fails(1, &["not an empty folder"]);
 }

@@ -8,6 +8,7 @@ mod explain;
 mod lists;
 mod load;
 mod output;
+mod packages;
 mod run;
 
 use rqc_tests::{Scratch, files_under};

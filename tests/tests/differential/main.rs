@@ -1,4 +1,5 @@
 //! Random queries on random tables must give SQLite's answers: at any thread count, and with any rewrite rule off.
+//! Package queries must give the best of all packages.
 //!
 //! `RQC_SEED` is the first round's seed, and `RQC_ROUNDS` the number of rounds of each test.
 
@@ -7,6 +8,8 @@ mod clauses;
 mod compare;
 mod expressions;
 mod joins;
+mod packages;
+mod paql;
 mod round;
 mod series;
 mod sqlite;
@@ -150,5 +153,14 @@ fn comparisons_of_trends_with_many_segments() {
     for seed in seeds(1200, 1) {
         let round = Round::on_trends(seed, Size::Medium, 10, compare::query);
         round.prints(&["--threads", "3"], &round.agrees(&["--threads", "1"]));
+    }
+}
+
+#[test]
+fn packages_by_each_method() {
+    for seed in seeds(1300, 2) {
+        let round = packages::Round::new(seed, 40, 6);
+        round.finds_the_best();
+        round.finds_none();
     }
 }
