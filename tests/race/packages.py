@@ -61,13 +61,13 @@ class Run:
 
 def run(rqc: Path, db: Path, query: Query, method: str, limit: float) -> Run:
     parameters = ["-p", f"method={method}", "-p", f"seconds={limit}"]
-    command: list[str | Path] = [rqc, "run", "-c", str(query), "--db", db, "--quiet", "--no-header", *parameters]
+    command: list[str | Path] = [rqc, "run", "-c", str(query), "--db", db, "--quiet", *parameters]
     start = time.perf_counter()
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     seconds = time.perf_counter() - start
     if done.returncode and "time limit" not in done.stderr:
         sys.exit(f"{query.name} by {method} exited with {done.returncode}:\n{done.stderr}")
-    return Run(seconds, int(done.stdout) if done.stdout.strip() else None)
+    return Run(seconds, None if done.returncode else int(done.stdout.split()[-1]))
 
 
 def is_best(query: Query, auto: Run, others: list[Run]) -> bool:

@@ -42,7 +42,7 @@ fn the_time_limit_gives_the_best_package_so_far() {
         assert!(outcome.stderr.contains("time limit") && outcome.stderr.contains('%'), "{outcome:?}");
         assert_fits(&outcome.succeeds());
     }
-    run("method=auto", "seconds=-1").fails(1, &["time_limit", "endless.sql:1"]);
+    run("method=auto", "seconds=-1").fails(1, &["time_limit", "line 1"]);
     run("method=guess", "seconds=1").fails(1, &["guess", "sketchrefine"]);
 }
 
