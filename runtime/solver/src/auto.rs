@@ -74,16 +74,19 @@ impl Core {
         };
         let mut first = prices.scan(model, threads, size + 1, cutoff - bound, penalty).first;
         let left_out = if first.len() > size { first.pop() } else { None };
-        first.iter().for_each(|&(_, variable)| places[variable] = Place::AtZero);
-        let in_place = |place| {
-            support.iter().map(|&(variable, _)| variable).filter({
-                let places = &places;
-                move |&variable| places[variable] == place
-            })
-        };
+        let mut free: Vec<usize> = first.into_iter().map(|(_, variable)| variable).collect();
+        if cutoff.is_infinite() {
+            // The best-priced variables can be so alike that no whole numbers of them meet the constraints.
+            free.extend(model.spread(size / 4));
+        }
+        free.extend(support.iter().map(|&(variable, _)| variable).filter(|&variable| places[variable] == Place::Free));
+        free.sort_unstable();
+        free.dedup();
+        free.iter().for_each(|&variable| places[variable] = Place::Free);
+        let fixed = support.iter().filter(|&&(variable, _)| places[variable] == Place::AtUpper);
         Core {
-            free: first.iter().map(|&(_, variable)| variable).chain(in_place(Place::Free)).collect(),
-            fixed: in_place(Place::AtUpper).map(|variable| (variable, model.upper[variable] as u64)).collect(),
+            free,
+            fixed: fixed.map(|&(variable, _)| (variable, model.upper[variable] as u64)).collect(),
             outside: left_out.map_or(cutoff, |(penalty, _)| bound + penalty.max(0.0)),
             complete: left_out.is_none(),
         }

@@ -9,6 +9,7 @@ mod cut;
 mod engine;
 mod exact;
 mod form;
+mod master;
 mod method;
 mod mip;
 mod model;

@@ -224,6 +224,11 @@ impl Solver<'_> {
     fn tune(&self, engine: &mut Engine, nodes: Option<i32>) {
         engine.set("mip_rel_gap", self.effort.gap);
         engine.set("mip_abs_gap", 0.0);
+        // With a few dense rows, nodes are cheap, and these cost more time than they save.
+        engine.set("mip_allow_cut_separation_at_nodes", false);
+        engine.set("mip_pool_soft_limit", 10);
+        engine.set("mip_heuristic_run_feasibility_jump", false);
+        engine.set("mip_heuristic_run_root_reduced_cost", false);
         if let Some(nodes) = nodes {
             engine.set("mip_max_nodes", nodes);
         }

@@ -50,9 +50,23 @@ impl Model {
         self.upper.len()
     }
 
+    /// Up to `count` variables that may be above zero, spread over the input.
+    pub fn spread(&self, count: usize) -> impl Iterator<Item = usize> {
+        let stride = self.variables().div_ceil(count).max(1);
+        // A fixed stride could fall in with a period of the input.
+        let variables =
+            (0..self.variables()).step_by(stride).map(move |from| from + (scatter(from) >> 32) as usize % stride);
+        variables.filter(|&variable| self.upper.get(variable).is_some_and(|&upper| upper > 0.0))
+    }
+
     pub fn cost_of(&self, package: &[(usize, u64)]) -> f64 {
         total(&self.cost, package) + self.offset
     }
+}
+
+/// An order of the variables that owes nothing to the input's, whose neighbouring rows are often alike.
+pub fn scatter(variable: usize) -> u64 {
+    (variable as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
 /// The sum of a column over a package, in floating point. The rounding errors are carried along, so they do not pile up.

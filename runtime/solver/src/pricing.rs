@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::model::Model;
+use crate::model::{Model, scatter};
 
 /// Sums are taken per chunk and then in order, so that they do not depend on the number of threads.
 const CHUNK: usize = 1 << 16;
@@ -30,6 +30,15 @@ impl Prices {
         for (row, &price) in model.rows.iter().zip(&self.rows).filter(|(_, price)| **price != 0.0) {
             reduced.iter_mut().zip(&row.coefficients[start..]).for_each(|(reduced, value)| *reduced -= price * value);
         }
+    }
+
+    /// The variables whose reduced cost is below zero.
+    pub fn favoured(&self, model: &Model) -> impl Iterator<Item = usize> {
+        (0..model.variables()).filter(|&variable| {
+            let mut reduced = [0.0];
+            self.reduce(model, variable, &mut reduced);
+            reduced[0] < -self.noise(model, variable)
+        })
     }
 
     /// A reduced cost no larger than this may be a rounded zero.
@@ -98,10 +107,8 @@ impl Prices {
     }
 }
 
-/// Ties are spread over the input, whose neighbouring rows are often alike.
 fn order(one: &(f64, usize), other: &(f64, usize)) -> Ordering {
-    let spread = |variable: usize| (variable as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    one.0.total_cmp(&other.0).then_with(|| spread(one.1).cmp(&spread(other.1)))
+    one.0.total_cmp(&other.0).then_with(|| scatter(one.1).cmp(&scatter(other.1)))
 }
 
 /// Holds the first `count` of what it is given, among at most as many others.
