@@ -10,7 +10,7 @@ use crate::part::Part;
 use crate::query::{Atom, Formula};
 use crate::report::Reporter;
 use crate::search::{Goal, Incumbent, Search};
-use crate::{auto, method, relaxation};
+use crate::{auto, relaxation, sketch};
 
 pub enum Ending {
     Found(Best),
@@ -108,12 +108,7 @@ fn solve(method: Method, search: &mut Search) -> Result<Option<Proof>, String> {
             mip::solve(model, &Part::whole(model), effort, search).map(Some)
         }
         // Averages over groups can hide that a query is unbounded, so that is ruled out first.
-        Method::SketchRefine
-            if relaxation::is_bounded(model, settings.threads)?
-                && method::sketch_refine(model, search).is_some_and(|package| search.offer(&package)) =>
-        {
-            Ok(None)
-        }
+        Method::SketchRefine if relaxation::is_bounded(model, settings.threads)? && sketch::solve(search) => Ok(None),
         Method::Auto | Method::SketchRefine => auto::solve(search).map(Some),
     }
 }

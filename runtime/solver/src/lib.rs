@@ -10,7 +10,6 @@ mod engine;
 mod exact;
 mod form;
 mod master;
-mod method;
 mod mip;
 mod model;
 mod options;
@@ -23,6 +22,7 @@ mod query;
 mod relaxation;
 mod report;
 mod search;
+mod sketch;
 mod supervise;
 
 pub use problem::{Linear, Problem, Solved, Test};
