@@ -195,6 +195,7 @@ impl Solver<'_> {
         // HiGHS measures its gap against the whole cost, but a vast constant would drown the rest.
         let told = (offset * scale).clamp(-1e12, 1e12);
         let unscaled = |bound: f64| unscaled(bound - told + offset * scale);
+        // Presolve finds little in a few dense rows, and its probing can take minutes. It is the second try.
         for presolve in ["off", "on"] {
             let mut engine = Engine::new(variables, self.constraints(branch), true)?;
             self.tune(&mut engine, nodes);

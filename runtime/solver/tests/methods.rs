@@ -46,13 +46,13 @@ fn auto_agrees_with_direct() {
 
 #[test]
 fn the_core_widens_to_a_row_that_prices_badly() {
-    // The sum must be odd, and the one odd row is the dearest.
-    let mut weights: Vec<f64> = (1..=3000).map(|step| f64::from(2 * step)).collect();
-    let mut costs = weights.clone();
-    (weights[1234], costs[1234]) = (1.0, 1e6);
-    let problem = Problem::new(3000).repeat(0.0).column("w", weights).column("c", costs.clone()).minimize(Sum(1));
-    let problem = problem.require("odd", Sum(0).equal(Number(6001.0))).require("few", Count.at_most(Number(2.0)));
-    assert_eq!(problem.gap(0.0).solve(1, None).unwrap().0, [(1234, 1), (2999, 1)]);
+    // Half of a heavy row would do and is cheaper, but only the dearest row fits whole.
+    let mut weights = vec![20.0; 3000];
+    let mut costs: Vec<f64> = (1..=3000).map(f64::from).collect();
+    (weights[1234], costs[1234]) = (10.0, 1e6);
+    let problem = Problem::new(3000).repeat(0.0).column("w", weights).column("c", costs).minimize(Sum(1));
+    let problem = problem.require("w", Sum(0).equal(Number(50.0)));
+    assert_eq!(problem.gap(0.0).solve(1, None).unwrap().0, [(0, 1), (1, 1), (1234, 1)]);
 }
 
 #[test]
