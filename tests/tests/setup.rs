@@ -1,7 +1,8 @@
 //! `rqc doctor`, the completions and the manual pages.
 
-use std::fs;
+use std::fs::{self, File, FileTimes};
 use std::process::Command;
+use std::time::UNIX_EPOCH;
 
 use rqc_tests::{Outcome, Scratch, binary, rqc};
 
@@ -38,6 +39,21 @@ fn only_a_package_query_misses_the_tools_of_the_solver() {
     let mut run = rqc(scratch.path(), &["run", "-c", "SELECT PACKAGE(*) FROM range(3) t(i) SUCH THAT COUNT(*) = 1"]);
     run.env("RQC_CACHE_DIR", "cache").envs(["CMAKE", "CXX", "LIBCLANG_PATH"].map(|name| (name, "absent")));
     Outcome::of(&mut run).fails(1, &["without cmake, a C++ compiler and libclang", "apt install"]);
+}
+
+#[test]
+fn a_full_cache_drops_the_solver_last() {
+    let (key, bytes) = ("0".repeat(32), "x".repeat(1000));
+    let [solver, program] = [format!("cache/runtimes/{key}/librqc_solver.rlib"), format!("cache/programs/{key}")];
+    let scratch = Scratch::with(&[(&solver, &bytes), (&program, &bytes)]);
+    let long_ago = FileTimes::new().set_accessed(UNIX_EPOCH).set_modified(UNIX_EPOCH);
+    File::open(scratch.path().join(&solver)).unwrap().set_times(long_ago).unwrap();
+    let left_under = |cap| {
+        doctor(&scratch, "RQC_CACHE_SIZE", cap).succeeds();
+        [&solver, &program].map(|name| scratch.path().join(name).exists())
+    };
+    assert_eq!(left_under("1500"), [true, false]);
+    assert_eq!(left_under("500"), [false, false]);
 }
 
 #[test]
