@@ -287,7 +287,7 @@ impl Case {
 fn agrees_with_enumeration(method: &str) {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"));
     let first: u64 = setting("RQC_SEED", 0);
-    for seed in first..first + setting("RQC_ROUNDS", 150) {
+    for seed in first..first + setting("RQC_ROUNDS", 300) {
         let case = Case::random(&mut Rng::with_seed(seed));
         let exact = method != "sketchrefine";
         let problem = case.stated().method(method).gap(0.0);

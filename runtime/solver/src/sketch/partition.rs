@@ -135,7 +135,8 @@ fn cut<'a>(rows: &mut [u32], boundaries: impl Iterator<Item = (&'a [f64], f64)>)
         end - size..end
     });
     let mut next = parts.clone().map(|part| part.start);
-    for (row, quadrant) in rows.to_vec().into_iter().zip(quadrants) {
+    let unsorted = rows.to_vec();
+    for (row, quadrant) in unsorted.into_iter().zip(quadrants) {
         rows[next[usize::from(quadrant)]] = row;
         next[usize::from(quadrant)] += 1;
     }
