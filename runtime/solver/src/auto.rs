@@ -33,7 +33,7 @@ pub fn solve(search: &mut Search) -> Result<Proof, String> {
     let mut size = FIRST_CORE;
     while bound < search.cutoff() {
         let core = Core::choose(model, &relaxation, size, search.cutoff(), settings.threads);
-        let nodes = (!core.complete).then_some(TRIAL_NODES);
+        let nodes = if core.complete { search.goal.nodes } else { Some(TRIAL_NODES) };
         let part = Part::merged(conjunction, core.free, core.fixed);
         let effort = Effort { gap: settings.gap, nodes, deadline: None };
         match mip::solve(model, &part, effort, &mut Within { search, outside: core.outside })? {

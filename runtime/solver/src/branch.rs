@@ -16,6 +16,8 @@ pub enum Ending {
     Found(Best),
     Approximate,
     Infeasible,
+    /// The limit on nodes came first.
+    Undecided,
     Unbounded,
 }
 
@@ -90,7 +92,8 @@ pub fn explore(goal: &Goal, method: Method, reporter: Option<&Reporter>) -> Resu
         }
     }
     Ok(match incumbent.best.into_inner() {
-        None => Ending::Infeasible,
+        None if closed == f64::INFINITY => Ending::Infeasible,
+        None => Ending::Undecided,
         Some(_) if approximate => Ending::Approximate,
         Some(best) => {
             let optimal = goal.settings.gap == 0.0 || closed >= best.better.min(best.cost - 1e-9 * best.cost.abs());
@@ -104,7 +107,7 @@ fn solve(method: Method, search: &mut Search) -> Result<Option<Proof>, String> {
     let (model, settings) = (&search.conjunction.model, search.settings);
     match method {
         Method::Direct => {
-            let effort = mip::Effort { gap: settings.gap, nodes: None, deadline: None };
+            let effort = mip::Effort { gap: settings.gap, nodes: search.goal.nodes, deadline: None };
             mip::solve(model, &Part::whole(model), effort, search).map(Some)
         }
         // Averages over groups can hide that a query is unbounded, so that is ruled out first.

@@ -7,6 +7,8 @@ use crate::search::{Goal, Settings};
 
 /// Up to this many constraints, each subset is considered.
 const FEW: usize = 10;
+/// A lone equation can be far harder than the whole query was, so a trial is given up after this many nodes.
+const NODES: i32 = 500;
 
 #[derive(Clone, Copy)]
 pub enum Size {
@@ -20,7 +22,7 @@ pub enum Size {
 pub fn narrow(query: &Query, settings: &Settings, tell: impl Fn(&[usize], Size)) -> (Vec<usize>, Size) {
     let mut conflict: Vec<usize> = (0..query.constraints.len()).collect();
     tell(&conflict, Size::Unknown);
-    let mut trials = Trials { query, settings, met: Vec::new() };
+    let mut trials = Trials { query, settings, met: Vec::new(), undecided: usize::MAX };
     // The query is infeasible whatever becomes of a trial, so one that fails only leaves the conflict larger.
     let size = trials.shrink(&mut conflict, tell).unwrap_or(Size::Unknown);
     (conflict, size)
@@ -31,6 +33,8 @@ struct Trials<'a> {
     settings: &'a Settings<'a>,
     /// For each package found, the constraints that it meets. No subset of those needs a trial.
     met: Vec<Vec<bool>>,
+    /// The fewest constraints in a trial that was given up.
+    undecided: usize,
 }
 
 impl Trials<'_> {
@@ -47,7 +51,7 @@ impl Trials<'_> {
                     break;
                 }
             }
-            return Ok(Size::Smallest);
+            return Ok(if self.undecided < conflict.len() { Size::Unknown } else { Size::Smallest });
         }
         for dropped in (0..count).rev() {
             let others: Vec<usize> = conflict.iter().copied().filter(|&place| place != dropped).collect();
@@ -56,7 +60,7 @@ impl Trials<'_> {
                 tell(conflict, Size::Unknown);
             }
         }
-        Ok(Size::Irreducible)
+        Ok(if self.undecided < count { Size::Unknown } else { Size::Irreducible })
     }
 
     fn conflict(&mut self, chosen: &[usize]) -> Result<bool, String> {
@@ -65,11 +69,14 @@ impl Trials<'_> {
         }
         let Trials { query, settings, .. } = *self;
         let constraints = chosen.iter().map(|&place| &query.constraints[place].1).collect();
-        let goal = Goal { query, constraints, cost: (Query::NOTHING, 0.0), settings };
+        let goal = Goal { query, constraints, cost: (Query::NOTHING, 0.0), nodes: Some(NODES), settings };
         let ending = branch::explore(&goal, Method::Auto, None)?;
         if let Ending::Found(best) = &ending {
             let values = query.values(&best.package);
             self.met.push(query.constraints.iter().map(|(_, formula)| values.meet(formula)).collect());
+        }
+        if let Ending::Undecided = ending {
+            self.undecided = self.undecided.min(chosen.len());
         }
         Ok(matches!(ending, Ending::Infeasible))
     }

@@ -1,5 +1,4 @@
 //! Chooses the package of a PaQL query. It knows nothing of the compiler or of the rest of the runtime.
-#![allow(dead_code)]
 
 mod auto;
 mod branch;

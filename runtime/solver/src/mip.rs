@@ -12,6 +12,8 @@ use crate::query::Side;
 
 /// How long to look for a package clear of a limit that HiGHS keeps straying over.
 const DETOUR_NODES: i32 = 200;
+/// Under a limit on nodes, each run after a failed check counts as this many.
+const NODES_PER_RUN: i32 = 25;
 
 /// Judges the packages that a solve comes upon, and hears what it proves.
 pub trait Referee {
@@ -88,7 +90,7 @@ impl Solver<'_> {
         let mut detoured = Vec::new();
         while let Some(mut branch) = open.pop() {
             runs += 1;
-            if branch.bound >= self.referee.cutoff() || self.effort.nodes.is_some_and(|nodes| runs > nodes) {
+            if branch.bound >= self.referee.cutoff() || self.effort.nodes.is_some_and(|nodes| runs > nodes / NODES_PER_RUN) {
                 closed = closed.min(branch.bound);
                 continue;
             }
@@ -247,6 +249,6 @@ fn rounded(values: &[f64], variables: &[Variable]) -> Result<Vec<f64>, String> {
     values.iter().zip(variables).map(round).collect()
 }
 
-fn failed() -> String {
+pub fn failed() -> String {
     "HiGHS could not solve the package query; its numbers may differ too much in size".into()
 }

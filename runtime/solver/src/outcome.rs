@@ -2,6 +2,7 @@
 
 use crate::branch::{self, Ending};
 use crate::conflict::{self, Size};
+use crate::mip;
 use crate::options::Method;
 use crate::problem::Solved;
 use crate::query::Query;
@@ -12,13 +13,14 @@ use crate::supervise::Stop;
 /// The whole search. Packages go to the reporter as they are found.
 pub fn search(query: &Query, method: Method, settings: &Settings, reporter: &Reporter) -> Result<String, String> {
     let constraints = query.constraints.iter().map(|(_, formula)| formula).collect();
-    let goal = Goal { query, constraints, cost: query.objective.unwrap_or((Query::NOTHING, 0.0)), settings };
+    let goal = Goal { query, constraints, cost: query.objective.unwrap_or((Query::NOTHING, 0.0)), nodes: None, settings };
     let optimal = match branch::explore(&goal, method, Some(reporter))? {
         Ending::Infeasible => {
             let tell = |conflict: &[usize], size| reporter.conflict(&infeasible(query, conflict, size));
             let (conflict, size) = conflict::narrow(query, settings, tell);
             return Err(infeasible(query, &conflict, size));
         }
+        Ending::Undecided => return Err(mip::failed()),
         Ending::Unbounded => {
             return Err("the package query is unbounded: more copies of some rows always improve the objective; \
                         add REPEAT, or a limit on COUNT or a SUM"

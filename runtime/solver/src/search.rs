@@ -30,6 +30,8 @@ pub struct Goal<'a> {
     pub constraints: Vec<&'a Formula>,
     /// One of the query's forms, and a constant.
     pub cost: (usize, f64),
+    /// The most nodes for one integer program, if the goal may be left undecided.
+    pub nodes: Option<i32>,
     pub settings: &'a Settings<'a>,
 }
 
@@ -94,7 +96,7 @@ pub struct Search<'a> {
     /// The best package that meets the conjunction. It may break a disjunction that is still open.
     pub best: Option<Priced>,
     incumbent: &'a Incumbent<'a>,
-    goal: &'a Goal<'a>,
+    pub goal: &'a Goal<'a>,
     /// A bound on the cost of the packages outside this conjunction.
     elsewhere: f64,
 }
