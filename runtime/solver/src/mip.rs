@@ -5,7 +5,7 @@ use std::time::Instant;
 use crate::conjunction::Breach;
 use crate::cut::Branch;
 use crate::engine::{Engine, Event, Status};
-use crate::model::{Model, Package, TOO_LARGE};
+use crate::model::{Model, TOO_LARGE};
 use crate::part::Part;
 use crate::program::{Constraint, Label, Program, Variable};
 use crate::query::Side;
@@ -40,27 +40,6 @@ pub struct Effort {
     pub deadline: Option<Instant>,
 }
 
-/// The best package that HiGHS finds for the whole model, to a relative `gap` or until the deadline.
-/// The rows hold only to the solver's tolerance. There is none if the model is infeasible or unbounded.
-pub fn whole(model: &Model, gap: f64, deadline: Instant) -> Option<Package> {
-    struct Lenient(Option<Package>);
-    impl Referee for Lenient {
-        fn review(&mut self, package: &[(usize, u64)]) -> Option<Breach> {
-            self.0 = Some(package.to_vec());
-            None
-        }
-        fn cutoff(&self) -> f64 {
-            f64::INFINITY
-        }
-        fn prove(&mut self, _: f64) {}
-    }
-    let mut last = Lenient(None);
-    match solve(model, &Part::whole(model), Effort { gap, nodes: None, deadline: Some(deadline) }, &mut last) {
-        Ok(Proof::Bound(_)) => last.0,
-        Ok(Proof::Unbounded) | Err(_) => None,
-    }
-}
-
 /// Unless the effort runs out, the bound reaches the referee's cutoff.
 pub fn solve(model: &Model, part: &Part, effort: Effort, referee: &mut dyn Referee) -> Result<Proof, String> {
     if part.groups.is_empty() {
@@ -90,7 +69,9 @@ impl Solver<'_> {
         let mut detoured = Vec::new();
         while let Some(mut branch) = open.pop() {
             runs += 1;
-            if branch.bound >= self.referee.cutoff() || self.effort.nodes.is_some_and(|nodes| runs > nodes / NODES_PER_RUN) {
+            if branch.bound >= self.referee.cutoff()
+                || self.effort.nodes.is_some_and(|nodes| runs > nodes / NODES_PER_RUN)
+            {
                 closed = closed.min(branch.bound);
                 continue;
             }
