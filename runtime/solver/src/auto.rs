@@ -35,7 +35,7 @@ pub fn solve(search: &mut Search) -> Result<Proof, String> {
         let core = Core::choose(model, &relaxation, size, search.cutoff(), settings.threads);
         let nodes = if core.complete { search.goal.nodes } else { Some(TRIAL_NODES) };
         let part = Part::merged(conjunction, core.free, core.fixed);
-        let effort = Effort { gap: settings.gap, nodes, deadline: None };
+        let effort = Effort { gap: settings.gap, nodes };
         match mip::solve(model, &part, effort, &mut Within { search, outside: core.outside })? {
             Proof::Bound(inside) => bound = bound.max(inside.min(core.outside)),
             Proof::Unbounded => return Ok(Proof::Unbounded),

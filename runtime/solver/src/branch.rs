@@ -107,7 +107,7 @@ fn solve(method: Method, search: &mut Search) -> Result<Option<Proof>, String> {
     let (model, settings) = (&search.conjunction.model, search.settings);
     match method {
         Method::Direct => {
-            let effort = mip::Effort { gap: settings.gap, nodes: search.goal.nodes, deadline: None };
+            let effort = mip::Effort { gap: settings.gap, nodes: search.goal.nodes };
             mip::solve(model, &Part::whole(model), effort, search).map(Some)
         }
         // Averages over groups can hide that a query is unbounded, so that is ruled out first.

@@ -18,7 +18,7 @@ pub enum Status {
     Infeasible,
     Unbounded,
     UnboundedOrInfeasible,
-    /// By a limit on nodes or time.
+    /// By the limit on nodes.
     Stopped,
     Failed,
 }
@@ -109,7 +109,7 @@ impl Engine {
             sys::MODEL_STATUS_INFEASIBLE | sys::MODEL_STATUS_OBJECTIVE_BOUND => Status::Infeasible,
             sys::MODEL_STATUS_UNBOUNDED => Status::Unbounded,
             sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Status::UnboundedOrInfeasible,
-            sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT => Status::Stopped,
+            sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT => Status::Stopped,
             _ => Status::Failed,
         }
     }

@@ -1,7 +1,5 @@
 //! Solves a part of a model with HiGHS, and again wherever its answer fails the exact check.
 
-use std::time::Instant;
-
 use crate::conjunction::Breach;
 use crate::cut::Branch;
 use crate::engine::{Engine, Event, Status};
@@ -37,7 +35,6 @@ pub struct Effort {
     pub gap: f64,
     /// A limit on work which, unlike one on time, gives the same answer on each run.
     pub nodes: Option<i32>,
-    pub deadline: Option<Instant>,
 }
 
 /// Unless the effort runs out, the bound reaches the referee's cutoff.
@@ -215,9 +212,6 @@ impl Solver<'_> {
         engine.set("mip_heuristic_run_root_reduced_cost", false);
         if let Some(nodes) = nodes {
             engine.set("mip_max_nodes", nodes);
-        }
-        if let Some(deadline) = self.effort.deadline {
-            engine.set("time_limit", deadline.saturating_duration_since(Instant::now()).as_secs_f64());
         }
     }
 }
