@@ -13,6 +13,7 @@ use crate::report::{Progress, Reporter};
 
 /// How often the parent looks for Ctrl-C, which any thread may take, and for the child's death.
 const TICK: Duration = Duration::from_millis(20);
+const ECHO: Duration = Duration::from_millis(100);
 
 pub enum Stop {
     Finished(Result<String, String>),
@@ -55,6 +56,10 @@ pub fn run(
             listen(&mut reader, left.min(TICK), &mut progress).map_err(failed)?;
         }
         if let Some(stop) = progress.verdict.take().map(Stop::Finished).or(stop) {
+            if interrupts.seen() {
+                // One Ctrl-C can arrive twice, from the terminal and through rqc. The second must meet the handler too.
+                std::thread::sleep(ECHO);
+            }
             return Ok((stop, progress));
         }
         if let Some(status) = ended {
