@@ -69,11 +69,12 @@ fn a_stage_imports_only_earlier_stages() {
 
 #[test]
 fn the_runtime_knows_nothing_of_the_compiler() {
-    let allowed: [(&str, &[&str]); 7] = [
+    let allowed: [(&str, &[&str]); 8] = [
         ("runtime/values", &[]),
         ("runtime", &["rqc-values"]),
         ("runtime/export", &["rqc-values"]),
         ("runtime/formats", &["rqc-values"]),
+        ("runtime/learning", &["rqc-runtime", "rqc-store", "rqc-values"]),
         ("runtime/solver", &[]),
         ("runtime/standalone", &["rqc-export", "rqc-formats", "rqc-runtime", "rqc-store", "rqc-values"]),
         ("runtime/store", &["rqc-runtime", "rqc-values"]),

@@ -44,6 +44,7 @@ fn encoding(stored: Stored) -> String {
     match stored {
         Stored::Position => "position".into(),
         Stored::Codes { encoding, bits, .. } => format!("{} ({bits}-bit codes)", encoding.name()),
+        Stored::Member { bits, .. } => format!("{bits}-bit codes"),
         Stored::Offsets { bits, .. } => format!("offsets ({bits}-bit steps)"),
     }
 }

@@ -150,7 +150,7 @@ impl<'a> Source<'a> {
 
     pub fn reader(&self, nest: &mut Nest, position: usize) -> Term {
         let kind = match self.stored(position) {
-            Stored::Position => Kind::named("Positions"),
+            Stored::Position | Stored::Member { .. } => Kind::named("Positions"),
             Stored::Offsets { bits, .. } => Kind::Code(machine_bits(bits)).within("Runs"),
             Stored::Codes { encoding, bits, .. } => match encoding {
                 Encoding::Ua => Kind::Code(machine_bits(bits)).within("Ua"),

@@ -7,6 +7,7 @@ mod cursor;
 mod dictionary;
 mod encodings;
 mod offsets;
+mod tuple_map;
 mod unpack;
 
 pub use array::{Array, Extent, FORMAT_VERSION, NULL_FLOAT, Open, Plain, ZONE, Zones};
@@ -14,3 +15,4 @@ pub use cursor::{Cursor, Decode, Recoded, Seek};
 pub use dictionary::{Consecutive, Dictionary, Numbers, Scaled, Texts};
 pub use encodings::{Bb, Bca, Frames, Gaps, Huffman, Positions, Ua};
 pub use offsets::{Offsets, Runs};
+pub use tuple_map::{Held, SEGMENT, TupleMap};

@@ -7,6 +7,8 @@ use std::fmt;
 use rqc_values::Type;
 use serde::{Deserialize, Serialize};
 
+use crate::Model;
+
 /// Names ignore case.
 pub fn same_name(a: &str, b: &str) -> bool {
     a.eq_ignore_ascii_case(b) || (!a.is_ascii() && a.to_lowercase() == b.to_lowercase())
@@ -17,6 +19,7 @@ pub struct Catalog {
     pub tables: Vec<Table>,
     pub views: Vec<View>,
     pub functions: Vec<Function>,
+    pub models: Vec<Model>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -45,6 +48,15 @@ pub struct Schema {
     pub references: Vec<Reference>,
     /// From CREATE INDEX: the name, the columns, and whether they are unique.
     pub named_indexes: Vec<(String, Vec<usize>, bool)>,
+    pub layout: Layout,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Layout {
+    #[default]
+    Columns,
+    /// Column groups, for the columns that they compress.
+    Cla,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -83,9 +95,31 @@ pub struct Table {
     pub domains: Vec<Domain>,
     pub statistics: Vec<Statistics>,
     pub columns: Vec<Stored>,
+    pub groups: Vec<Group>,
     pub indexes: Vec<Index>,
     /// An ORDER BY that the rows obey in the table's own order, with NULLs last: each column, and whether it descends.
     pub order: Vec<(usize, bool)>,
+}
+
+/// Columns that are coded together. Each is a `Stored::Member`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Group {
+    pub columns: Vec<usize>,
+    /// The number of distinct tuples, at most 65,536. Each has a row, and the more frequent come first.
+    pub tuples: usize,
+    pub encoding: GroupEncoding,
+    /// The tuple of each row. For DDC it is a UA file, of 8 bits a code for up to 256 tuples and else of 16.
+    pub map: FileId,
+    /// The number of rows of each tuple: a UA file of 32 bits a code.
+    pub counts: FileId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum GroupEncoding {
+    Ddc,
+    Sdc,
+    Ole,
+    Rle,
 }
 
 /// How codes stand for values. NULL is the code after the last value's.
@@ -157,6 +191,8 @@ pub enum Stored {
     Codes { file: FileId, encoding: Encoding, bits: u32 },
     /// A file of offsets with steps of `bits` bits. As a column, it is the key that they imply.
     Offsets { file: FileId, bits: u32 },
+    /// A column of one of the table's groups. The file is UA, with its code in each tuple. No index holds one.
+    Member { group: usize, file: FileId, bits: u32 },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -204,7 +240,7 @@ impl Stored {
     pub fn file(self) -> Option<FileId> {
         match self {
             Stored::Position => None,
-            Stored::Codes { file, .. } | Stored::Offsets { file, .. } => Some(file),
+            Stored::Codes { file, .. } | Stored::Offsets { file, .. } | Stored::Member { file, .. } => Some(file),
         }
     }
 }
@@ -247,7 +283,8 @@ impl Table {
     pub fn files(&self) -> impl Iterator<Item = FileId> {
         let indexed = self.indexes.iter().flat_map(|index| index.columns.iter().flatten().chain([&index.offsets]));
         let stored = self.columns.iter().chain(indexed).filter_map(|stored| stored.file());
-        stored.chain(self.domains.iter().filter_map(|domain| domain.file()))
+        let grouped = self.groups.iter().flat_map(|group| [group.map, group.counts]);
+        stored.chain(grouped).chain(self.domains.iter().filter_map(|domain| domain.file()))
     }
 }
 
@@ -260,6 +297,10 @@ impl Catalog {
         self.views.iter().find(|view| same_name(&view.name, name))
     }
 
+    pub fn model(&self, name: &str) -> Option<&Model> {
+        self.models.iter().find(|model| same_name(&model.name, name))
+    }
+
     pub fn function(&self, name: &str) -> Option<&Function> {
         self.functions.iter().find(|function| same_name(&function.name, name))
     }
@@ -269,7 +310,7 @@ impl Catalog {
     }
 }
 
-mod type_as_text {
+pub(crate) mod type_as_text {
     use rqc_values::Type;
     use serde::{Deserialize, Deserializer, Serializer, de::Error};
 

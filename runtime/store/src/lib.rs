@@ -7,8 +7,10 @@ mod constraints;
 mod database;
 mod encode;
 mod error;
+mod groups;
 mod huffman;
 mod index;
+mod model;
 mod order;
 mod read;
 mod statistics;
@@ -16,10 +18,12 @@ mod table;
 pub mod uniform;
 
 pub use catalog::{
-    Catalog, Domain, Encoding, Entries, Field, FileId, Function, Index, IndexKey, Reference, Schema, Statistics,
-    Stored, Table, View, same_name,
+    Catalog, Domain, Encoding, Entries, Field, FileId, Function, Group, GroupEncoding, Index, IndexKey, Layout,
+    Reference, Schema, Statistics, Stored, Table, View, same_name,
 };
 pub use database::{Database, Durability, Transaction};
 pub use encode::{encode, encode_offsets};
 pub use error::Error;
+pub use groups::Compressed;
+pub use model::{Feature, Label, Model, ModelKind, Output};
 pub use table::MOST_ROWS;

@@ -25,6 +25,7 @@ impl Database {
     pub(crate) fn codes(&self, table: &Table, column: usize) -> Result<Codes, Error> {
         Ok(match table.columns[column] {
             Stored::Position => Codes::Narrow((0..table.rows as u32).collect()),
+            Stored::Member { .. } => return Err(Error::new("column groups are not read yet")),
             Stored::Offsets { file, bits: 8 } => decode_all::<Runs<u8>>(self.map(file)?),
             Stored::Offsets { file, bits: 16 } => decode_all::<Runs<u16>>(self.map(file)?),
             Stored::Offsets { file, .. } => decode_all::<Runs<u32>>(self.map(file)?),

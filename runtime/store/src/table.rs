@@ -171,7 +171,16 @@ impl Transaction<'_> {
         let (stored, (domains, statistics)) = written.into_iter().unzip();
         let rows = columns.first().map_or(0, |column| column.codes.len());
         let order = order::find(&columns, rows);
-        let mut table = Table { schema, rows, domains, statistics, columns: stored, indexes: Vec::new(), order };
+        let mut table = Table {
+            schema,
+            rows,
+            domains,
+            statistics,
+            columns: stored,
+            groups: Vec::new(),
+            indexes: Vec::new(),
+            order,
+        };
 
         let all: Vec<usize> = (0..columns.len()).collect();
         let named =

@@ -37,6 +37,7 @@ pub fn table(sample: &Table, identity: &str) -> Table {
         domains: Vec::new(),
         statistics: Vec::new(),
         columns: Vec::new(),
+        groups: Vec::new(),
         indexes: Vec::new(),
         order: Vec::new(),
     };

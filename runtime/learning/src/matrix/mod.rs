@@ -1,0 +1,1 @@
+//! A matrix of column groups, and its operations.
