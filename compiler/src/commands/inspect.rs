@@ -3,19 +3,20 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use rqc_store::{Database, Durability, FileId, Index, Stored, Table};
+use rqc_store::{Database, Durability, FileId, Index, Layout, Stored, Table};
 use rqc_values::{Type, Value, keep};
 
 use crate::console::{Console, counted};
 use crate::error::{Error, Result};
 use crate::session::Destination;
 
-const TABLES: [(&str, Type); 6] = [
+const TABLES: [(&str, Type); 7] = [
     ("table", Type::Text),
     ("kind", Type::Text),
     ("rows", Type::BigInt),
     ("indexes", Type::BigInt),
     ("bytes", Type::BigInt),
+    ("ratio", Type::Decimal { precision: 18, scale: 1 }),
     ("order", Type::Text),
 ];
 const COLUMNS: [(&str, Type); 6] = [
@@ -26,25 +27,33 @@ const COLUMNS: [(&str, Type); 6] = [
     ("encoding", Type::Text),
     ("bytes", Type::BigInt),
 ];
+const GROUPS: [(&str, Type); 6] = [
+    ("table", Type::Text),
+    ("group", Type::BigInt),
+    ("columns", Type::Text),
+    ("tuples", Type::BigInt),
+    ("encoding", Type::Text),
+    ("bytes", Type::BigInt),
+];
 
 fn number(count: usize) -> Value<'static> {
     Value::Int(count as i128)
 }
 
 /// The size of some files. One that is named twice counts once.
-fn bytes(database: &Database, files: impl IntoIterator<Item = FileId>) -> Result<Value<'static>> {
+fn bytes(database: &Database, files: impl IntoIterator<Item = FileId>) -> Result<i128> {
     let size = |file| {
         let path = database.path(file);
         path.metadata().map(|found| i128::from(found.len())).map_err(|cause| Error::io("read", &path, cause))
     };
-    BTreeSet::from_iter(files).into_iter().map(size).sum::<Result<_>>().map(Value::Int)
+    BTreeSet::from_iter(files).into_iter().map(size).sum()
 }
 
 fn encoding(stored: Stored) -> String {
     match stored {
         Stored::Position => "position".into(),
         Stored::Codes { encoding, bits, .. } => format!("{} ({bits}-bit codes)", encoding.name()),
-        Stored::Member { bits, .. } => format!("{bits}-bit codes"),
+        Stored::Member { bits, .. } => format!("per tuple ({bits}-bit codes)"),
         Stored::Offsets { bits, .. } => format!("offsets ({bits}-bit steps)"),
     }
 }
@@ -64,19 +73,50 @@ fn order(table: &Table) -> Value<'static> {
     if keys.is_empty() { Value::Null } else { Value::Text(keep(&keys.join(", "))) }
 }
 
+/// How many times smaller a table of column groups is than its values at 8 bytes each, in tenths.
+fn ratio(table: &Table, bytes: i128) -> Value<'static> {
+    let plain = (table.rows * table.columns.len()) as i128 * 8;
+    if table.schema.layout == Layout::Cla && bytes > 0 {
+        Value::Int((plain * 10 + bytes / 2) / bytes)
+    } else {
+        Value::Null
+    }
+}
+
+fn groups<'a>(database: &Database, table: &'a Table) -> Result<Vec<[Value<'a>; 6]>> {
+    let mut rows = Vec::new();
+    for (at, group) in table.groups.iter().enumerate() {
+        let names: Vec<&str> = group.columns.iter().map(|column| table.schema.fields[*column].name.as_str()).collect();
+        let members = group.columns.iter().filter_map(|column| table.columns[*column].file());
+        rows.push([
+            Value::Text(&table.schema.name),
+            number(at + 1),
+            Value::Text(keep(&names.join(", "))),
+            number(group.tuples),
+            group.encoding.name().into(),
+            Value::Int(bytes(database, members.chain([group.map, group.counts]))?),
+        ]);
+    }
+    Ok(rows)
+}
+
 /// Each stored part of a table: where it belongs, its column, its encoding and its file.
 fn parts(table: &Table) -> Vec<(String, usize, String, Option<FileId>)> {
     let part = |place: &str, column, stored: Stored| (place.to_owned(), column, encoding(stored), stored.file());
     let mut parts = Vec::new();
-    // A table with foreign keys is stored as its indexes alone.
-    let own_index = table.indexes.first().filter(|_| !table.schema.references.is_empty());
+    // A table with foreign keys is stored as its indexes alone, unless it has groups, which no index holds.
+    let own_index = table.indexes.first().filter(|_| !table.schema.references.is_empty() && table.groups.is_empty());
     let own_name = own_index.map_or_else(|| "table".into(), |index| index_name(table, index));
-    parts.extend(table.columns.iter().enumerate().map(|(column, stored)| part(&own_name, column, *stored)));
+    parts.extend(table.columns.iter().enumerate().map(|(column, stored)| match stored {
+        Stored::Member { group, .. } => part(&format!("group {}", group + 1), column, *stored),
+        Stored::Position | Stored::Codes { .. } | Stored::Offsets { .. } => part(&own_name, column, *stored),
+    }));
     for index in table.indexes.iter().filter(|index| own_index.is_none_or(|own| own.key != index.key)) {
         let name = index_name(table, index);
         parts.push(part(&name, index.key.first, index.offsets));
         let held = index.columns.iter().enumerate().filter_map(|(column, stored)| Some((column, (*stored)?)));
-        let added = held.filter(|(column, _)| *column != index.key.first && !index.in_table_order);
+        let is_shared = |column: usize, stored: Stored| index.in_table_order && stored == table.columns[column];
+        let added = held.filter(|(column, stored)| *column != index.key.first && !is_shared(*column, *stored));
         parts.extend(added.map(|(column, stored)| part(&name, column, stored)));
     }
     for (column, domain) in table.domains.iter().enumerate().filter(|(_, domain)| domain.file().is_some()) {
@@ -99,23 +139,28 @@ pub fn inspect(folder: &Path, verify: bool, mut destination: Destination, consol
         let files = BTreeSet::from_iter(catalog.files()).len();
         console.note(&format!("the checksums of the catalog and of {} are right", counted(files, "data file")));
     }
-    let (mut tables, mut columns) = (Vec::new(), Vec::new());
+    let (mut tables, mut columns, mut grouped) = (Vec::new(), Vec::new(), Vec::new());
     for table in &catalog.tables {
         let name = Value::Text(&table.schema.name);
         let size = bytes(&database, table.files())?;
-        tables.push([name, "table".into(), number(table.rows), number(table.indexes.len()), size, order(table)]);
+        let (rows, indexes) = (number(table.rows), number(table.indexes.len()));
+        tables.push([name, "table".into(), rows, indexes, Value::Int(size), ratio(table, size), order(table)]);
+        grouped.extend(groups(&database, table)?);
         for (place, column, encoding, file) in parts(table) {
             let field = &table.schema.fields[column];
             let texts = [&place, &field.name, &field.ty.to_string(), &encoding];
             let [place, column, ty, encoding] = texts.map(|text| Value::Text(keep(text)));
-            columns.push([name, place, column, ty, encoding, bytes(&database, file)?]);
+            columns.push([name, place, column, ty, encoding, Value::Int(bytes(&database, file)?)]);
         }
     }
-    let rowless =
-        |name, kind| [Value::Text(name), Value::Text(kind), Value::Null, Value::Null, Value::Null, Value::Null];
+    let rowless = |name, kind| std::array::from_fn(|at| [name, kind].get(at).copied().map_or(Value::Null, Value::Text));
     tables.extend(catalog.views.iter().map(|view| rowless(&view.name, "view")));
     tables.extend(catalog.functions.iter().map(|function| rowless(&function.name, "function")));
+    tables.extend(catalog.models.iter().map(|model| rowless(&model.name, "model")));
     destination.write_rows(&TABLES, &tables)?;
     destination.write_rows(&COLUMNS, &columns)?;
+    if !grouped.is_empty() {
+        destination.write_rows(&GROUPS, &grouped)?;
+    }
     Ok(destination.commit()?)
 }

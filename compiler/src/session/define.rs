@@ -1,6 +1,6 @@
 //! CREATE and DROP.
 
-use rqc_store::{Catalog, Transaction, View, same_name};
+use rqc_store::{Catalog, Layout, Schema, Transaction, View, same_name};
 
 use super::insertions::literal_rows;
 use super::{Session, schema};
@@ -90,6 +90,7 @@ impl Session<'_> {
         target: &Creation,
         columns: &[ColumnDefinition],
         constraints: &[Constraint],
+        layout: Layout,
     ) -> Result<()> {
         let Some(database) = self.home_of(target, Object::Table)? else { return Ok(()) };
         let declare = |catalog: &Catalog| schema::declared(&target.name, columns, constraints, catalog);
@@ -99,16 +100,22 @@ impl Session<'_> {
             }
         }
         self.put(database, target, Object::Table, |transaction| {
-            let schema = declare(&transaction.catalog)?;
+            let schema = Schema { layout, ..declare(&transaction.catalog)? };
             let columns = schema::no_rows(&schema);
             Ok(transaction.create(schema, columns)?)
         })
     }
 
-    pub(super) fn create_table_as(&mut self, target: &Creation, names: &[Name], query: &ast::Query) -> Result<()> {
+    pub(super) fn create_table_as(
+        &mut self,
+        target: &Creation,
+        names: &[Name],
+        query: &ast::Query,
+        layout: Layout,
+    ) -> Result<()> {
         let Some(database) = self.home_of(target, Object::Table)? else { return Ok(()) };
         let bound = self.binder().query(query)?;
-        let schema = schema::of_result(&target.name.text, &bound, names)?;
+        let schema = Schema { layout, ..schema::of_result(&target.name.text, &bound, names)? };
         let columns = match literal_rows(&bound, self.context)? {
             Some(columns) => columns,
             None => self.plan(|binder| binder.query(query)).and_then(|query| self.rows(query))?,

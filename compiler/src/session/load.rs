@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use rqc_store::{Catalog, Schema, Transaction, same_name};
+use rqc_store::{Catalog, Layout, Schema, Transaction, same_name};
 use rqc_values::Column;
 
 use super::files::{Contents, Files, located};
@@ -15,6 +15,7 @@ use crate::error::{Error, Result};
 fn has_declarations(schema: &Schema) -> bool {
     let mut fields = schema.fields.iter();
     schema.keys().next().is_some()
+        || schema.layout != Layout::Columns
         || !schema.references.is_empty()
         || !schema.named_indexes.is_empty()
         || fields.any(|field| field.not_null || field.encoding.is_some() || field.default.is_some())

@@ -175,10 +175,12 @@ impl<'a> Session<'a> {
         }
         let outcome = match kind {
             StatementKind::Query(query) => self.query(query),
-            StatementKind::CreateTable { target, columns, constraints } => {
-                self.create_table(target, columns, constraints)
+            StatementKind::CreateTable { target, columns, constraints, layout } => {
+                self.create_table(target, columns, constraints, *layout)
             }
-            StatementKind::CreateTableAs { target, columns, query } => self.create_table_as(target, columns, query),
+            StatementKind::CreateTableAs { target, columns, query, layout } => {
+                self.create_table_as(target, columns, query, *layout)
+            }
             StatementKind::CreateView { target, columns, query } => self.create_view(target, columns, query),
             StatementKind::CreateIndex { target, table, columns, unique } => {
                 self.create_index(target, table, columns, *unique)

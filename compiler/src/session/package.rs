@@ -89,7 +89,7 @@ impl Session<'_> {
         match &statement.kind {
             CopyTo { .. } => return unsupported("COPY TO", "keep the query alone; the program takes -o FILE"),
             Describe(_) => return unsupported("DESCRIBE", "its --help lists the columns that it needs"),
-            CreateTableAs { target, columns, query } if is_open || !statement.parameters.is_empty() => {
+            CreateTableAs { target, columns, query, .. } if is_open || !statement.parameters.is_empty() => {
                 self.store_insertions()?;
                 *frozen = self.databases.names();
                 return self.create_view(target, columns, query);

@@ -1,6 +1,7 @@
 //! Builds the trees of AQuery's own clauses and statements. Most are other spellings of SQL's.
 
 use rqc_formats::OptionValue;
+use rqc_store::Layout;
 use rqc_values::Type;
 
 use super::Rule;
@@ -38,7 +39,12 @@ pub fn define(node: &Node) -> Result<StatementKind> {
 pub fn exec_arrays(node: &Node) -> Result<StatementKind> {
     let span = node.get(Rule::EXEC).span().to(node.get(Rule::ARRAYS).span());
     let target = for_this_file(Name { text: format!("{ARRAYS}{}", span.start), span });
-    Ok(StatementKind::CreateTableAs { target, columns: Vec::new(), query: query(node.get(Rule::query))? })
+    Ok(StatementKind::CreateTableAs {
+        target,
+        columns: Vec::new(),
+        query: query(node.get(Rule::query))?,
+        layout: Layout::Columns,
+    })
 }
 
 fn for_this_file(name: Name) -> Creation {

@@ -133,6 +133,7 @@ fn describe(expected: &[Rule], is_aquery: bool) -> Option<String> {
             Rule::any_string => "a string in quotes".into(),
             Rule::bound => "a bound, such as 2 PRECEDING or CURRENT ROW".into(),
             Rule::setting => "an option, such as gap = 0.01".into(),
+            Rule::table_settings => "WITH".into(),
             Rule::frame => "a frame".into(),
             Rule::open_brace => "`{`".into(),
             Rule::close_brace => "`}`".into(),

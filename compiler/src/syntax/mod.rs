@@ -9,6 +9,7 @@ mod mistake;
 mod node;
 mod package;
 mod query;
+mod settings;
 mod statement;
 mod window;
 

@@ -1,10 +1,11 @@
 //! Builds the tree of a package query.
 
 use super::Rule;
-use super::ast::{Expr, ExprKind, Name, Objective, Package, Select, SelectItem};
+use super::ast::{Expr, ExprKind, Objective, Package, Select, SelectItem};
 use super::expression::expr;
 use super::node::Node;
 use super::query::condition;
+use super::settings::settings;
 use crate::error::{Error, Result};
 
 const OWN_CLAUSES: [Rule; 4] = [Rule::repeat, Rule::such_that, Rule::objective, Rule::settings];
@@ -57,23 +58,6 @@ pub fn package(node: &Node, select: &Select) -> Result<Option<Package>> {
         options: settings(node)?,
         span,
     }))
-}
-
-/// The names and values of `OPTIONS (name = value, ...)`.
-pub fn settings(parent: &Node) -> Result<Vec<(Name, Expr)>> {
-    let mut found: Vec<(Name, Expr)> = Vec::new();
-    for setting in parent.all(Rule::settings).flat_map(|list| list.all(Rule::setting)) {
-        let (mut name, mut value) = (setting.get(Rule::word).name(), expr(setting.get(Rule::expr))?);
-        name.text.make_ascii_lowercase();
-        if found.iter().any(|(earlier, _)| earlier.text == name.text) {
-            return Err(Error::at(name.span, format!("the option `{}` is given twice", name.text)));
-        }
-        if let ExprKind::Column { table: None, name: word } = &value.kind {
-            value.kind = ExprKind::Text(word.text.clone());
-        }
-        found.push((name, value));
-    }
-    Ok(found)
 }
 
 /// Reads `a <= b <= c` as `a <= b AND b <= c`. SQL would compare a truth value with `c`.

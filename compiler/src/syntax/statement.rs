@@ -7,6 +7,7 @@ use super::expression::{expr, exprs, type_name};
 use super::function::function;
 use super::node::Node;
 use super::query::{condition, from_list, query, table_primary};
+use super::settings::layout;
 use super::{Rule, aquery};
 use crate::error::{Error, Result};
 
@@ -19,9 +20,12 @@ pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
             Some(clause) => StatementKind::CopyTo { query: query(node.clone())?, file: aquery::delimited(clause, &[]) },
             None => StatementKind::Query(query(node.clone())?),
         },
-        Rule::create_table if node.has(Rule::query) => {
-            StatementKind::CreateTableAs { target: creation(&node), columns: node.names(), query: own_query()? }
-        }
+        Rule::create_table if node.has(Rule::query) => StatementKind::CreateTableAs {
+            target: creation(&node),
+            columns: node.names(),
+            query: own_query()?,
+            layout: layout(&node)?,
+        },
         Rule::create_table => create_table(&node)?,
         Rule::create_view => {
             StatementKind::CreateView { target: creation(&node), columns: node.names(), query: own_query()? }
@@ -117,7 +121,7 @@ fn create_table(node: &Node) -> Result<StatementKind> {
             });
         }
     }
-    Ok(StatementKind::CreateTable { target: creation(node), columns, constraints })
+    Ok(StatementKind::CreateTable { target: creation(node), columns, constraints, layout: layout(node)? })
 }
 
 /// `a = 1`, or `(a, b) = (1, 2)`.

@@ -179,7 +179,7 @@ pub struct Index {
     pub declared: bool,
     /// Whether no two rows agree on both key columns.
     pub distinct: bool,
-    /// Whether the index's order is the table's own, so that they share their columns.
+    /// Whether the index's order is the table's own, so that they share the columns that are in no group.
     pub in_table_order: bool,
 }
 
@@ -227,6 +227,17 @@ impl Encoding {
     /// Whether one row can be read without decoding its block.
     pub fn is_direct(self) -> bool {
         matches!(self, Encoding::Ua | Encoding::Bca | Encoding::Frames)
+    }
+}
+
+impl GroupEncoding {
+    pub fn name(self) -> &'static str {
+        match self {
+            GroupEncoding::Ddc => "DDC",
+            GroupEncoding::Sdc => "SDC",
+            GroupEncoding::Ole => "OLE",
+            GroupEncoding::Rle => "RLE",
+        }
     }
 }
 

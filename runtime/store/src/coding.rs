@@ -59,11 +59,17 @@ impl Codes {
         (0..self.len()).map(|row| self.get(row))
     }
 
-    pub fn gather(&self, rows: &[u32]) -> Codes {
+    pub fn gather<R: Copy + Into<u32> + Sync>(&self, rows: &[R]) -> Codes {
+        let rows = rows.par_iter().map(|row| (*row).into() as usize);
         match self {
-            Codes::Narrow(codes) => Codes::Narrow(rows.par_iter().map(|row| codes[*row as usize]).collect()),
-            Codes::Wide(codes) => Codes::Wide(rows.par_iter().map(|row| codes[*row as usize]).collect()),
+            Codes::Narrow(codes) => Codes::Narrow(rows.map(|row| codes[row]).collect()),
+            Codes::Wide(codes) => Codes::Wide(rows.map(|row| codes[row]).collect()),
         }
+    }
+
+    /// Whether each code is its row's position, so that nothing need be stored.
+    pub fn are_positions(&self) -> bool {
+        matches!(self, Codes::Narrow(codes) if codes.iter().copied().eq(0..codes.len() as u32))
     }
 }
 
@@ -84,6 +90,12 @@ impl Meaning {
             Meaning::Dictionary(values) => values.get(code),
             Meaning::Float => Value::Float(f64::from_bits(code as u64)),
         }
+    }
+
+    pub fn values(&self, ty: Type, codes: &Codes) -> Column {
+        let mut values = Column::new(ty);
+        codes.iter().for_each(|code| values.push(self.value(code)));
+        values
     }
 
     /// For each code of a dense column, the code of the same value in `other`.
@@ -131,8 +143,7 @@ impl Coded {
         let mut all = match &self.meaning {
             Meaning::Dictionary(entries) if matches!(self.ty, Type::Text | Type::List(_)) => entries.clone(),
             _ => {
-                let mut all = Column::new(self.ty);
-                self.codes.iter().for_each(|code| all.push(self.meaning.value(code)));
+                let mut all = self.meaning.values(self.ty, &self.codes);
                 (0..more.len()).for_each(|row| all.push(more.get(row)));
                 return Coded::new(all, dense);
             }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use rqc_runtime::prelude::BLOCK;
 use rqc_runtime::storage::{Array, Offsets, Plain, ZONE};
 
+use crate::coding::Codes;
 use crate::{Encoding, huffman};
 
 /// Decoders read whole words and vectors, so packed bytes end in this many spare ones.
@@ -103,6 +104,22 @@ pub fn encode(codes: &[u32], encoding: Encoding) -> (Vec<u8>, u32) {
     let mut all: [&[u8]; Array::SECTIONS] = std::array::from_fn(|at| sections.get(at).map_or(&[][..], Vec::as_slice));
     all[Array::ZONES] = Plain::as_bytes(&zones);
     (Array::assemble(codes.len(), width, all), width)
+}
+
+/// The uncompressed array of any codes, and the bits of its widest code.
+pub fn encode_ua(codes: &Codes) -> (Vec<u8>, u32) {
+    match codes {
+        Codes::Narrow(codes) => encode(codes, Encoding::Ua),
+        Codes::Wide(codes) => (encode_wide(codes), 64),
+    }
+}
+
+/// The bytes of a code in that array.
+pub fn ua_bytes(codes: &Codes) -> usize {
+    match codes {
+        Codes::Narrow(codes) => width_of(greatest(codes)).div_ceil(8).next_power_of_two() as usize,
+        Codes::Wide(_) => 8,
+    }
 }
 
 /// An uncompressed array of 32 bits, however small the codes are.

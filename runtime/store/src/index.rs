@@ -73,9 +73,7 @@ impl Transaction<'_> {
     /// it is the plain array, which scans fastest.
     pub(crate) fn store(&self, codes: &Codes, encoding: Option<Encoding>, run: Option<f64>) -> Result<Stored, Error> {
         Ok(match codes {
-            Codes::Narrow(codes) if encoding.is_none() && codes.iter().copied().eq(0..codes.len() as u32) => {
-                Stored::Position
-            }
+            _ if encoding.is_none() && codes.are_positions() => Stored::Position,
             Codes::Narrow(codes) => {
                 let encoding = encoding.or(run.map(|run| choose(codes, run))).unwrap_or(Encoding::Ua);
                 let (bytes, bits) = encode(codes, encoding);
@@ -135,8 +133,9 @@ impl Transaction<'_> {
             None => {
                 let offsets = self.store_offsets(&arrangement, null(key.first))?;
                 let in_table_order = arrangement.order.is_none();
-                let mut columns: Vec<_> =
-                    table.columns.iter().map(|stored| in_table_order.then_some(*stored)).collect();
+                // A fragment is read from any row on, which a group's map does not allow.
+                let is_shared = |stored: &Stored| in_table_order && !matches!(stored, Stored::Member { .. });
+                let mut columns: Vec<_> = table.columns.iter().map(|stored| Some(*stored).filter(is_shared)).collect();
                 columns[key.first].get_or_insert(offsets);
                 Index { key, offsets, columns, declared: false, distinct: arrangement.distinct, in_table_order }
             }

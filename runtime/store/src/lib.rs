@@ -24,6 +24,6 @@ pub use catalog::{
 pub use database::{Database, Durability, Transaction};
 pub use encode::{encode, encode_offsets};
 pub use error::Error;
-pub use groups::Compressed;
+pub use groups::{Compressed, compress};
 pub use model::{Feature, Label, Model, ModelKind, Output};
 pub use table::MOST_ROWS;

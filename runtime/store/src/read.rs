@@ -6,7 +6,7 @@ use rqc_runtime::storage::{self, Array, Bb, Bca, Decode, Dictionary, Frames, Gap
 use rqc_values::{Column, Texts, Type, Values};
 
 use crate::coding::{Coded, Codes, Meaning};
-use crate::{Database, Domain, Encoding, Entries, Error, Stored, Table};
+use crate::{Database, Domain, Encoding, Entries, Error, FileId, Stored, Table};
 
 fn decode_all<C: Decode + Open>(array: Array) -> Codes {
     let (column, mut codes) = (C::open(array), vec![0; array.len.next_multiple_of(BLOCK)]);
@@ -20,43 +20,71 @@ fn entries<D: Dictionary + Open>(array: Array) -> impl Iterator<Item = D::Value>
     (0..array.len as u32).map(move |code| dictionary.value(code))
 }
 
+fn decode(array: Array, encoding: Encoding, bits: u32) -> Codes {
+    match (encoding, bits) {
+        (Encoding::Ua, ..=8) => decode_all::<Ua<u8>>(array),
+        (Encoding::Ua, 9..=16) => decode_all::<Ua<u16>>(array),
+        (Encoding::Ua, 17..=32) => decode_all::<Ua<u32>>(array),
+        (Encoding::Ua, _) => Codes::Wide((0..array.len).map(|row| Ua::open(array).get(row)).collect()),
+        (Encoding::Bca, _) => decode_all::<Bca>(array),
+        (Encoding::Frames, _) => decode_all::<Frames>(array),
+        (Encoding::Gaps, _) => decode_all::<Gaps>(array),
+        (Encoding::Bb, _) => decode_all::<Bb>(array),
+        (Encoding::Huffman, _) => decode_all::<Huffman>(array),
+    }
+}
+
+/// Decodes a column each time that it is called, from files that are mapped once.
+pub type Decoder = Box<dyn Fn() -> Codes + Sync>;
+
 impl Database {
-    /// A column's codes, in the table's own order.
-    pub(crate) fn codes(&self, table: &Table, column: usize) -> Result<Codes, Error> {
+    pub(crate) fn decoder(&self, table: &Table, column: usize) -> Result<Decoder, Error> {
+        let rows = table.rows;
         Ok(match table.columns[column] {
-            Stored::Position => Codes::Narrow((0..table.rows as u32).collect()),
-            Stored::Member { .. } => return Err(Error::new("column groups are not read yet")),
-            Stored::Offsets { file, bits: 8 } => decode_all::<Runs<u8>>(self.map(file)?),
-            Stored::Offsets { file, bits: 16 } => decode_all::<Runs<u16>>(self.map(file)?),
-            Stored::Offsets { file, .. } => decode_all::<Runs<u32>>(self.map(file)?),
+            Stored::Position => Box::new(move || Codes::Narrow((0..rows as u32).collect())),
+            Stored::Offsets { file, bits } => {
+                let array = self.map(file)?;
+                Box::new(move || match bits {
+                    8 => decode_all::<Runs<u8>>(array),
+                    16 => decode_all::<Runs<u16>>(array),
+                    _ => decode_all::<Runs<u32>>(array),
+                })
+            }
             Stored::Codes { file, encoding, bits } => {
                 let array = self.map(file)?;
-                match (encoding, bits) {
-                    (Encoding::Ua, ..=8) => decode_all::<Ua<u8>>(array),
-                    (Encoding::Ua, 9..=16) => decode_all::<Ua<u16>>(array),
-                    (Encoding::Ua, 17..=32) => decode_all::<Ua<u32>>(array),
-                    (Encoding::Ua, _) => Codes::Wide((0..array.len).map(|row| Ua::open(array).get(row)).collect()),
-                    (Encoding::Bca, _) => decode_all::<Bca>(array),
-                    (Encoding::Frames, _) => decode_all::<Frames>(array),
-                    (Encoding::Gaps, _) => decode_all::<Gaps>(array),
-                    (Encoding::Bb, _) => decode_all::<Bb>(array),
-                    (Encoding::Huffman, _) => decode_all::<Huffman>(array),
-                }
+                Box::new(move || decode(array, encoding, bits))
+            }
+            Stored::Member { group, file, bits } => {
+                let (codes, map) = (self.member_codes(file, bits)?, self.tuple_map(&table.groups[group])?);
+                Box::new(move || codes.gather(&map.decode_all(rows)))
             }
         })
+    }
+
+    /// A grouped column's code in each tuple.
+    pub(crate) fn member_codes(&self, file: FileId, bits: u32) -> Result<Codes, Error> {
+        Ok(decode(self.map(file)?, Encoding::Ua, bits))
+    }
+
+    /// A column's codes, in the table's own order.
+    pub(crate) fn codes(&self, table: &Table, column: usize) -> Result<Codes, Error> {
+        Ok(self.decoder(table, column)?())
     }
 
     /// A column's values, in the table's own order.
     pub fn values(&self, table: &Table, column: usize) -> Result<Column, Error> {
         let Coded { ty, meaning, codes } = self.column(table, column)?;
-        let mut values = Column::new(ty);
-        codes.iter().for_each(|code| values.push(meaning.value(code)));
-        Ok(values)
+        Ok(meaning.values(ty, &codes))
     }
 
     pub(crate) fn column(&self, table: &Table, column: usize) -> Result<Coded, Error> {
         let ty = table.schema.fields[column].ty;
-        let meaning = match table.domains[column] {
+        Ok(Coded { ty, meaning: self.meaning(table, column)?, codes: self.codes(table, column)? })
+    }
+
+    pub(crate) fn meaning(&self, table: &Table, column: usize) -> Result<Meaning, Error> {
+        let ty = table.schema.fields[column].ty;
+        Ok(match table.domains[column] {
             Domain::Range { base, codes } => Meaning::Range { base, codes },
             Domain::Float => Meaning::Float,
             Domain::Dictionary { file, entries: kind, .. } => {
@@ -74,7 +102,6 @@ impl Database {
                 let ty = if kind == Entries::Int { Type::BigInt } else { ty };
                 Meaning::Dictionary(Column { ty, values, nulls: BitVec::new() })
             }
-        };
-        Ok(Coded { ty, meaning, codes: self.codes(table, column)? })
+        })
     }
 }

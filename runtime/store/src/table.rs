@@ -9,7 +9,7 @@ use crate::coding::{Coded, Codes, Meaning, dictionary_file};
 use crate::constraints::{check_key, check_not_null, check_reference};
 use crate::index::Arrangement;
 use crate::statistics::observe;
-use crate::{Domain, Error, Index, IndexKey, Schema, Table, Transaction, order, same_name};
+use crate::{Domain, Error, Index, IndexKey, Layout, Schema, Table, Transaction, order, same_name};
 
 /// Rows are numbered in 32 bits, with room for a block of padding.
 pub const MOST_ROWS: usize = 4_000_000_000;
@@ -160,9 +160,17 @@ impl Transaction<'_> {
             let offsets = self.store_offsets(&arrangement, columns[key.first].meaning.codes())?;
             first_index = Some((key.first, offsets, arrangement.run));
         }
+        let may_group = |position: &usize| {
+            schema.layout == Layout::Cla
+                && schema.fields[*position].encoding.is_none()
+                && first_index.is_none_or(|(key, ..)| key != *position)
+                && !columns[*position].codes.are_positions()
+        };
+        let (groups, members) = self.store_groups(&columns, &Vec::from_iter((0..columns.len()).filter(may_group)))?;
         let write = |(position, column): (usize, &Coded)| {
-            let stored = match first_index {
-                Some((key, offsets, _)) if key == position => offsets,
+            let stored = match (members[position], first_index) {
+                (Some(member), _) => member,
+                (_, Some((key, offsets, _))) if key == position => offsets,
                 _ => self.store(&column.codes, schema.fields[position].encoding, first_index.map(|(.., run)| run))?,
             };
             Ok((stored, (self.store_domain(column)?, observe(column, schema.needs_dense(position)))))
@@ -171,16 +179,8 @@ impl Transaction<'_> {
         let (stored, (domains, statistics)) = written.into_iter().unzip();
         let rows = columns.first().map_or(0, |column| column.codes.len());
         let order = order::find(&columns, rows);
-        let mut table = Table {
-            schema,
-            rows,
-            domains,
-            statistics,
-            columns: stored,
-            groups: Vec::new(),
-            indexes: Vec::new(),
-            order,
-        };
+        let mut table =
+            Table { schema, rows, domains, statistics, columns: stored, groups, indexes: Vec::new(), order };
 
         let all: Vec<usize> = (0..columns.len()).collect();
         let named =

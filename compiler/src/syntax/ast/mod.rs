@@ -5,6 +5,7 @@ mod package;
 mod window;
 
 use rqc_formats::OptionValue;
+use rqc_store::Layout;
 use rqc_values::Type;
 
 use crate::source::Span;
@@ -30,8 +31,8 @@ pub struct Statement {
 
 pub enum StatementKind {
     Query(Query),
-    CreateTable { target: Creation, columns: Vec<ColumnDefinition>, constraints: Vec<Constraint> },
-    CreateTableAs { target: Creation, columns: Vec<Name>, query: Query },
+    CreateTable { target: Creation, columns: Vec<ColumnDefinition>, constraints: Vec<Constraint>, layout: Layout },
+    CreateTableAs { target: Creation, columns: Vec<Name>, query: Query, layout: Layout },
     CreateView { target: Creation, columns: Vec<Name>, query: Query },
     CreateIndex { target: Creation, table: Name, columns: Vec<Name>, unique: bool },
     CreateFunction { target: Creation, function: Function },

@@ -15,6 +15,7 @@ fn decode<C: Decode + Open>(array: Array) -> Vec<usize> {
 pub fn codes(database: &Database, stored: Stored, rows: usize) -> Vec<usize> {
     let decode = match stored {
         Stored::Position => return (0..rows).collect(),
+        Stored::Member { .. } => panic!("a member is read through its group"),
         Stored::Offsets { bits: 8, .. } => decode::<Runs<u8>>,
         Stored::Offsets { bits: 16, .. } => decode::<Runs<u16>>,
         Stored::Offsets { .. } => decode::<Runs<u32>>,
