@@ -16,7 +16,7 @@ ZSH_FILE := share/zsh/site-functions/_rqc
 FISH_FILE := share/fish/vendor_completions.d/rqc.fish
 COMPLETIONS := $(BASH_FILE) $(ZSH_FILE) $(FISH_FILE)
 
-.PHONY: build demo tools test lint bench bench-trends bench-packages bench-decoders generated expected install uninstall dist test-install
+.PHONY: build demo tools test lint bench bench-trends bench-packages bench-decoders bench-matrix generated expected install uninstall dist test-install
 
 build:
 	cargo build --release --locked
@@ -59,6 +59,9 @@ bench-packages: build $(PEERS)/ready
 
 bench-decoders:
 	cargo bench --locked -p rqc-tests --bench decoders
+
+bench-matrix:
+	cargo bench --locked -p rqc-learning --bench matrix
 
 # Rewrites generated/ with what rqc emits now.
 generated: build
