@@ -84,7 +84,8 @@ fn twins(rng: &mut Rng, rows: usize, encodings: &[Encoding]) -> Twins {
             match member {
                 Member::Number(values) => dense.push(expand(&|tuple| values[tuple])),
                 Member::Category { columns, of_tuple } => {
-                    dense.extend((0..*columns as u32).map(|column| expand(&|tuple| (of_tuple[tuple] == column).into())));
+                    dense
+                        .extend((0..*columns as u32).map(|column| expand(&|tuple| (of_tuple[tuple] == column).into())));
                 }
             }
             is_number.resize(dense.len(), matches!(member, Member::Number(_)));
@@ -280,7 +281,10 @@ fn the_same_bits_on_any_number_of_threads() {
             let (products, [loss]) = matrix.pass(&vector, 1, |_, scores| [dot(scores, scores)]);
             let mut all = [matrix.times(&vector), matrix.transposed_times(&weights), products, vec![loss]].concat();
             for weights in [None, Some(&weights[..])] {
-                all.extend([matrix.chain(&vector, weights), matrix.column_sums(weights), matrix.column_squares(weights)].concat());
+                all.extend(
+                    [matrix.chain(&vector, weights), matrix.column_sums(weights), matrix.column_squares(weights)]
+                        .concat(),
+                );
                 for gram in [matrix.gram(weights), matrix.sampled_gram(weights, 3).0] {
                     all.extend(gram.col_iter().flat_map(|column| column.iter().copied()));
                 }

@@ -56,7 +56,13 @@ macro_rules! code {
     ($code:ty, $variant:ident, $reach:expr) => {
         impl Dense for $code {
             fn of(source: &Source) -> Option<&[Self]> {
-                if let Source::Map(map) = source && let TupleMap::$variant(codes) = &**map { Some(codes) } else { None }
+                if let Source::Map(map) = source
+                    && let TupleMap::$variant(codes) = &**map
+                {
+                    Some(codes)
+                } else {
+                    None
+                }
             }
 
             #[inline]

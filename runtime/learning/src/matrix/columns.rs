@@ -71,7 +71,9 @@ impl Matrix {
                     squares[column] = match (&part.source, member) {
                         (Source::Values(values), _) => sum_of_squares(values, weights),
                         (_, Member::Number(values)) => values.iter().zip(of_tuples).map(|(x, w)| of(*x) * w).sum(),
-                        (_, Member::Category { .. }) => of(1.0) * stored[column] + of(0.0) * (tally.total - stored[column]),
+                        (_, Member::Category { .. }) => {
+                            of(1.0) * stored[column] + of(0.0) * (tally.total - stored[column])
+                        }
                     };
                 }
             }
@@ -105,7 +107,10 @@ impl Matrix {
     /// Turns each number column c into `(x - shifts[c]) * scales[c]`. Both have an entry for every column; those of
     /// indicator columns are ignored. An uncompressed column is changed in place unless it is shared.
     pub fn standardize(self, shifts: &[f64], scales: &[f64]) -> Matrix {
-        assert!(shifts.len() == self.columns() && scales.len() == self.columns(), "each column has a shift and a scale");
+        assert!(
+            shifts.len() == self.columns() && scales.len() == self.columns(),
+            "each column has a shift and a scale"
+        );
         self.change(|part, own| {
             let (first, mut at) = (part.columns.start, 0);
             let standard = |at: usize, value: f64| (value - shifts[first + at]) * scales[first + at];
@@ -115,7 +120,8 @@ impl Matrix {
             for member in &mut part.members {
                 match member {
                     Member::Number(values) if are_small_and_whole(values) => {
-                        own[at] = Scale { origin: standard(at, own[at].origin), step: own[at].step * scales[first + at] };
+                        own[at] =
+                            Scale { origin: standard(at, own[at].origin), step: own[at].step * scales[first + at] };
                     }
                     Member::Number(values) => {
                         let each = values.iter_mut().zip(&part.counts);

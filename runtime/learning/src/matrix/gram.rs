@@ -77,7 +77,8 @@ impl Matrix {
             !weighted && part.layout() != Layout::Uncompressed && part.members.iter().all(whole)
         };
         let as_doubles = |part: &Part| if is_narrow(part, DOUBLES_PER_COUNT) { Way::DoubleTile } else { Way::Pairs };
-        let best = |part| if is_whole(part) && is_narrow(part, WHOLES_PER_COUNT) { Way::WholeTile } else { as_doubles(part) };
+        let best =
+            |part| if is_whole(part) && is_narrow(part, WHOLES_PER_COUNT) { Way::WholeTile } else { as_doubles(part) };
         let ways: Vec<Way> = self.parts.iter().map(best).collect();
 
         // Two tiles have pairs between them, which may cost more than the whole numbers save.

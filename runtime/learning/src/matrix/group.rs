@@ -157,7 +157,8 @@ impl Part {
                         each.map(|(value, count)| if *count == 0.0 { 0.0 } else { value - origin }).collect()
                     };
                     let used = less(0.0);
-                    let origin = (used.iter().zip(counts).map(|(value, count)| value * count).sum::<f64>() / rows).round();
+                    let origin =
+                        (used.iter().zip(counts).map(|(value, count)| value * count).sum::<f64>() / rows).round();
                     let centred = less(origin);
                     (*values, scales[at]) =
                         if used.iter().all(|value| value.fract() == 0.0) && are_small_and_whole(&centred) {

@@ -81,7 +81,8 @@ impl Matrix {
     pub fn append(mut self, other: &Matrix) -> Matrix {
         assert_eq!(self.rows, other.rows, "appended columns have as many rows");
         let before = self.columns();
-        let moved = |part: &Part| Part { columns: before + part.columns.start..before + part.columns.end, ..part.clone() };
+        let moved =
+            |part: &Part| Part { columns: before + part.columns.start..before + part.columns.end, ..part.clone() };
         self.parts.extend(other.parts.iter().map(moved));
         self.parts.sort_by_key(Part::layout);
         self.scales.extend(&other.scales);

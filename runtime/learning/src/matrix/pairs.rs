@@ -65,7 +65,13 @@ pub fn multiply(a: Side, b: Side, rows: usize, weights: Option<&[f64]>, spans: S
 }
 
 /// Gives each row that the left group stores: its place in its span, its two tuples and its weight.
-fn scan(left: &Part, right: &Part, weights: Option<&[f64]>, spans: Spans, mut add: impl FnMut(usize, usize, usize, f64)) {
+fn scan(
+    left: &Part,
+    right: &Part,
+    weights: Option<&[f64]>,
+    spans: Spans,
+    mut add: impl FnMut(usize, usize, usize, f64),
+) {
     let Source::Map(map) = &left.source else { unreachable!("uncompressed columns share a tile") };
     if left.has_default() && left.tuples() == 1 {
         return;
@@ -136,7 +142,8 @@ impl<'a> Block<'a> {
         self.right_numbers.iter_mut().for_each(|number| number.sums[l] += weight * number.values[r]);
         self.left_numbers.iter_mut().for_each(|number| number.sums[r] += weight * number.values[l]);
         for i in columns_of(&self.left_categories, l) {
-            columns_of(&self.right_categories, r).for_each(|j| self.products[i * self.right.columns.len() + j] += weight);
+            columns_of(&self.right_categories, r)
+                .for_each(|j| self.products[i * self.right.columns.len() + j] += weight);
         }
     }
 

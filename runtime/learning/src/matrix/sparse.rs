@@ -54,8 +54,12 @@ pub fn visit(map: &TupleMap, span: Range<usize>, mut visitor: impl Visitor) {
     let (segment, start) = (span.start / SEGMENT, span.start % SEGMENT);
     let own = start..start + span.len();
     match map {
-        TupleMap::Ddc8(codes) => codes[span].iter().enumerate().for_each(|(row, code)| visitor.row(row, (*code).into())),
-        TupleMap::Ddc16(codes) => codes[span].iter().enumerate().for_each(|(row, code)| visitor.row(row, (*code).into())),
+        TupleMap::Ddc8(codes) => {
+            codes[span].iter().enumerate().for_each(|(row, code)| visitor.row(row, (*code).into()))
+        }
+        TupleMap::Ddc16(codes) => {
+            codes[span].iter().enumerate().for_each(|(row, code)| visitor.row(row, (*code).into()))
+        }
         TupleMap::Sdc { starts, rows, tuples } => {
             let all = starts[segment] as usize..starts[segment + 1] as usize;
             let (rows, tuples) = (&rows[all.clone()], &tuples[all]);

@@ -26,12 +26,17 @@ pub fn multiply<C: Cell>(parts: &[&Part], weights: Option<&[f64]>, spans: Spans,
     let width = columns.len().next_multiple_of(SIDE);
     let products = spans.sum_of_segments(width * width, |segment| {
         let (mut tile, mut products) = (vec![Column::ZERO; width], vec![0.0; width * width]);
-        let (mut weighted, mut buffers) = (weights.map(|weights| (weights, tile.clone())), vec![Vec::new(); parts.len()]);
+        let (mut weighted, mut buffers) =
+            (weights.map(|weights| (weights, tile.clone())), vec![Vec::new(); parts.len()]);
         for stripe in spans.within(segment, STRIPE) {
-            let stripes: Vec<Stripe> =
-                parts.iter().zip(&mut buffers).map(|(part, buffer)| Stripe::new(part, stripe.clone(), buffer)).collect();
+            let stripes: Vec<Stripe> = parts
+                .iter()
+                .zip(&mut buffers)
+                .map(|(part, buffer)| Stripe::new(part, stripe.clone(), buffer))
+                .collect();
             for rows in cut(0..stripe.len(), C::ROWS) {
-                let sources = stripes.iter().zip(&tables).flat_map(|(own, tables)| tables.iter().map(move |t| (own, t)));
+                let sources =
+                    stripes.iter().zip(&tables).flat_map(|(own, tables)| tables.iter().map(move |t| (own, t)));
                 for ((own, table), column) in sources.zip(&mut tile) {
                     let (used, rest) = C::cells(column).split_at_mut(rows.len());
                     own.look_up(rows.clone(), table, used);
@@ -100,7 +105,9 @@ impl<'a> Stripe<'a> {
                 outs.iter_mut().zip(eights).for_each(|(out, codes)| *out = from_fn(|at| table[usize::from(codes[at])]));
                 last.iter_mut().zip(rest).for_each(|(out, code)| *out = table[usize::from(*code)]);
             }
-            Stripe::Tuples(codes) => out.iter_mut().zip(&codes[rows]).for_each(|(out, t)| *out = table[usize::from(*t)]),
+            Stripe::Tuples(codes) => {
+                out.iter_mut().zip(&codes[rows]).for_each(|(out, t)| *out = table[usize::from(*t)])
+            }
             Stripe::Values(values) => out.iter_mut().zip(&values[rows]).for_each(|(out, value)| *out = C::of(*value)),
         }
     }
