@@ -28,13 +28,13 @@ def macro(function: re.Match[str]) -> str:
 
 
 def for_duckdb(file: Path) -> str:
-    """The file, or its twin, with the file's `-- param:` values, macros for functions, and no encodings."""
+    """The file, or its twin, with the file's `-- param:` values, macros for functions, and no encodings or layouts."""
     twin = file.with_suffix(".twin")
     sql = (twin if twin.exists() else file).read_text()
     sql = re.sub(FUNCTION, macro, sql.replace(" LANGUAGE SQL", ""))
     values = dict(re.findall(r"^-- param: (\w+)=(.*)$", file.read_text(), re.MULTILINE))
     sql = re.sub(r"\$(\w+)", lambda name: f"'{values[name[1]]}'", sql)
-    return re.sub(r" ENCODING \w+", "", sql)
+    return re.sub(r" ENCODING \w+| WITH \(layout = '\w+'\)", "", sql)
 
 
 def cell(text: str | None) -> str:

@@ -4,9 +4,10 @@ use std::fs;
 
 use rqc_tests::{Example, files_under, root};
 
-const EXAMPLES: [&str; 14] = [
+const EXAMPLES: [&str; 15] = [
     "aquery/rates/swings",
     "compare/2a_many_to_many",
+    "learning/long_hours",
     "relationship/ad_authors_discovery",
     "relationship/as_author_similarity",
     "relationship/cs_concept_similarity",

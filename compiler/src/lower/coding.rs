@@ -149,19 +149,19 @@ impl Nest {
     /// Puts a column in reach without naming it, for use within a closure.
     pub fn set_inline(&mut self, column: Column, code: Code) {
         let value = self.decode(&code);
-        self.slots.insert(column, Slot { value, code: code.coding.is_ordered().then_some(code) });
+        self.slots.insert(column, Slot { value, code: code.coding.is_ordered().then_some(code), member: None });
     }
 
     pub fn set_code(&mut self, column: Column, code: Code) {
         let code = Code { term: self.bind(&format!("{} code", column.name), code.term), ..code };
         let value = self.decode(&code);
         let value = value.with(self.bind(column.name, value.term.clone()));
-        self.slots.insert(column, Slot { value, code: code.coding.is_ordered().then_some(code) });
+        self.slots.insert(column, Slot { value, code: code.coding.is_ordered().then_some(code), member: None });
     }
 
     /// The code of a column that can index an array. A computed number with few values is given one.
     pub fn dense_code(&mut self, column: Column) -> Option<Code> {
-        let Slot { value, code } = self.slot(column);
+        let Slot { value, code, .. } = self.slot(column);
         if let Some(code) = code.filter(|code| code.coding.dense) {
             return Some(code);
         }

@@ -18,7 +18,7 @@ pub fn is_light(term: &Term) -> bool {
         Term::Var(_) | Term::Bool(_) | Term::Whole(..) | Term::Float(_) | Term::Path(..) => true,
         Term::Index(..) | Term::Unary(..) | Term::As(..) => true,
         Term::Binary(op, ..) => !matches!(op, Binary::Over | Binary::Modulo),
-        Term::Method(_, name, _) => *name == "holds",
+        Term::Method(_, name, _) => matches!(*name, "holds" | "of"),
         Term::Call(function, _) => matches!(**function, Term::Path("less" | "f64::from_bits", _)),
         _ => false,
     };
@@ -92,6 +92,9 @@ impl Nest {
 
     /// Whether a condition is true, or whether it is false. NULL is neither.
     pub fn has_truth(&mut self, expr: &Expr, truth: bool) -> Term {
+        if expr.op() == Some(Op::PerTuple) {
+            return self.has_truth_per_tuple(expr.unmarked(), truth);
+        }
         if let Some(limits) = self.limit(expr, truth) {
             return self.within(limits);
         }

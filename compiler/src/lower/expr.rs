@@ -131,6 +131,7 @@ impl Nest {
                 let term = terms.reduce(|a, b| Term::call(name, [a, b])).unwrap_or(none(&form.kind));
                 form.with(if nullable { term } else { term.method("unwrap_or_default", []) }).optional(nullable)
             }
+            Op::PerTuple => self.value_per_tuple(&args[0]),
             Op::Now => form.with(Term::call(CLOCK, [])),
             Op::List => form.with(list(self.values(args).into_iter())),
             Op::Function(Kernel(function), span) => self.function(function, args, expr.ty, form, span),

@@ -10,11 +10,13 @@ mod condition;
 mod expr;
 mod intersect;
 mod join;
+mod members;
 mod nest;
 mod number;
 mod order;
 mod package;
 mod packing;
+mod per_tuple;
 mod pull;
 mod row;
 mod scan;
@@ -112,6 +114,7 @@ impl Lowering {
         let (expected, below) = (plan.rows(), || needed.union(&plan.used()).copied().collect());
         let mut nest = match plan {
             Plan::Scan(scan) => scan_table(scan, &[])?,
+            Plan::Tuples(tuples) => members::scan_tuples(tuples)?,
             Plan::Filter { input, conditions } if let Plan::Scan(scan) = &**input => scan_table(scan, conditions)?,
             Plan::Filter { input, .. } | Plan::Map { input, .. } | Plan::Series { input, .. } => {
                 let mut nest = self.produce(input, &below())?;

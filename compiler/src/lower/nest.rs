@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::aggregate::Grouped;
 use super::coding::Code;
+use super::members::Member;
 use super::pull::Pull;
 use super::scan::Selection;
 use super::share::{Loop, Sharing};
@@ -18,18 +19,20 @@ const RESERVED: &str = " abstract as async await become blocks box break built c
     batch priv pub queries ref result return round_exact row_count run self sink sorted static struct super trait true \
     try type typeof unsafe unsized use virtual where while yield buffer ordered stage staged started_at \
     common_ranks equal_range frame_width fresh_states partitions found chosen shares labels_of threads kept_folder \
-    rqc_solver ";
+    rqc_solver tuple ";
 
 /// A column in reach. One that comes from storage has its code too.
 #[derive(Clone)]
 pub struct Slot {
     pub value: Value,
     pub code: Option<Code>,
+    /// How it follows from the row's tuple, while the loop over a column group goes on.
+    pub member: Option<Member>,
 }
 
 impl From<Value> for Slot {
     fn from(value: Value) -> Slot {
-        Slot { value, code: None }
+        Slot { value, code: None, member: None }
     }
 }
 

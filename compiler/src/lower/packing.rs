@@ -5,7 +5,7 @@ use super::accumulator::{Accumulator, Input};
 use super::nest::Nest;
 use super::value::Value;
 use crate::loops::{Binary, Kind, Name, Term};
-use crate::plan::{Aggregate, Column, Reducer, sum_bounds};
+use crate::plan::{Aggregate, Column, Expr, Op, Reducer, sum_bounds};
 
 /// Some bits of a word.
 #[derive(Clone, Copy)]
@@ -59,10 +59,11 @@ pub struct Packing {
 
 impl Nest {
     fn addend(&mut self, (column, own): &(Column, Aggregate), most_rows: f64) -> Option<Addend> {
-        let is_sure = |column| self.slots.get(&column).is_some_and(|slot| !slot.value.nullable);
+        let is_nullable = |column| self.slots.get(&column).is_none_or(|slot| slot.value.nullable);
+        let is_read = |arg: &Expr| arg.as_column().is_some() || arg.op() == Some(Op::PerTuple);
         let value = match (own.reducer, &own.args[..], &own.filter) {
             (Reducer::Count, [], None) => Value::bounded(Term::Whole(1, Some(Kind::I64)), column.ty, Some((1, 1))),
-            (Reducer::Sum, [arg], None) if is_sure(arg.as_column()?) => self.value(arg),
+            (Reducer::Sum, [arg], None) if is_read(arg) && !arg.is_nullable(&is_nullable) => self.value(arg),
             _ => return None,
         };
         let bounds = value.bounds?;

@@ -7,7 +7,7 @@ use rqc_store::IndexKey;
 
 use super::aggregate::Grouped;
 use super::nest::Nest;
-use super::scan::Source;
+use super::scan::{Source, can_seek};
 use super::tile::Sorted;
 use crate::loops::{Binary, Step, Term};
 use crate::plan::{Expr, Scan};
@@ -35,7 +35,7 @@ fn reversed(scan: &Scan, key: IndexKey) -> Option<(Scan, usize)> {
     scan.columns.iter().map(|(_, position)| *position).filter(|position| *position != key.first).find_map(|position| {
         let declared =
             table.indexes.iter().find(|index| index.declared && index.key.first == position).map(|index| index.key);
-        let is_stored = declared.is_some() || table.statistics[position].ascending && table.statistics[position].dense;
+        let is_stored = declared.is_some() || can_seek(table, position);
         is_stored.then(|| (Scan { index: declared, ..scan.clone() }, position))
     })
 }

@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use rqc_store::{Encoding, Index, Stored};
+use rqc_store::{Encoding, Index, Stored, Table};
 
 use super::coding::{Code, Coding};
 use super::condition::is_light;
+use super::members::Member;
 use super::nest::Nest;
 use super::tile::Sorted;
 use crate::error::{Error, Result};
@@ -94,7 +95,13 @@ fn position_in(block: &Term, at: Term) -> Term {
     block.clone().field("index").op(Binary::Times, Term::path("BLOCK")).op(Binary::Plus, at)
 }
 
-fn machine_bits(bits: u32) -> u32 {
+/// Whether a column can be searched in its table's own order. A member of a group has no code per row to search.
+pub fn can_seek(table: &Table, position: usize) -> bool {
+    let known = &table.statistics[position];
+    known.ascending && known.dense && !matches!(table.columns[position], Stored::Member { .. })
+}
+
+pub fn machine_bits(bits: u32) -> u32 {
     bits.next_power_of_two().max(8)
 }
 
@@ -109,7 +116,7 @@ impl<'a> Source<'a> {
         quoted(&self.scan.relation.table.schema.fields[position].name)
     }
 
-    fn table_label(&self) -> String {
+    pub fn table_label(&self) -> String {
         let (name, database) = (quoted(&self.scan.relation.table.schema.name), self.scan.relation.database);
         if database == 0 { name } else { format!("{name}#{database}") }
     }
@@ -120,7 +127,7 @@ impl<'a> Source<'a> {
         format!("{}[{}]", self.table_label(), keys.join(","))
     }
 
-    fn stored(&self, position: usize) -> Stored {
+    pub fn stored(&self, position: usize) -> Stored {
         self.index.and_then(|index| index.columns[position]).unwrap_or(self.scan.relation.table.columns[position])
     }
 
@@ -148,9 +155,11 @@ impl<'a> Source<'a> {
         Some(Term::Input(Input { name, database: self.scan.relation.database, file }, kind))
     }
 
+    /// That of a member is addressed by tuple, and any other by row.
     pub fn reader(&self, nest: &mut Nest, position: usize) -> Term {
         let kind = match self.stored(position) {
-            Stored::Position | Stored::Member { .. } => Kind::named("Positions"),
+            Stored::Position => Kind::named("Positions"),
+            Stored::Member { group, bits, .. } => self.by_tuple(group, machine_bits(bits)),
             Stored::Offsets { bits, .. } => Kind::Code(machine_bits(bits)).within("Runs"),
             Stored::Codes { encoding, bits, .. } => match encoding {
                 Encoding::Ua => Kind::Code(machine_bits(bits)).within("Ua"),
@@ -202,7 +211,7 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Puts the columns of one row in reach.
+    /// Puts the columns of one row in reach. None is a member of a group.
     pub fn read_row(&self, nest: &mut Nest, row: &Term, fixed: &[(usize, Code)]) {
         for &(column, position) in &self.scan.columns {
             let code = fixed.iter().find(|(own, _)| *own == position).map(|(_, code)| code.clone());
@@ -226,7 +235,7 @@ impl<'a> Source<'a> {
         let table = &self.scan.relation.table;
         let is_sorted = |at: &usize| match self.index {
             Some(index) => index.key.first == *at,
-            None => table.statistics[*at].ascending && table.statistics[*at].dense,
+            None => can_seek(table, *at),
         };
         let extent = |file| {
             let input =
@@ -281,7 +290,7 @@ impl<'a> Source<'a> {
         let Stretch { rows, expected, fixed, sorted } = stretch;
         let (alias, shareable, starts) = (&self.scan.alias, nest.loops.len(), nest.rows);
         let rows = nest.range(&format!("{alias} rows"), rows, expected.max(1.0));
-        if expected < LONG {
+        if expected < LONG && self.scan.columns.iter().all(|(_, at)| self.group_of(*at).is_none()) {
             self.prefetch(nest, starts, rows.clone().field("start"), &fixed);
             let row = nest.each(&format!("{alias} row"), rows, expected <= 1.0);
             self.read_row(nest, &row, &fixed);
@@ -302,12 +311,15 @@ impl<'a> Source<'a> {
     fn read_blocks(&self, nest: &mut Nest, rows: Term, fixed: &[(usize, Code)], conditions: &[Expr]) {
         let block = nest.each(&format!("{} block", self.scan.alias), Term::call("blocks", [rows]), false);
         let (first_step, at, mut codes) = (nest.steps.len(), nest.name("at"), Vec::new());
+        let members = self.members_in_block(nest, &block, at);
         for &(column, position) in &self.scan.columns {
             let code = fixed.iter().find(|(own, _)| *own == position).map(|(_, code)| code.clone());
+            let code = code.or_else(|| members.get(&column).map(Member::code));
             let code = code.unwrap_or_else(|| self.in_block(nest, position, &block, Term::Var(at)));
             nest.set_inline(column, code.clone());
             codes.push((column, code));
         }
+        nest.note_members(&members);
         let (light, heavy): (Vec<Expr>, Vec<Expr>) =
             conditions.iter().cloned().partition(|condition| is_light(&nest.has_truth(condition, true)));
         // Zones cannot help within a fragment, nor a column whose values are spread evenly; but asking costs little.
@@ -324,8 +336,11 @@ impl<'a> Source<'a> {
         let (test, is_open) = (nest.all_hold(&light), conditions.is_empty());
         let mut selection = Selection { loop_at: nest.steps.len(), block, at, test, is_open, codes: Vec::new() };
         nest.steps.push(selection.step());
+        for (column, code) in codes.iter().filter(|(column, _)| !members.contains_key(column)) {
+            nest.set_code(*column, code.clone());
+        }
+        nest.set_members(members);
         for (column, code) in codes {
-            nest.set_code(column, code.clone());
             selection.codes.extend(nest.code(&column.into()).map(|named| (named, code)));
         }
         if !nest.is_searching {

@@ -40,7 +40,7 @@ impl Plan {
             Plan::Order(order) => covers(&order.per) && is_among(&order.keys),
             Plan::Window(window) if window.way == Way::Sorted => covers(&window.partition) && is_among(&window.order),
             Plan::Window(window) => covers(&window.partition) && window.input.follows(key, fixed),
-            Plan::Sets(_) | Plan::Compare(_) | Plan::Package(_) => false,
+            Plan::Tuples(_) | Plan::Sets(_) | Plan::Compare(_) | Plan::Package(_) => false,
             Plan::Values { .. } | Plan::Shared { .. } | Plan::Aggregate { .. } | Plan::Union { .. } => false,
         }
     }

@@ -59,7 +59,7 @@ impl Expr {
                 let values = args.chunks(2).filter_map(<[Expr]>::last);
                 values.filter_map(|value| value.bounds(known)).reduce(hull)
             }
-            ExprKind::Call(Op::Coalesce | Op::Greatest | Op::Least, args) => {
+            ExprKind::Call(Op::Coalesce | Op::Greatest | Op::Least | Op::PerTuple, args) => {
                 args.iter().filter_map(|arg| arg.bounds(known)).reduce(hull)
             }
             ExprKind::Call(Op::Function(Kernel(function), _), _) => {
@@ -93,9 +93,13 @@ impl Expr {
 
     /// Like [`Expr::can_fail`], but it knows that small numbers do not overflow.
     pub fn can_fail_within(&self, known: Known) -> bool {
+        self.can_fail() && (!self.is_safe_call(known) || self.args().iter().any(|arg| arg.can_fail_within(known)))
+    }
+
+    /// Whether the outermost operator has a result for all the values that its operands can have.
+    fn is_safe_call(&self, known: Known) -> bool {
         let fits = || self.unchecked_bounds(known).zip(self.ty.limits()).is_some_and(|(own, ty)| is_within(own, ty));
-        let is_safe = match (self.op(), self.args()) {
-            _ if !self.can_fail() => return false,
+        match (self.op(), self.args()) {
             (Some(Op::Arithmetic(..)), _) if self.ty == Type::Double => true,
             (Some(Op::Arithmetic(Arithmetic::Divide | Arithmetic::Remainder, _)), [_, divisor]) => {
                 fits() && divisor.bounds(known).is_some_and(|(least, _)| least > 0)
@@ -104,8 +108,25 @@ impl Expr {
             (Some(Op::Arithmetic(..) | Op::Cast(_)), _) => fits(),
             (Some(Op::Function(Kernel(function), _)), _) => !function.fallible && function.prepare.is_none(),
             (op, _) => !matches!(op, Some(Op::Round(..) | Op::Native(_))),
+        }
+    }
+
+    /// Whether it is safe to compute for a row that a condition would have spared. A constant part is computed
+    /// ahead of all rows anyway, unless it `is_guarded` by a CASE or the like.
+    pub fn is_total(&self, known: Known, is_guarded: bool) -> bool {
+        let is_wide =
+            |arg: &Expr| arg.bounds(known).is_some_and(|own| !is_within(own, (i64::MIN.into(), i64::MAX.into())));
+        let is_safe = match (self.op(), self.args()) {
+            _ if !is_guarded && self.is_constant() => return true,
+            (Some(Op::Function(Kernel(function), _)), args) => {
+                let is_computed = args.iter().skip(1).any(|arg| arg.op().is_some() || !arg.is_constant());
+                !(function.fallible || function.prepare.is_some() && is_computed || args.iter().any(is_wide))
+            }
+            (Some(Op::Cast(_)), _) if self.ty == Type::Text => true,
+            _ => self.is_safe_call(known),
         };
-        !is_safe || self.args().iter().any(|arg| arg.can_fail_within(known))
+        let is_guarded = is_guarded || matches!(self.op(), Some(Op::Case | Op::Coalesce));
+        is_safe && self.args().iter().all(|arg| arg.is_total(known, is_guarded))
     }
 }
 
@@ -116,7 +137,8 @@ impl Plan {
             return self.inputs().into_iter().find_map(|input| input.bounds(column));
         };
         match self {
-            Plan::Scan(_) => self.statistics(column)?.bounds,
+            Plan::Tuples(tuples) if column == tuples.count => Some((0, tuples.scan.relation.table.rows as i128)),
+            Plan::Scan(_) | Plan::Tuples(_) => self.statistics(column)?.bounds,
             Plan::Values { rows, .. } => rows.iter().filter_map(|row| row[at].bounds(&|_| None)).reduce(hull),
             Plan::Shared { query, columns } => query.plan.bounds(query.outputs[columns[at].1].1),
             Plan::Map { definitions, .. } => definitions[at].1.bounds(&|other| self.bounds(other)),

@@ -11,6 +11,7 @@ impl Plan {
     pub fn rows(&self) -> f64 {
         let rows = match self {
             Plan::Scan(scan) => scan.relation.table.rows as f64,
+            Plan::Tuples(tuples) => tuples.number() as f64,
             Plan::Values { rows, .. } => rows.len() as f64,
             Plan::Shared { query, .. } => query.plan.rows(),
             Plan::Series { input, count, .. } => input.rows() * count.as_integer().map_or(1000.0, |count| count as f64),
@@ -78,11 +79,12 @@ impl Plan {
                 let table = &scan.relation.table;
                 Some((table.rows as f64 / table.statistics[scan.columns[at].1].mean_repeats.max(1.0)).max(1.0))
             }
+            Plan::Tuples(_) => self.statistics(column).map(|known| known.distinct.max(1) as f64),
             Plan::Shared { query, columns } => query.plan.spread(query.outputs[columns[at].1].1),
             Plan::Sets(sets) if column == sets.which => Some(sets.sets.len() as f64),
             Plan::Union { inputs, .. } => least(&mut inputs.iter().map(|(input, own)| input.spread(own[at]))),
             Plan::Map { definitions, .. } => {
-                let expr = &definitions[at].1;
+                let expr = definitions[at].1.unmarked();
                 let picks =
                     matches!(expr.op(), None | Some(Op::Least | Op::Greatest | Op::Coalesce | Op::Case | Op::Cast(_)));
                 least(&mut expr.columns().into_iter().filter(|_| picks).map(|other| self.spread(other)))
@@ -163,7 +165,7 @@ fn single(condition: &Expr, inputs: &[&Plan]) -> f64 {
         1.0 / spreads.reduce(f64::max).unwrap_or_else(computed)
     };
     match condition.op() {
-        Some(Op::And) => selectivity(args, inputs),
+        Some(Op::And | Op::PerTuple) => selectivity(args, inputs),
         Some(Op::Or) => {
             1.0 - args.iter().map(|arg| 1.0 - selectivity(std::slice::from_ref(arg), inputs)).product::<f64>()
         }

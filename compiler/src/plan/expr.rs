@@ -91,6 +91,8 @@ pub enum Op {
     Now,
     Function(Kernel, Span),
     Native(&'static Native),
+    /// Its operand, which lies within one column group and is worth computing once per distinct tuple.
+    PerTuple,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -289,6 +291,11 @@ impl Expr {
         if let ExprKind::Call(op, _) = self.kind { Some(op) } else { None }
     }
 
+    /// The operand of [`Op::PerTuple`], and else the expression itself.
+    pub fn unmarked(&self) -> &Expr {
+        if self.op() == Some(Op::PerTuple) { &self.args()[0] } else { self }
+    }
+
     pub fn as_column(&self) -> Option<Column> {
         if let ExprKind::Column(column) = self.kind { Some(column) } else { None }
     }
@@ -393,7 +400,7 @@ impl Expr {
     /// Whether it cannot be true when all of `columns` are NULL.
     pub fn rejects_null(&self, columns: &[Column]) -> bool {
         match (self.op(), self.args()) {
-            (Some(Op::And), args) => args.iter().any(|arg| arg.rejects_null(columns)),
+            (Some(Op::And | Op::PerTuple), args) => args.iter().any(|arg| arg.rejects_null(columns)),
             (Some(Op::Or), args) => args.iter().all(|arg| arg.rejects_null(columns)),
             (Some(Op::Not), [test]) if test.op() == Some(Op::IsNull) => test.args()[0].is_null_with(columns),
             _ => self.is_null_with(columns),

@@ -42,6 +42,7 @@ pub struct Query {
 #[derive(Clone)]
 pub enum Plan {
     Scan(Scan),
+    Tuples(Tuples),
     Values {
         columns: Vec<Column>,
         rows: Vec<Vec<Expr>>,
@@ -120,6 +121,16 @@ pub struct Scan {
     pub columns: Vec<(Column, usize)>,
     /// The fragment index that is read in place of the table.
     pub index: Option<IndexKey>,
+}
+
+/// The distinct tuples of one of a table's column groups, each once.
+#[derive(Clone)]
+pub struct Tuples {
+    /// Its columns all lie in the group.
+    pub scan: Scan,
+    pub group: usize,
+    /// The number of rows that have the tuple, which is at least one.
+    pub count: Column,
 }
 
 /// The rows of `plan` whose `first` is equal to `key`. They are matched with those of the other sides on `then`.
@@ -293,6 +304,12 @@ impl Scan {
 
     pub fn column_at(&self, position: usize) -> Option<Column> {
         self.columns.iter().find(|(_, own)| *own == position).map(|(column, _)| *column)
+    }
+}
+
+impl Tuples {
+    pub fn number(&self) -> usize {
+        self.scan.relation.table.groups[self.group].tuples
     }
 }
 

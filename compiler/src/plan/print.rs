@@ -52,6 +52,7 @@ impl Display for Expr {
             Op::Least => ("least", false),
             Op::Cast(_) | Op::TryCast => return write!(f, "{:#}::{}", args[0], self.ty),
             Op::Now => ("now", false),
+            Op::PerTuple => ("per_tuple", false),
             Op::List => ("list_value", false),
             Op::Function(kernel, _) => (kernel.0.names[0], false),
             Op::Native(native) => (&*native.name, false),
@@ -188,6 +189,7 @@ fn describe(plan: &Plan, shared: &[&Rc<Query>]) -> String {
     let defined = |column: &Column, value: &dyn Display| format!("{column} := {value}");
     match plan {
         Plan::Scan(scan) => format!("scan {scan}"),
+        Plan::Tuples(tuples) => format!("tuples of group {} of {}", tuples.group + 1, tuples.scan),
         Plan::Values { columns, .. } => format!("values {}", list(columns, ", ")),
         Plan::Shared { query, .. } => {
             format!("shared {}", shared.iter().position(|other| Rc::ptr_eq(other, query)).map_or(0, |at| at + 1))

@@ -2,7 +2,9 @@
 
 use rqc_store::{Statistics, Table};
 
-use super::{Aggregate, Column, Comparison, Expr, Join, JoinKind, Op, Plan, Reducer, Scan, Side, WindowFunction};
+use super::{
+    Aggregate, Column, Comparison, Expr, Join, JoinKind, Op, Plan, Reducer, Scan, Side, Tuples, WindowFunction,
+};
 
 impl Plan {
     pub fn columns(&self) -> Vec<Column> {
@@ -30,7 +32,9 @@ impl Plan {
                 let (_, output) = columns.iter().find(|(own, _)| *own == column)?;
                 query.plan.origin(query.outputs[*output].1)
             }
-            Plan::Scan(scan) => Some((&scan.relation.table, scan.position(column)?)),
+            Plan::Scan(scan) | Plan::Tuples(Tuples { scan, .. }) => {
+                Some((&scan.relation.table, scan.position(column)?))
+            }
             _ => self.inputs().into_iter().find_map(|input| input.origin(column)),
         }
     }
@@ -60,6 +64,7 @@ impl Plan {
         };
         Some(match self {
             Plan::Scan(_) => self.statistics(column).is_none_or(|known| known.nulls > 0),
+            Plan::Tuples(_) => self.statistics(column).is_some_and(|known| known.nulls > 0),
             Plan::Values { rows, .. } => rows.iter().any(|row| row[at].is_nullable(&|_| true)),
             Plan::Shared { query, columns } => query.plan.is_nullable(query.outputs[columns[at].1].1),
             Plan::Map { definitions, .. } => definitions[at].1.is_nullable(&|other| self.is_nullable(other)),
@@ -105,7 +110,7 @@ impl Plan {
             }
             Plan::Join(join) => join.left.is_unique(columns),
             Plan::Compare(compare) => compare.keys().iter().all(|key| columns.contains(key)),
-            Plan::Intersect { .. } | Plan::Union { .. } | Plan::Sets(_) | Plan::Package(_) => false,
+            Plan::Tuples(_) | Plan::Intersect { .. } | Plan::Union { .. } | Plan::Sets(_) | Plan::Package(_) => false,
         }
     }
 
@@ -113,6 +118,7 @@ impl Plan {
     pub fn most_rows(&self) -> f64 {
         match self {
             Plan::Scan(scan) => scan.relation.most_rows() as f64,
+            Plan::Tuples(tuples) => tuples.number() as f64,
             Plan::Values { rows, .. } => rows.len() as f64,
             Plan::Shared { query, .. } => query.plan.most_rows(),
             Plan::Series { input, count, .. } => {

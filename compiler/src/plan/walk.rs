@@ -37,7 +37,7 @@ macro_rules! parts {
     ($inputs:ident, $exprs:ident, $made:ident, $named:ident, $iter:ident $(, $mutable:tt)?) => {
         pub fn $inputs(& $($mutable)? self) -> Vec<& $($mutable)? Plan> {
             match self {
-                Plan::Scan(_) | Plan::Values { .. } | Plan::Shared { .. } => Vec::new(),
+                Plan::Scan(_) | Plan::Tuples(_) | Plan::Values { .. } | Plan::Shared { .. } => Vec::new(),
                 Plan::Series { input, .. }
                 | Plan::Filter { input, .. }
                 | Plan::Map { input, .. }
@@ -59,7 +59,8 @@ macro_rules! parts {
         /// The node's own expressions.
         pub fn $exprs(& $($mutable)? self) -> Vec<& $($mutable)? Expr> {
             match self {
-                Plan::Scan(_) | Plan::Shared { .. } | Plan::Union { .. } | Plan::Numbered { .. } => Vec::new(),
+                Plan::Scan(_) | Plan::Tuples(_) | Plan::Shared { .. } => Vec::new(),
+                Plan::Union { .. } | Plan::Numbered { .. } => Vec::new(),
                 Plan::Values { rows, .. } => rows.$iter().flatten().collect(),
                 Plan::Series { count, .. } => vec![count],
                 Plan::Filter { conditions, .. } => conditions.$iter().collect(),
@@ -85,6 +86,9 @@ macro_rules! parts {
         pub fn $made(& $($mutable)? self) -> Vec<& $($mutable)? Column> {
             match self {
                 Plan::Scan(scan) => scan.columns.$iter().map(|(column, _)| column).collect(),
+                Plan::Tuples(tuples) => {
+                    tuples.scan.columns.$iter().map(|(column, _)| column).chain([& $($mutable)? tuples.count]).collect()
+                }
                 Plan::Values { columns, .. } | Plan::Union { columns, .. } => columns.$iter().collect(),
                 Plan::Shared { columns, .. } => columns.$iter().map(|(column, _)| column).collect(),
                 Plan::Series { column, .. } | Plan::Numbered { column, .. } => vec![column],

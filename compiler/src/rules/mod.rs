@@ -6,6 +6,7 @@ mod delay_sorts;
 mod drop_sorts;
 mod factor_disjunctions;
 mod fold;
+mod groups;
 mod inline_shared;
 mod joins;
 mod known_order;
@@ -26,7 +27,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Plan, Query, Relation};
 
 /// The rules that `--disable-rule` can switch off.
-pub const NAMES: [&str; 18] = [
+pub const NAMES: [&str; 21] = [
     "inline_shared",
     "simplify",
     "factor_disjunctions",
@@ -45,6 +46,9 @@ pub const NAMES: [&str; 18] = [
     "compare_trends",
     "chain_comparisons",
     "prune_pairs",
+    "regroup_sums",
+    "count_tuples",
+    "per_tuple",
 ];
 
 /// The rules that are switched off.
@@ -66,8 +70,9 @@ const PRUNE: Rule = ("prune_columns", |query, _| prune_columns::apply(query));
 const DROP_SORTS: Rule = ("drop_sorts", |query, _| drop_sorts::apply(&mut query.plan));
 
 /// These leave no join whose right side depends on its left.
-const NORMALISING: [Rule; 6] = [
+const NORMALISING: [Rule; 7] = [
     SIMPLIFY,
+    ("regroup_sums", |query, _| groups::regroup_sums::apply(&mut query.plan)),
     ("number_tables", |query, switches| delay_sorts::apply(query, switches.allow("delay_sorts"))),
     ("factor_disjunctions", |query, _| factor_disjunctions::apply(&mut query.plan)),
     PUSH,
@@ -89,15 +94,18 @@ const REDUCING: [Rule; 10] = [
     ("chain_comparisons", |query, _| chain_comparisons::apply(&mut query.plan)),
 ];
 
-const PLANNING: [Rule; 8] = [
+const PLANNING: [Rule; 11] = [
     ("compare_trends", |query, _| compare_trends::mirror(&mut query.plan)),
     ("semijoin_to_join", |query, _| semijoin_to_join::apply(&mut query.plan)),
     ("fold_aggregates", |query, switches| fold::apply(&mut query.plan, switches)),
     PRUNE,
+    ("count_tuples", |query, _| groups::count_tuples::apply(&mut query.plan)),
     ("order_joins", joins::apply),
+    ("count_tuples", |query, _| groups::count_tuples::apart(&mut query.plan)),
     ("known_order", known_order::apply),
     ("stream_windows", |query, _| stream_windows::apply(&mut query.plan)),
     ("prune_pairs", |query, _| prune_pairs::apply(&mut query.plan)),
+    ("per_tuple", |query, _| groups::per_tuple::apply(&mut query.plan)),
 ];
 
 struct Rewriter<'a> {

@@ -114,6 +114,12 @@ impl Array {
     }
 }
 
+impl Open for Array {
+    fn open(array: Array) -> Self {
+        array
+    }
+}
+
 /// The number of rows of a table that was not known when the program was compiled.
 #[derive(Clone, Copy)]
 pub struct Extent {

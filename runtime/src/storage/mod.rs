@@ -3,16 +3,20 @@
 //! A column holds one unsigned code per row. Codes keep the order of the values that they stand for.
 
 mod array;
+mod by_tuple;
 mod cursor;
 mod dictionary;
 mod encodings;
 mod offsets;
+mod tuple_cursor;
 mod tuple_map;
 mod unpack;
 
 pub use array::{Array, Extent, FORMAT_VERSION, NULL_FLOAT, Open, Plain, ZONE, Zones};
+pub use by_tuple::{ByTuple, OnDemand, TupleNumber, TupleSet};
 pub use cursor::{Cursor, Decode, Recoded, Seek};
 pub use dictionary::{Consecutive, Dictionary, Numbers, Scaled, Texts};
 pub use encodings::{Bb, Bca, Frames, Gaps, Huffman, Positions, Ua};
 pub use offsets::{Offsets, Runs};
+pub use tuple_cursor::TupleCursor;
 pub use tuple_map::{Held, SEGMENT, TupleMap};

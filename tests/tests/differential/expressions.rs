@@ -22,7 +22,7 @@ impl Writer<'_> {
         self.pick(&["", "", "NOT "])
     }
 
-    fn factor(&mut self, sources: &[Source]) -> String {
+    pub fn factor(&mut self, sources: &[Source]) -> String {
         let (a, b) = (self.measure(sources), self.measure(sources));
         match self.rng.u8(..18) {
             0 => format!("({a} + {b})"),

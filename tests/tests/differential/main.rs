@@ -7,6 +7,7 @@ mod aquery;
 mod clauses;
 mod compare;
 mod expressions;
+mod groups;
 mod joins;
 mod packages;
 mod paql;
@@ -153,6 +154,25 @@ fn comparisons_of_trends_with_many_segments() {
     for seed in seeds(1200, 1) {
         let round = Round::on_trends(seed, Size::Medium, 10, compare::query);
         round.prints(&["--threads", "3"], &round.agrees(&["--threads", "1"]));
+    }
+}
+
+const GROUP_RULES: [&str; 3] = ["count_tuples", "per_tuple", "regroup_sums"];
+
+#[test]
+fn column_groups_with_rules_on_and_off() {
+    for seed in seeds(1400, 1) {
+        let round = Round::on_groups(seed, Size::Medium, 32);
+        round.prints(&["--threads", "3"], &round.agrees(&["--threads", "1"]));
+        round.agrees(&without(&GROUP_RULES[..1]));
+        round.agrees(&without(&GROUP_RULES));
+    }
+}
+
+#[test]
+fn column_groups_of_small_tables() {
+    for seed in seeds(1500, 1) {
+        Round::on_groups(seed, Size::Small, 32).agrees(&[]);
     }
 }
 

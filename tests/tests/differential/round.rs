@@ -7,7 +7,7 @@ use crate::clauses::Query;
 use crate::joins::Writer;
 use crate::sqlite::Sqlite;
 use crate::tables::{Size, Tables};
-use crate::{series, trends};
+use crate::{groups, series, trends};
 
 /// Sums of quotients round differently in different orders, and may cancel to nearly nothing.
 const TOLERANCE: Tolerance = Tolerance { relative: 1e-9, absolute: 1e-6 };
@@ -32,6 +32,13 @@ impl Round {
         let tables = Tables::random(&mut rng, size, seed as usize);
         let sqlite = Sqlite::new(&tables, if size >= Size::Crowded { 15_000 } else { 4_000 });
         Round::draw(seed, rng, &tables, sqlite, queries, |mut writer| writer.query())
+    }
+
+    /// Queries on tables that are stored as column groups.
+    pub fn on_groups(seed: u64, size: Size, queries: usize) -> Round {
+        let mut rng = Rng::with_seed(seed);
+        let tables = groups::tables(&mut rng, size, seed as usize);
+        Round::draw(seed, rng, &tables, Sqlite::new(&tables, 4_000), queries, groups::query)
     }
 
     /// Queries that `write` draws on tables of time series.

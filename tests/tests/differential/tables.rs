@@ -66,6 +66,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
     constraints: Vec<String>,
+    /// What rqc is told after the columns.
+    pub options: &'static str,
     /// The rows from here on are appended by a second COPY.
     pub appended: usize,
 }
@@ -120,7 +122,14 @@ impl Entity {
 impl Table {
     pub fn new(name: String, rows: usize) -> Table {
         let shape = Shape { text: name, links: Vec::new() };
-        Table { shape, columns: Vec::new(), rows: vec![Row::new(); rows], constraints: Vec::new(), appended: rows }
+        Table {
+            shape,
+            columns: Vec::new(),
+            rows: vec![Row::new(); rows],
+            constraints: Vec::new(),
+            options: "",
+            appended: rows,
+        }
     }
 
     /// Adds the columns of an entity's key, and gives their names as a list.
@@ -244,10 +253,10 @@ impl Tables {
     /// Writes `load.sql` and the files that it reads.
     pub fn write(&self, scratch: &Scratch) {
         let mut script = String::new();
-        for Table { shape: Shape { text: name, .. }, columns, rows, constraints, appended } in &self.tables {
+        for Table { shape: Shape { text: name, .. }, columns, rows, constraints, options, appended } in &self.tables {
             let declared = columns.iter().map(|Column { name, ty, options }| format!("{name} {ty}{options}"));
             let elements: Vec<String> = declared.chain(constraints.iter().cloned()).collect();
-            script += &format!("CREATE TABLE {name} (\n  {}\n);\n", elements.join(",\n  "));
+            script += &format!("CREATE TABLE {name} (\n  {}\n){options};\n", elements.join(",\n  "));
             let header = show(&[columns.iter().map(|column| Some(column.name.clone())).collect()]);
             for (part, rows) in [("first", &rows[..*appended]), ("more", &rows[*appended..])] {
                 if !rows.is_empty() {
