@@ -24,7 +24,7 @@ const QUERIES: &str = "
     SELECT flag, sum(s), count(s), min(s) FROM (SELECT flag, 2 * a - wide + 0.5 * b - (era - a) + 1 AS s FROM $t)
       GROUP BY 1 ORDER BY 1;
     SELECT sum(0.25e0 * a + coalesce(rare, 3) - price + CASE WHEN word = 'w1' THEN 2 ELSE 0 END + id) FROM $t;
-    SELECT era, sum(100 // a), sum(CASE WHEN flag = 9 THEN 1 // (a - a) ELSE 1 END) FROM $t WHERE a + id * 0 > 0
+    SELECT era, sum(100 // a), sum(CASE WHEN flag = 99 THEN 1 // (a - a) ELSE 1 END) FROM $t WHERE a + id * 0 > 0
       GROUP BY 1 ORDER BY 1;
     SELECT count(*), sum(CASE WHEN a > 99 THEN 1 // 0 ELSE flag END) FROM $t WHERE 100 // a > 20 AND a <> 0;
     SELECT id, sum(a + b) OVER (PARTITION BY wide ORDER BY id ROWS 2 PRECEDING) FROM $t ORDER BY 2 DESC, 1 LIMIT 20;
@@ -40,7 +40,7 @@ fn loaded() -> Scratch {
     for id in 0..ROWS {
         let (a, wide, era) = (rng.i32(0..40), rng.i32(0..1000), id / 9000);
         let b = if a % 5 == 1 { String::new() } else { (7 - a % 11).to_string() };
-        let flag = if rng.u8(..25) == 0 { rng.u8(1..3) } else { 0 };
+        let flag = if rng.u8(..25) == 0 { rng.u8(1..20) } else { 0 };
         let rare = if rng.u8(..60) == 0 { rng.u32(..3000).to_string() } else { String::new() };
         writeln!(text, "{id},{a},{b},w{},{:?}e0,{wide},{era},{flag},{rare}", a % 13, f64::from(a) / 4.0).unwrap();
     }
