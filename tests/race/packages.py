@@ -30,7 +30,7 @@ class Query:
 
     def __str__(self) -> str:
         goal = "MAXIMIZE" if self.is_maximised else "MINIMIZE"
-        return f"""SELECT sum({self.column}) FROM (
+        return f"""SELECT coalesce(sum({self.column}), 0) FROM (
             SELECT PACKAGE(*) AS p FROM goods REPEAT {self.repeat} SUCH THAT {self.constraints}
             {goal} SUM({self.column}) OPTIONS (method = $method, gap = {GAP}, time_limit = $seconds)) t"""
 
