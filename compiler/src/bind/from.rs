@@ -73,7 +73,7 @@ impl Binder<'_> {
         })
     }
 
-    fn table(&mut self, table: &ast::Table) -> Result<Bound> {
+    pub(super) fn table(&mut self, table: &ast::Table) -> Result<Bound> {
         let alias = |default: &str| table.alias.as_ref().map_or(default, |alias| &alias.text).to_owned();
         let (plan, mut scope) = match &table.kind {
             TableKind::Named(name) => self.named(name, &alias(&name.text))?,
@@ -84,6 +84,7 @@ impl Binder<'_> {
             TableKind::Function(name, args) if same_name(&name.text, "flatten") => self.flatten(args, table.span)?,
             TableKind::Function(name, args) => derived(self.series(name, args, table.span)?, &alias(&name.text)),
             TableKind::Query(query) => derived(self.query(query)?, &alias("subquery")),
+            TableKind::Model(call) => derived(self.model_call(call, table.span)?, &alias(&call.model.text)),
             TableKind::Join(join) => self.join(join, table.span)?,
         };
         if let Some(alias) = &table.alias {
@@ -116,7 +117,7 @@ impl Binder<'_> {
         }
     }
 
-    fn view(&mut self, view: &View, span: Span) -> Result<Query> {
+    pub(super) fn view(&mut self, view: &View, span: Span) -> Result<Query> {
         if self.views.contains(&view.name) {
             return Err(Error::at(span, format!("the view `{}` uses itself", view.name)));
         }

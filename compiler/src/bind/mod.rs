@@ -12,10 +12,12 @@ mod from;
 mod function;
 mod grouping;
 mod linear;
+mod model;
 mod moving;
 mod operator;
 mod package;
 mod placement;
+mod prediction;
 mod query;
 mod scope;
 mod select;
@@ -33,7 +35,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 pub use change::{Changed, positions, stored_type};
-use rqc_store::{Function, View};
+use rqc_store::{Function, Model, View};
 pub use title::title;
 
 use crate::error::Result;
@@ -54,6 +56,11 @@ pub trait Tables {
 
     /// The defined functions. One hides those of its name that come after it.
     fn functions(&self) -> Vec<Function>;
+
+    fn model(&self, name: &str) -> Option<Model>;
+
+    /// All the models, to suggest one.
+    fn model_names(&self) -> Vec<String>;
 
     /// The C file of a function, if such functions are allowed. `remembered` is where it was when it was defined.
     fn native_source(&mut self, function: &str, written: &str, remembered: Option<&str>) -> Result<PathBuf>;

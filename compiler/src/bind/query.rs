@@ -141,11 +141,15 @@ impl Binder<'_> {
         Ok(query.plan.define("sort_key", key))
     }
 
+    /// An expression that has no rows before it, as a value of `ty`.
+    pub fn lone(&mut self, expr: &ast::Expr, ty: Type, clause: &'static str) -> Result<Expr> {
+        let (bound, _) = self.within(Scope::default(), |binder| binder.without_aggregates(clause, |b| b.expr(expr)))?;
+        convert(bound, ty, expr.span)
+    }
+
     fn count(&mut self, count: &Option<ast::Expr>, clause: &'static str) -> Result<Option<Expr>> {
         let Some(count) = count else { return Ok(None) };
-        let (bound, _) =
-            self.within(Scope::default(), |binder| binder.without_aggregates(clause, |b| b.expr(count)))?;
-        let bound = convert(bound, Type::BigInt, count.span)?;
+        let bound = self.lone(count, Type::BigInt, clause)?;
         match bound.as_literal() {
             _ if !bound.is_constant() => {
                 Err(Error::unsupported(count.span, &format!("a column or a subquery in {clause}")))

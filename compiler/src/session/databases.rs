@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rqc_store::{Database, Durability, Function, Transaction, same_name};
+use rqc_store::{Database, Durability, Function, Model, Transaction, same_name};
 
 use super::open::OpenTables;
 use super::{Context, Purpose, parameters};
@@ -210,6 +210,15 @@ impl Tables for Databases<'_> {
 
     fn functions(&self) -> Vec<Function> {
         self.defined().flat_map(|database| self.get(database).catalog().functions.clone()).collect()
+    }
+
+    fn model(&self, name: &str) -> Option<Model> {
+        self.defined().find_map(|database| self.get(database).catalog().model(name).cloned())
+    }
+
+    fn model_names(&self) -> Vec<String> {
+        let models = self.defined().flat_map(|database| &self.get(database).catalog().models);
+        models.map(|model| model.name.clone()).collect()
     }
 
     fn native_source(&mut self, function: &str, written: &str, remembered: Option<&str>) -> Result<PathBuf> {

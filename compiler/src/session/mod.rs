@@ -11,6 +11,7 @@ mod functions;
 mod import;
 mod insertions;
 mod load;
+mod model;
 mod open;
 mod package;
 mod parameters;
@@ -153,10 +154,10 @@ impl<'a> Session<'a> {
         for statement in &statements {
             if let Err(error) = self.statement(statement) {
                 errors.push(error);
-                use StatementKind::{CreateFunction, CreateTable, CreateTableAs, CreateView};
+                use StatementKind::{CreateFunction, CreateModel, CreateTable, CreateTableAs, CreateView};
                 if matches!(
                     statement.kind,
-                    CreateTable { .. } | CreateTableAs { .. } | CreateView { .. } | CreateFunction { .. }
+                    CreateTable { .. } | CreateTableAs { .. } | CreateView { .. } | CreateFunction { .. } | CreateModel { .. }
                 ) {
                     break;
                 }
@@ -186,6 +187,7 @@ impl<'a> Session<'a> {
                 self.create_index(target, table, columns, *unique)
             }
             StatementKind::CreateFunction { target, function } => self.create_function(target, function, *span),
+            StatementKind::CreateModel { target, options, query } => self.create_model(target, options, query),
             StatementKind::Insert { table, columns, by_name, query } => self.insert(table, columns, *by_name, query),
             StatementKind::Update { change, assignments } => self.change(change, || Changed::Updated(assignments)),
             StatementKind::Delete(change) => self.change(change, || Changed::Deleted),

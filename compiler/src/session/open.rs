@@ -45,6 +45,12 @@ impl OpenTables {
         self.declared.iter_mut().rev().find(|(own, _)| same_name(own, name)).map(|(_, filling)| filling)
     }
 
+    /// Whether the query file declares the table, and leaves it empty until the program runs.
+    pub fn awaits(&self, name: &str) -> bool {
+        let last = self.declared.iter().rev().find(|(own, _)| same_name(own, name));
+        last.is_some_and(|(_, filling)| !matches!(filling, Filling::Values))
+    }
+
     pub fn declare(&mut self, name: &Name) {
         self.declared.push((name.text.clone(), Filling::Nothing));
     }

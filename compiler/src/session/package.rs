@@ -15,13 +15,13 @@ use crate::source::Source;
 use crate::syntax::ast::{Name, Statement, StatementKind};
 use crate::syntax::parse_file;
 
-/// The table or view that a statement changes, replaces or drops.
+/// The table, view or model that a statement changes, replaces or drops.
 fn changed(kind: &StatementKind) -> Option<&Name> {
-    use StatementKind::{CopyFrom, CreateTable, CreateTableAs, CreateView, Delete, Drop, Insert, Update};
+    use StatementKind::{CopyFrom, CreateModel, CreateTable, CreateTableAs, CreateView, Delete, Drop, Insert, Update};
     match kind {
         Insert { table: name, .. } | CopyFrom { table: name, .. } | Drop { name, .. } => Some(name),
         Update { change, .. } | Delete(change) => Some(&change.table),
-        CreateTable { target, .. } | CreateTableAs { target, .. } | CreateView { target, .. } => Some(&target.name),
+        CreateTable { target, .. } | CreateTableAs { target, .. } | CreateView { target, .. } | CreateModel { target, .. } => Some(&target.name),
         _ => None,
     }
 }
@@ -78,7 +78,7 @@ impl Session<'_> {
     /// AS became a view: it would see a later change to them.
     fn prepare(&mut self, statement: &Statement, follows_query: bool, frozen: &mut Vec<String>) -> Result<()> {
         use StatementKind::{
-            CopyFrom, CopyTo, CreateIndex, CreateTable, CreateTableAs, Delete, Describe, Drop, Insert, Update,
+            CopyFrom, CopyTo, CreateIndex, CreateModel, CreateTable, CreateTableAs, Delete, Describe, Drop, Insert, Update,
         };
         let unsupported =
             |what: &str, mend: &str| Err(Error::new(format!("{what} is not supported in a built program")).help(mend));
@@ -91,8 +91,11 @@ impl Session<'_> {
             Describe(_) => return unsupported("DESCRIBE", "its --help lists the columns that it needs"),
             CreateTableAs { target, columns, query, .. } if is_open || !statement.parameters.is_empty() => {
                 self.store_insertions()?;
-                *frozen = self.databases.names();
+                *frozen = [self.databases.names(), self.databases.model_names()].concat();
                 return self.create_view(target, columns, query);
+            }
+            CreateModel { .. } if !statement.parameters.is_empty() => {
+                return unsupported("a parameter in CREATE MODEL", "a model is trained once, when the program is built");
             }
             Insert { .. } | Update { .. } | Delete(_) if !statement.parameters.is_empty() => {
                 return unsupported("a parameter in a change", "changes are made once, when it is built");

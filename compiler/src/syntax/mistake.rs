@@ -134,6 +134,7 @@ fn describe(expected: &[Rule], is_aquery: bool) -> Option<String> {
             Rule::bound => "a bound, such as 2 PRECEDING or CURRENT ROW".into(),
             Rule::setting => "an option, such as gap = 0.01".into(),
             Rule::table_settings => "WITH".into(),
+            Rule::model_rows => "TABLE and a name, or a query".into(),
             Rule::frame => "a frame".into(),
             Rule::open_brace => "`{`".into(),
             Rule::close_brace => "`}`".into(),

@@ -6,6 +6,7 @@ mod compare;
 mod expression;
 mod function;
 mod mistake;
+mod model;
 mod node;
 mod package;
 mod query;

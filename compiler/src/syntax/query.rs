@@ -7,6 +7,7 @@ use super::aquery::assuming;
 use super::ast::*;
 use super::compare::compare;
 use super::expression::{expr, exprs};
+use super::model::model_call;
 use super::node::Node;
 use super::package::package;
 use super::statement::{file, unsupported_words};
@@ -225,6 +226,7 @@ pub fn table_primary(node: &Node) -> Result<Table> {
         let kind = match part.rule() {
             Rule::joined => return joined(part),
             Rule::query => TableKind::Query(Box::new(query(part.clone())?)),
+            Rule::model_call => model_call(&part)?,
             Rule::series => TableKind::Function(part.get(Rule::word).name(), exprs(&part)?),
             Rule::name => TableKind::Named(part.name()),
             Rule::string => TableKind::File(File { paths: vec![part.name()], options: Vec::new() }),

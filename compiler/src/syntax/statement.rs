@@ -7,7 +7,7 @@ use super::expression::{expr, exprs, type_name};
 use super::function::function;
 use super::node::Node;
 use super::query::{condition, from_list, query, table_primary};
-use super::settings::layout;
+use super::settings::{layout, settings};
 use super::{Rule, aquery};
 use crate::error::{Error, Result};
 
@@ -37,6 +37,9 @@ pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
             unique: node.has(Rule::UNIQUE),
         },
         Rule::create_function => StatementKind::CreateFunction { target: creation(&node), function: function(&node)? },
+        Rule::create_model => {
+            StatementKind::CreateModel { target: creation(&node), options: settings(&node)?, query: own_query()? }
+        }
         Rule::insert => {
             let by_name = node.has(Rule::by_name);
             StatementKind::Insert { table: name(), columns: node.names(), by_name, query: own_query()? }
@@ -48,7 +51,7 @@ pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
         Rule::delete => StatementKind::Delete(change(&node)?),
         Rule::drop => {
             let objects =
-                [(Rule::VIEW, Object::View), (Rule::INDEX, Object::Index), (Rule::FUNCTION, Object::Function)];
+                [(Rule::VIEW, Object::View), (Rule::INDEX, Object::Index), (Rule::FUNCTION, Object::Function), (Rule::MODEL, Object::Model)];
             let object = objects.into_iter().find(|(rule, _)| node.has(*rule)).map_or(Object::Table, |found| found.1);
             StatementKind::Drop { object, name: name(), if_exists: node.has(Rule::if_exists) }
         }

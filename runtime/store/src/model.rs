@@ -53,6 +53,13 @@ pub struct Output {
     pub intercept: f64,
 }
 
+impl Model {
+    /// Of a classifier: its labels.
+    pub fn classes(&self) -> &[String] {
+        self.label.as_ref().map_or(&[], |label| &label.classes)
+    }
+}
+
 impl ModelKind {
     pub const ALL: [ModelKind; 5] =
         [ModelKind::Linear, ModelKind::Logistic, ModelKind::Poisson, ModelKind::Svm, ModelKind::Pca];

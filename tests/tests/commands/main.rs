@@ -7,6 +7,7 @@ mod errors;
 mod explain;
 mod lists;
 mod load;
+mod models;
 mod output;
 mod packages;
 mod run;

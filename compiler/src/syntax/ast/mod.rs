@@ -36,6 +36,7 @@ pub enum StatementKind {
     CreateView { target: Creation, columns: Vec<Name>, query: Query },
     CreateIndex { target: Creation, table: Name, columns: Vec<Name>, unique: bool },
     CreateFunction { target: Creation, function: Function },
+    CreateModel { target: Creation, options: Vec<(Name, Expr)>, query: Query },
     Insert { table: Name, columns: Vec<Name>, by_name: bool, query: Query },
     Update { change: Change, assignments: Vec<(Name, Expr)> },
     Delete(Change),
@@ -64,6 +65,7 @@ pub enum Object {
     View,
     Index,
     Function,
+    Model,
 }
 
 pub struct Function {
@@ -203,6 +205,15 @@ pub enum TableKind {
     Function(Name, Vec<Expr>),
     Query(Box<Query>),
     Join(Box<Join>),
+    Model(Box<ModelCall>),
+}
+
+/// `ML.function(MODEL model, rows)`.
+#[derive(Clone)]
+pub struct ModelCall {
+    pub function: Name,
+    pub model: Name,
+    pub rows: Option<Table>,
 }
 
 #[derive(Clone)]
