@@ -48,7 +48,9 @@ fn weights(model: &Model) -> Query {
         let class = is_multinomial.then(|| model.classes().get(at).map_or(Expr::null(Type::Text), |own| text(own)));
         let names = inputs(model).map(|(name, category)| category.map_or(name.into(), |own| format!("{name}={own}")));
         let all = names.zip(&output.weights).chain([("__INTERCEPT__".into(), &output.intercept)]);
-        rows.extend(all.map(|(name, weight)| [text(&name), number(*weight)].into_iter().chain(class.clone()).collect()));
+        rows.extend(
+            all.map(|(name, weight)| [text(&name), number(*weight)].into_iter().chain(class.clone()).collect()),
+        );
     }
     let fields = [("processed_input", Type::Text), ("weight", Type::Double), ("class_label", Type::Text)];
     table(&fields[..2 + usize::from(is_multinomial)], rows)
@@ -73,7 +75,12 @@ fn component_info(model: &Model) -> Query {
     let mut so_far = 0.0;
     let row = |(id, variance): (i64, &f64)| {
         so_far += variance;
-        vec![Expr::integer(id), number(*variance), share_of_variance(model, *variance), share_of_variance(model, so_far)]
+        vec![
+            Expr::integer(id),
+            number(*variance),
+            share_of_variance(model, *variance),
+            share_of_variance(model, so_far),
+        ]
     };
     let fields = [
         ("principal_component_id", Type::BigInt),

@@ -236,11 +236,13 @@ impl<'a> Predictor<'a> {
                 continue;
             };
             let value = self.input(&feature.name, Type::Text)?;
-            values.extend(categories.iter().map(|own| value.clone().equals(text(own)).choose(number(1.0), number(0.0))));
+            values
+                .extend(categories.iter().map(|own| value.clone().equals(text(own)).choose(number(1.0), number(0.0))));
         }
         let (mut aggregates, span) = (Vec::new(), self.span);
         let mut variance = |values: &[Expr]| {
-            let each = values.iter().map(|own| reduce("var_pop", Operands::of(vec![own.clone()]), span, &mut aggregates));
+            let each =
+                values.iter().map(|own| reduce("var_pop", Operands::of(vec![own.clone()]), span, &mut aggregates));
             sum(&each.collect::<Result<Vec<_>>>()?, span)
         };
         let (explained, total) = (variance(&self.scores)?, variance(&values)?);

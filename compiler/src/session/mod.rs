@@ -157,7 +157,11 @@ impl<'a> Session<'a> {
                 use StatementKind::{CreateFunction, CreateModel, CreateTable, CreateTableAs, CreateView};
                 if matches!(
                     statement.kind,
-                    CreateTable { .. } | CreateTableAs { .. } | CreateView { .. } | CreateFunction { .. } | CreateModel { .. }
+                    CreateTable { .. }
+                        | CreateTableAs { .. }
+                        | CreateView { .. }
+                        | CreateFunction { .. }
+                        | CreateModel { .. }
                 ) {
                     break;
                 }

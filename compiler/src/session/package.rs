@@ -21,7 +21,10 @@ fn changed(kind: &StatementKind) -> Option<&Name> {
     match kind {
         Insert { table: name, .. } | CopyFrom { table: name, .. } | Drop { name, .. } => Some(name),
         Update { change, .. } | Delete(change) => Some(&change.table),
-        CreateTable { target, .. } | CreateTableAs { target, .. } | CreateView { target, .. } | CreateModel { target, .. } => Some(&target.name),
+        CreateTable { target, .. }
+        | CreateTableAs { target, .. }
+        | CreateView { target, .. }
+        | CreateModel { target, .. } => Some(&target.name),
         _ => None,
     }
 }
@@ -78,7 +81,8 @@ impl Session<'_> {
     /// AS became a view: it would see a later change to them.
     fn prepare(&mut self, statement: &Statement, follows_query: bool, frozen: &mut Vec<String>) -> Result<()> {
         use StatementKind::{
-            CopyFrom, CopyTo, CreateIndex, CreateModel, CreateTable, CreateTableAs, Delete, Describe, Drop, Insert, Update,
+            CopyFrom, CopyTo, CreateIndex, CreateModel, CreateTable, CreateTableAs, Delete, Describe, Drop, Insert,
+            Update,
         };
         let unsupported =
             |what: &str, mend: &str| Err(Error::new(format!("{what} is not supported in a built program")).help(mend));
@@ -95,7 +99,10 @@ impl Session<'_> {
                 return self.create_view(target, columns, query);
             }
             CreateModel { .. } if !statement.parameters.is_empty() => {
-                return unsupported("a parameter in CREATE MODEL", "a model is trained once, when the program is built");
+                return unsupported(
+                    "a parameter in CREATE MODEL",
+                    "a model is trained once, when the program is built",
+                );
             }
             Insert { .. } | Update { .. } | Delete(_) if !statement.parameters.is_empty() => {
                 return unsupported("a parameter in a change", "changes are made once, when it is built");

@@ -50,8 +50,12 @@ pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
         }
         Rule::delete => StatementKind::Delete(change(&node)?),
         Rule::drop => {
-            let objects =
-                [(Rule::VIEW, Object::View), (Rule::INDEX, Object::Index), (Rule::FUNCTION, Object::Function), (Rule::MODEL, Object::Model)];
+            let objects = [
+                (Rule::VIEW, Object::View),
+                (Rule::INDEX, Object::Index),
+                (Rule::FUNCTION, Object::Function),
+                (Rule::MODEL, Object::Model),
+            ];
             let object = objects.into_iter().find(|(rule, _)| node.has(*rule)).map_or(Object::Table, |found| found.1);
             StatementKind::Drop { object, name: name(), if_exists: node.has(Rule::if_exists) }
         }

@@ -5,7 +5,8 @@ use std::process::Command;
 use rqc_tests::{Outcome, Scratch};
 
 /// y = 2x + 1, and 10 more where the kind is `b`.
-const LINE: &str = "x,kind,y,part\n0,a,1,train\n1,a,3,train\n2,b,15,train\n3,b,17,train\n,a,9,train\n4,b,20,test\n5,c,0,new\n";
+const LINE: &str =
+    "x,kind,y,part\n0,a,1,train\n1,a,3,train\n2,b,15,train\n3,b,17,train\n,a,9,train\n4,b,20,test\n5,c,0,new\n";
 const TRAIN: &str = "CREATE MODEL m OPTIONS (model_type = 'linear_reg', input_label_cols = ['y']) AS";
 
 #[test]

@@ -62,7 +62,8 @@ impl Session<'_> {
         query: &ast::Query,
     ) -> Result<()> {
         let (name, database) = (&target.name.text, self.databases.for_new(target.temporary)?);
-        let is_needed = |catalog: &Catalog| is_wanted(target, Object::Model, catalog.model(name).map(|_| Object::Model));
+        let is_needed =
+            |catalog: &Catalog| is_wanted(target, Object::Model, catalog.model(name).map(|_| Object::Model));
         if !is_needed(self.databases.get(database).catalog())? {
             return Ok(());
         }

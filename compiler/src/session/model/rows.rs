@@ -54,7 +54,10 @@ impl Selection {
         let mut column = |at: &usize| {
             let value = self.outputs[*at].clone();
             let null = Expr::null(value.ty);
-            plan.define("feature", passes.into_iter().fold(value, |own, test| Expr::from(test).choose(own, null.clone())))
+            plan.define(
+                "feature",
+                passes.into_iter().fold(value, |own, test| Expr::from(test).choose(own, null.clone())),
+            )
         };
         let columns: Vec<Column> = outputs.iter().map(&mut column).chain(passes).collect();
         let sequence = Column::new("row", Type::BigInt);
@@ -89,7 +92,8 @@ impl Session<'_> {
             }
             let rows = relation.table.rows;
             let Some(passes) = passes else { return Ok((rows, parts)) };
-            let kept: Vec<u32> = (0..rows as u32).filter(|row| passes.get(*row as usize) == Value::Bool(true)).collect();
+            let kept: Vec<u32> =
+                (0..rows as u32).filter(|row| passes.get(*row as usize) == Value::Bool(true)).collect();
             Ok((kept.len(), parts.into_iter().map(|part| part.select(rows, &kept)).collect()))
         })
     }
