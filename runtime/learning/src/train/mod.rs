@@ -1,6 +1,34 @@
 //! Trains models.
+//!
+//! `rows`, `labels` and `design` turn the data into a matrix of centred and scaled columns. `newton` minimises an
+//! `objective` on it, by steps that `curvature` solves for and that `collinear` keeps to the weights of least norm.
 
-use rqc_store::{Compressed, Model, ModelKind};
+mod collinear;
+mod conjugate;
+mod curvature;
+mod design;
+mod labels;
+mod least_norm;
+mod loss;
+mod newton;
+mod objective;
+mod pca;
+mod regression;
+mod rows;
+mod vector;
+
+use rqc_store::{Compressed, Model, ModelKind, Output};
+
+use design::Design;
+use labels::Labels;
+use rows::Rows;
+
+/// The most columns of a matrix, where each value of a text feature counts as one.
+const MOST_COLUMNS: usize = 65_000;
+/// The most weights of all classes together.
+const MOST_WEIGHTS: usize = 1_000_000;
+/// The most weights for which a square matrix is made and factored.
+const MOST_DENSE: usize = 2048;
 
 /// The rows to learn from.
 pub struct Data {
@@ -31,6 +59,42 @@ pub struct Trained {
 
 /// `progress` is given a few words after each iteration. The work runs on rayon's current pool.
 pub fn train(data: Data, options: &Options, progress: &dyn Fn(&str)) -> Result<Trained, String> {
-    progress(options.kind.name());
-    Err(format!("no trainer yet for {} rows", data.rows))
+    let given = data.rows;
+    let rows = Rows::complete(data)?;
+    let mut notes = Vec::new();
+    if rows.count < given {
+        let cause = if rows.label.is_some() { "a NULL label or a NULL number" } else { "a NULL number" };
+        notes.push(format!("left out {} of {given} rows for {cause}", given - rows.count));
+    }
+    let mut model = Model {
+        name: String::new(),
+        kind: options.kind,
+        query: String::new(),
+        label: None,
+        features: Vec::new(),
+        outputs: Vec::new(),
+        variances: Vec::new(),
+        total_variance: 0.0,
+    };
+    if options.kind == ModelKind::Pca {
+        let design = Design::new(rows, 0.0, MOST_DENSE, "pca")?;
+        pca::fit(&design, options.components, &mut model, progress)?;
+        model.features = design.features;
+    } else {
+        let labels = Labels::new(&rows, options.kind)?;
+        let (most, of) = match (labels.loss.outputs(), options.by_conjugate_gradient) {
+            (1, Some(false)) => (MOST_DENSE, "optimize_strategy = 'normal_equation'".into()),
+            (1, _) => (MOST_COLUMNS, options.kind.name().into()),
+            (classes, _) => (MOST_COLUMNS.min(MOST_WEIGHTS / classes), format!("a model of {classes} classes")),
+        };
+        let design = Design::new(rows, options.l2_reg, most, &of)?;
+        model.outputs = regression::fit(&design, &labels, options, &mut notes, progress)?;
+        model.label = Some(labels.label);
+        model.features = design.features;
+    }
+    let is_finite = |output: &Output| output.intercept.is_finite() && output.weights.iter().all(|w| w.is_finite());
+    if !model.outputs.iter().all(is_finite) || !model.total_variance.is_finite() {
+        return Err("the model's numbers overflow a DOUBLE; rescale the largest and the smallest columns".into());
+    }
+    Ok(Trained { model, notes })
 }
