@@ -1,6 +1,6 @@
 //! Each operation on column groups against faer on the same matrix as doubles.
 //!
-//! Both run on rayon's pool: faer gets a stripe of the rows for each thread. `ROWS` in the environment sets the size.
+//! Both run on rayon's pool: the rows are split among the threads for faer. `ROWS` in the environment sets the size.
 
 use std::hint::black_box;
 use std::ops::Range;
@@ -92,17 +92,17 @@ impl Dense {
         blocks.map(|own| of(self.0.subrows(own.start, own.len()), own)).reduce_with(|a, b| a + b).expect("rows")
     }
 
-    fn times(&self, vector: &[f64]) -> Vec<f64> {
+    fn times(&self, vector: &[f64], block: usize) -> Vec<f64> {
         let mut scores = vec![0.0; self.0.nrows()];
-        scores.par_chunks_mut(self.stripe()).enumerate().for_each(|(index, out)| {
-            let (x, v) = (self.0.subrows(index * self.stripe(), out.len()), ColRef::from_slice(vector));
+        scores.par_chunks_mut(block).enumerate().for_each(|(index, out)| {
+            let (x, v) = (self.0.subrows(index * block, out.len()), ColRef::from_slice(vector));
             faer::linalg::matmul::matmul(ColMut::from_slice_mut(out), Accum::Replace, x, v, 1.0, Par::Seq);
         });
         scores
     }
 
-    fn transposed_times(&self, vector: &[f64]) -> Mat<f64> {
-        self.sum(usize::MAX, |x, rows| x.transpose() * ColRef::from_slice(&vector[rows]).as_mat())
+    fn transposed_times(&self, vector: &[f64], block: usize) -> Mat<f64> {
+        self.sum(block, |x, rows| x.transpose() * ColRef::from_slice(&vector[rows]).as_mat())
     }
 
     fn chain(&self, vector: &[f64], weights: Option<&[f64]>) -> Mat<f64> {
@@ -157,8 +157,9 @@ fn operations(criterion: &mut Criterion) {
             measure(criterion, $operation, "faer", || $faer);
         };
     }
-    race!("times", matrix.times(&vector), dense.times(&vector));
-    race!("transposed times", matrix.transposed_times(&weights), dense.transposed_times(&weights));
+    race!("times", matrix.times(&vector), dense.times(&vector, 4096));
+for b in [512,32768,500000] { measure(criterion,"times",&format!("faer{b}"),||dense.times(&vector,b)); measure(criterion,"transposed times",&format!("faer{b}"),||dense.transposed_times(&weights,b)); } //TRY
+    race!("transposed times", matrix.transposed_times(&weights), dense.transposed_times(&weights, 4096));
     for (prefix, weights) in [("", None), ("weighted ", Some(&weights[..]))] {
         race!(&format!("{prefix}chain"), matrix.chain(&vector, weights), dense.chain(&vector, weights));
         race!(&format!("{prefix}gram"), matrix.gram(weights), dense.gram(weights));

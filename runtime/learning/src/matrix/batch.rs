@@ -207,7 +207,7 @@ macro_rules! by_layout {
             Layout::Ddc8 => by_layout!(@u8, $parts, $dense $arguments),
             Layout::Ddc16 => by_layout!(@u16, $parts, $dense $arguments),
             Layout::Uncompressed => by_layout!(@f64, $parts, $dense $arguments),
-            Layout::Exceptions | Layout::Lists => $sparse,
+            Layout::Sparse => $sparse,
         }
     };
     (@$held:ty, $parts:ident, $dense:ident $arguments:tt) => {

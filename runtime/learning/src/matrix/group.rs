@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rqc_runtime::storage::{SEGMENT, TupleMap};
 
 use super::Scale;
+use super::spans::dot;
 
 /// The category of a tuple that has a 1 in none of its member's columns.
 pub const NO_CATEGORY: u32 = u32::MAX;
@@ -75,8 +76,8 @@ pub(super) enum Source {
 pub(super) enum Layout {
     Ddc8,
     Ddc16,
-    Exceptions,
-    Lists,
+    /// SDC, OLE or RLE.
+    Sparse,
     Uncompressed,
 }
 
@@ -119,8 +120,7 @@ impl Part {
             Source::Map(map) => match **map {
                 TupleMap::Ddc8(_) => Layout::Ddc8,
                 TupleMap::Ddc16(_) => Layout::Ddc16,
-                TupleMap::Sdc { .. } => Layout::Exceptions,
-                TupleMap::Ole { .. } | TupleMap::Rle { .. } => Layout::Lists,
+                TupleMap::Sdc { .. } | TupleMap::Ole { .. } | TupleMap::Rle { .. } => Layout::Sparse,
             },
             Source::Values(_) => Layout::Uncompressed,
         }
@@ -128,7 +128,7 @@ impl Part {
 
     /// Whether the rows of tuple 0 are left out of its map.
     pub fn has_default(&self) -> bool {
-        matches!(self.layout(), Layout::Exceptions | Layout::Lists) && self.tuples() > 0
+        self.layout() == Layout::Sparse && self.tuples() > 0
     }
 
     /// How many of the matrix's rows a scan of it visits.
@@ -182,9 +182,11 @@ impl Part {
     pub fn project(&self, vector: &[f64]) -> Vec<f64> {
         let mut products = vec![0.0; self.tuples()];
         for (at, member) in self.placed_members() {
-            for (tuple, product) in products.iter_mut().enumerate() {
-                if let Some((column, value)) = member.entry(tuple) {
-                    *product += value * vector[at + column];
+            match member {
+                Member::Number(values) => products.iter_mut().zip(values).for_each(|(sum, x)| *sum += x * vector[at]),
+                Member::Category { of_tuple, .. } => {
+                    let present = products.iter_mut().zip(of_tuple).filter(|(_, column)| **column != NO_CATEGORY);
+                    present.for_each(|(sum, column)| *sum += vector[at + *column as usize]);
                 }
             }
         }
@@ -194,9 +196,11 @@ impl Part {
     /// Adds each stored tuple, times its weight, to a vector over the group's columns.
     pub fn combine(&self, weights: &[f64], vector: &mut [f64]) {
         for (at, member) in self.placed_members() {
-            for (tuple, weight) in weights.iter().enumerate() {
-                if let Some((column, value)) = member.entry(tuple) {
-                    vector[at + column] += value * weight;
+            match member {
+                Member::Number(values) => vector[at] += dot(values, weights),
+                Member::Category { of_tuple, .. } => {
+                    let present = weights.iter().zip(of_tuple).filter(|(_, column)| **column != NO_CATEGORY);
+                    present.for_each(|(weight, column)| vector[at + *column as usize] += weight);
                 }
             }
         }

@@ -5,6 +5,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use faer::Mat;
+use rqc_runtime::storage::TupleMap;
 
 use super::group::{Layout, Member, NO_CATEGORY, Part, Source};
 use super::spans::Spans;
@@ -13,7 +14,7 @@ use super::sparse::{tuples_of, visit};
 /// The most pairs of tuples that are counted in a table.
 const TABLE: usize = 1 << 16;
 /// A few pairs take most rows. Rows take turns on copies of a count, so that none waits for the store of the last.
-const COPIES: usize = 2;
+const COPIES: usize = 4;
 
 /// A group, with the weight of each of its tuples.
 #[derive(Clone, Copy)]
@@ -44,11 +45,12 @@ pub fn multiply(a: Side, b: Side, rows: usize, weights: Option<&[f64]>, spans: S
     let (mut block, across) = (Block::new(left.part, right.part), right.part.tuples());
     let cells = left.part.tuples() * across;
     if cells <= TABLE.min(left.part.stored_rows(rows)).min(spans.rows()) {
-        let mut table = vec![[0.0; COPIES]; cells];
-        let counts = &mut table[..];
-        scan(left.part, right.part, weights, spans, |row, l, r, weight| counts[l * across + r][row % COPIES] += weight);
-        for (cell, copies) in table.iter().enumerate().filter(|(_, copies)| **copies != [0.0; COPIES]) {
-            block.add(cell / across, cell % across, copies.iter().sum());
+        let table = match (&left.part.source, &right.part.source, weights) {
+            (Source::Map(l), Source::Map(r), None) if !left.part.has_default() => count([l, r], across, cells, spans),
+            _ => weigh(left.part, right.part, weights, spans),
+        };
+        for (l, row) in table.chunks(across.max(1)).enumerate() {
+            row.iter().enumerate().filter(|(_, weight)| **weight != 0.0).for_each(|(r, weight)| block.add(l, r, *weight));
         }
     } else {
         scan(left.part, right.part, weights, spans, |_, l, r, weight| block.add(l, r, weight));
@@ -62,6 +64,43 @@ pub fn multiply(a: Side, b: Side, rows: usize, weights: Option<&[f64]>, spans: S
     for (i, products) in left.part.columns.clone().zip(products.chunks(right.part.columns.len())) {
         right.part.columns.clone().zip(products).for_each(|(j, product)| gram[(i.max(j), i.min(j))] = *product);
     }
+}
+
+/// The rows of each pair of tuples. Finding the cells first takes vector instructions, and leaves one step per row.
+fn count([left, right]: [&TupleMap; 2], across: usize, length: usize, spans: Spans) -> Vec<f64> {
+    let (mut totals, mut counts, mut pending) = (vec![0.0; length], vec![[0u32; COPIES]; length], 0);
+    let mut flush = |counts: &mut [[u32; COPIES]]| {
+        let each = totals.iter_mut().zip(counts);
+        each.for_each(|(total, copies)| *total += f64::from(std::mem::take(copies).iter().sum::<u32>()));
+    };
+    let (mut lefts, mut rights, mut cells) = (Vec::new(), Vec::new(), Vec::new());
+    for span in spans.each() {
+        if pending + span.len() > u32::MAX as usize {
+            flush(&mut counts);
+            pending = 0;
+        }
+        pending += span.len();
+        let pairs = tuples_of(left, span.clone(), &mut lefts).iter().zip(tuples_of(right, span, &mut rights));
+        cells.clear();
+        // `across` is cut short only if it is the whole table, and then each left tuple is 0.
+        cells.extend(pairs.map(|(l, r)| l * across as u16 + r));
+        let ((turns, rest), counts) = (cells.as_chunks::<COPIES>(), &mut counts[..]);
+        for turn in turns {
+            turn.iter().enumerate().for_each(|(copy, cell)| counts[usize::from(*cell)][copy] += 1);
+        }
+        rest.iter().for_each(|cell| counts[usize::from(*cell)][0] += 1);
+    }
+    flush(&mut counts);
+    totals
+}
+
+/// The weight of each pair of tuples, over the rows that the left group stores.
+fn weigh(left: &Part, right: &Part, weights: Option<&[f64]>, spans: Spans) -> Vec<f64> {
+    let across = right.tuples();
+    let mut table = vec![[0.0; COPIES]; left.tuples() * across];
+    let sums = &mut table[..];
+    scan(left, right, weights, spans, |row, l, r, weight| sums[l * across + r][row % COPIES] += weight);
+    table.iter().map(|copies| copies.iter().sum()).collect()
 }
 
 /// Gives each row that the left group stores: its place in its span, its two tuples and its weight.

@@ -7,7 +7,6 @@ use rqc_runtime::storage::SEGMENT;
 
 use super::Matrix;
 use super::batch::{self, Sums};
-use super::group::Layout;
 use super::spans::{Spans, sum};
 
 /// The rows whose scores stay in the first cache beside the tables of a batch.
@@ -75,10 +74,10 @@ impl Collector {
 }
 
 impl Matrix {
-    /// The rows in a block for `k` vectors. OLE and RLE pay for each list in each block, so they get blocks that fill
-    /// the second cache.
+    /// The rows in a block for `k` vectors. SDC, OLE and RLE search each of their lists for each block that is less
+    /// than a segment, so they get blocks that fill the second cache.
     fn block(&self, k: usize) -> usize {
-        let has_lists = self.parts.iter().any(|part| part.layout() == Layout::Lists);
+        let has_lists = self.parts.iter().any(|part| part.has_default() && part.stored_rows(self.rows) > 0);
         if has_lists { (SEGMENT / k.next_power_of_two()).max(BLOCK) } else { BLOCK }
     }
 

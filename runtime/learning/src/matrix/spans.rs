@@ -74,3 +74,11 @@ pub fn sum(values: &[f64]) -> f64 {
     let lanes = whole.iter().fold([0.0; 8], |lanes, values| std::array::from_fn(|lane| lanes[lane] + values[lane]));
     lanes.iter().sum::<f64>() + rest
 }
+
+/// An inner product, in the lanes of `sum`.
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<8>(), right.as_chunks::<8>());
+    let step = |lanes: [f64; 8], (a, b): (&[f64; 8], &[f64; 8])| std::array::from_fn(|at| lanes[at] + a[at] * b[at]);
+    let lanes = left.iter().zip(right).fold([0.0; 8], step);
+    lanes.into_iter().chain(left_rest.iter().zip(right_rest).map(|(a, b)| a * b)).sum()
+}
