@@ -77,3 +77,43 @@ pub fn build(source: &Source, planned: Vec<usize>) -> Vec<Encoded> {
     }
     groups
 }
+
+#[cfg(test)]
+mod tests {
+    use std::borrow::Cow;
+
+    use super::super::estimate::{Candidate, sample_rows};
+    use super::super::{Source, cocode};
+    use crate::coding::Codes;
+
+    const ROWS: usize = 131_073;
+
+    /// The columns of each final group. `code` is given a column, a row, and whether the planner sees that row. The
+    /// sample must suggest one group of all three columns.
+    fn corrected(mut code: impl FnMut(usize, usize, bool) -> u32) -> Vec<Vec<usize>> {
+        let sample = sample_rows(ROWS);
+        let is_seen = |row: usize| [row, row + 1].iter().any(|row| sample.binary_search(row).is_ok());
+        let columns = [0, 1, 2].map(|at| Codes::Narrow((0..ROWS).map(|row| code(at, row, is_seen(row))).collect()));
+        let source = Source { rows: ROWS, widths: vec![4; 3], read: &|column| Cow::Borrowed(&columns[column]) };
+        assert_eq!(cocode::merge((0..3).map(|at| Candidate::of_column(&source, at, &sample)).collect()).len(), 1);
+        let groups = source.groups();
+        for group in &groups {
+            let of_row = group.map.decode_all(ROWS);
+            for (column, codes) in &group.members {
+                assert!(columns[*column].iter().eq(of_row.iter().map(|tuple| codes[usize::from(*tuple)] as usize)));
+            }
+        }
+        groups.iter().map(|group| group.members.iter().map(|(column, _)| *column).collect()).collect()
+    }
+
+    #[test]
+    fn a_misleading_sample_is_corrected() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        // One column follows the others only where it is seen.
+        let strays = |at, row: usize, is_seen: bool| if at == 1 && !is_seen { rng.u32(..200) } else { row as u32 % 200 };
+        assert_eq!(corrected(strays), [vec![0, 2], vec![1]]);
+        // One looks constant, and has more values than any group can.
+        let hides = |at, row: usize, is_seen: bool| if at == 1 && !is_seen { row as u32 } else { 0 };
+        assert_eq!(corrected(hides), [vec![0, 2]]);
+    }
+}

@@ -70,9 +70,11 @@ impl Candidate {
 fn estimate(of_row: &[u16], counts: &[u32], starts_run: &[bool], rows: usize, width: usize) -> Shape {
     let (sampled, usual) = (of_row.len() as f64, most_frequent(counts));
     let share = sampled / rows as f64;
-    // Turing's estimate of the share of the table's rows whose tuples the sample has.
+    // Turing's estimate of the share of the table's rows whose tuples the sample has. The rest are taken from the rare
+    // tuples alone, since a common one's share of the sample is its share of the table.
     let coverage = (1.0 - (1.0 - share) * singletons(counts) / sampled).max(share);
-    let usual_rows = (f64::from(counts[usize::from(usual)]) / share * coverage).round() as usize;
+    let seen = counts[usize::from(usual)];
+    let usual_rows = (f64::from(seen) / share * if seen > COMMON { 1.0 } else { coverage }).round() as usize;
     let runs: usize = of_row.iter().zip(starts_run).map(|(own, starts)| usize::from(starts & (*own != usual))).sum();
     let rare: Vec<u32> = counts.iter().copied().filter(|count| *count <= COMMON).collect();
     let tuples = (counts.len() - rare.len() + jackknife(&rare, share).round() as usize).min(rows);

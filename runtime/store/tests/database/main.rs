@@ -2,6 +2,7 @@
 
 mod constraints;
 mod files;
+mod groups;
 mod indexes;
 mod order;
 mod reading;

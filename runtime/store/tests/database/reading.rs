@@ -1,7 +1,8 @@
 //! Reads stored columns with the runtime's readers alone.
 
 use rqc_runtime::prelude::*;
-use rqc_store::{Database, Domain, Encoding, Entries, FileId, Stored, Table};
+use rqc_runtime::storage::TupleMap;
+use rqc_store::{Database, Domain, Encoding, Entries, FileId, Group, GroupEncoding, Stored, Table};
 
 fn map(database: &Database, file: FileId) -> Array {
     Array::map(&database.path(file)).unwrap()
@@ -12,10 +13,13 @@ fn decode<C: Decode + Open>(array: Array) -> Vec<usize> {
     (0..array.len).map(|row| cursor.get(row) as usize).collect()
 }
 
+/// Those of a grouped column are one per tuple.
 pub fn codes(database: &Database, stored: Stored, rows: usize) -> Vec<usize> {
     let decode = match stored {
         Stored::Position => return (0..rows).collect(),
-        Stored::Member { .. } => panic!("a member is read through its group"),
+        Stored::Member { file, bits, .. } => {
+            return codes(database, Stored::Codes { file, encoding: Encoding::Ua, bits }, rows);
+        }
         Stored::Offsets { bits: 8, .. } => decode::<Runs<u8>>,
         Stored::Offsets { bits: 16, .. } => decode::<Runs<u16>>,
         Stored::Offsets { .. } => decode::<Runs<u32>>,
@@ -34,6 +38,24 @@ pub fn codes(database: &Database, stored: Stored, rows: usize) -> Vec<usize> {
         },
     };
     decode(map(database, stored.file().unwrap()))
+}
+
+/// The tuple of each row, checked against the group's counts.
+fn tuples(database: &Database, group: &Group, rows: usize) -> Vec<usize> {
+    let array = map(database, group.map);
+    let all = |map: TupleMap| map.decode_all(rows).into_iter().map(usize::from).collect();
+    let tuples: Vec<usize> = match group.encoding {
+        GroupEncoding::Ddc if group.tuples <= 256 => decode::<Ua<u8>>(array),
+        GroupEncoding::Ddc => decode::<Ua<u16>>(array),
+        GroupEncoding::Sdc => all(TupleMap::open_sdc(array)),
+        GroupEncoding::Ole => all(TupleMap::open_ole(array, group.tuples)),
+        GroupEncoding::Rle => all(TupleMap::open_rle(array, group.tuples)),
+    };
+    let mut counts = vec![0; group.tuples];
+    tuples.iter().for_each(|tuple| counts[*tuple] += 1);
+    assert_eq!(decode::<Ua<u32>>(map(database, group.counts)), counts);
+    assert!(counts.iter().rev().is_sorted() && !counts.contains(&0));
+    tuples
 }
 
 /// The values of a column, as it is `stored` in the table or in one of its indexes.
@@ -56,7 +78,11 @@ pub fn values(database: &Database, table: &Table, column: usize, stored: Stored)
             }
         }
     };
-    codes(database, stored, table.rows).into_iter().map(value).collect()
+    let mut codes = codes(database, stored, table.rows);
+    if let Stored::Member { group, .. } = stored {
+        codes = tuples(database, &table.groups[group], table.rows).into_iter().map(|tuple| codes[tuple]).collect();
+    }
+    codes.into_iter().map(value).collect()
 }
 
 /// A column in the table's own order.

@@ -8,7 +8,7 @@ use crate::reading::{codes, read};
 use crate::{column, new_database, schema};
 
 /// Types, each with the values to draw from.
-fn pools() -> Vec<(Type, Vec<Value<'static>>)> {
+pub fn pools() -> Vec<(Type, Vec<Value<'static>>)> {
     let whole = |ty, values: &[i128]| (ty, values.iter().copied().map(Value::Int).collect());
     let (least, most) = (i64::MIN.into(), i64::MAX.into());
     let interval = |(months, days, micros)| Value::Interval(Interval { months, days, micros });
