@@ -69,7 +69,7 @@ generated: build
 
 # Rewrites the expected output in queries/ with DuckDB's answers, and with packages found by enumeration.
 expected: $(CHECKS)/ready
-	$(CHECKS)/bin/python tests/expected.py
+	$(CHECKS)/bin/python -B tests/expected.py
 
 install: build
 	install -d "$(INTO)/bin" $(foreach file,$(COMPLETIONS),"$(INTO)/$(dir $(file))")

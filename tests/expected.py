@@ -1,7 +1,7 @@
 """Writes each example's expected output in queries/ from DuckDB's answers. rqc takes no part in it.
 
 Where DuckDB cannot run `x.sql` or `x.a`, or means something else by it, `x.twin` asks the same in DuckDB's SQL.
-The twin of a package query enumerates every package.
+The twin of a package query enumerates every package, and that of a model trains it with NumPy.
 """
 
 import contextlib
@@ -13,6 +13,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import duckdb
+
+import models
 
 QUERIES = Path(__file__).resolve().parent.parent / "queries"
 FUNCTION = r"FUNCTION (\w+)\(([^)]*)\) RETURNS (\w+(?:\(.*?\))?)\s+(?:AS|RETURN) ([^;]*);"
@@ -61,6 +63,7 @@ def answer(example: Path) -> str:
     """Works in a copy of the example's folder, since a query may write files."""
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch), duckdb.connect() as connection:
         shutil.copytree(example.parent, scratch, dirs_exist_ok=True)
+        models.register(connection)
         return "\n".join([*results(connection, example.with_name("schema.sql")), *results(connection, example)])
 
 

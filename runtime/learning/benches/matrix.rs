@@ -158,7 +158,6 @@ fn operations(criterion: &mut Criterion) {
         };
     }
     race!("times", matrix.times(&vector), dense.times(&vector, 4096));
-for b in [512,32768,500000] { measure(criterion,"times",&format!("faer{b}"),||dense.times(&vector,b)); measure(criterion,"transposed times",&format!("faer{b}"),||dense.transposed_times(&weights,b)); } //TRY
     race!("transposed times", matrix.transposed_times(&weights), dense.transposed_times(&weights, 4096));
     for (prefix, weights) in [("", None), ("weighted ", Some(&weights[..]))] {
         race!(&format!("{prefix}chain"), matrix.chain(&vector, weights), dense.chain(&vector, weights));
