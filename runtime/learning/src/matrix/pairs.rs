@@ -50,7 +50,10 @@ pub fn multiply(a: Side, b: Side, rows: usize, weights: Option<&[f64]>, spans: S
             _ => weigh(left.part, right.part, weights, spans),
         };
         for (l, row) in table.chunks(across.max(1)).enumerate() {
-            row.iter().enumerate().filter(|(_, weight)| **weight != 0.0).for_each(|(r, weight)| block.add(l, r, *weight));
+            row.iter()
+                .enumerate()
+                .filter(|(_, weight)| **weight != 0.0)
+                .for_each(|(r, weight)| block.add(l, r, *weight));
         }
     } else {
         scan(left.part, right.part, weights, spans, |_, l, r, weight| block.add(l, r, weight));

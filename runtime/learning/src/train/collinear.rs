@@ -139,7 +139,8 @@ impl Projection {
         let (columns, count) = (design.matrix.columns(), dependencies.len());
         // A weight times its scale is the weight as given. The intercept has no part in the norm.
         let scale = |column: usize| if column == design.intercept() { 0.0 } else { design.scalings[column].scale };
-        let given = |vector: &Vec<f64>| vector.iter().enumerate().map(|(c, value)| value * scale(c)).collect::<Vec<_>>();
+        let given =
+            |vector: &Vec<f64>| vector.iter().enumerate().map(|(c, value)| value * scale(c)).collect::<Vec<_>>();
         let sizes: Vec<f64> = dependencies.iter().map(|vector| largest(&given(vector))).collect();
         let mut along = Mat::from_fn(columns, count, |column, own| dependencies[own][column] / sizes[own]);
         let mut across = Mat::from_fn(columns, count, |column, own| along[(column, own)] * scale(column));

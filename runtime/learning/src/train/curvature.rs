@@ -32,7 +32,8 @@ impl Gram {
             return None;
         }
         let (products, squares) = (estimate(matrix, None, every), matrix.column_squares(None));
-        let is_near = |column: usize| (squares[column] / 2.0..=squares[column] * 2.0).contains(&products[(column, column)]);
+        let is_near =
+            |column: usize| (squares[column] / 2.0..=squares[column] * 2.0).contains(&products[(column, column)]);
         (0..squares.len()).all(is_near).then_some(Gram { products, every })
     }
 }

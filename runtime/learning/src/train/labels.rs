@@ -47,7 +47,9 @@ impl Labels {
         let Label { name, ty, .. } = &self.label;
         if !rows::is_number(*ty) {
             let kind = kind.name();
-            return Err(format!("the label `{name}` is {ty}, but {kind} needs a number; logistic_reg predicts classes"));
+            return Err(format!(
+                "the label `{name}` is {ty}, but {kind} needs a number; logistic_reg predicts classes"
+            ));
         }
         rows::numbers(column.clone(), coding, name)
     }

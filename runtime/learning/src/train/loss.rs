@@ -4,7 +4,9 @@
 pub enum Loss {
     Single(Single),
     /// A score per class. A label is the number of its class.
-    Softmax { classes: usize },
+    Softmax {
+        classes: usize,
+    },
 }
 
 /// A loss of one score. The labels of a classifier are -1 and 1.

@@ -66,7 +66,9 @@ impl Newton<'_> {
             };
             let gain = step.decrement / self.objective.size(&point);
             (before, least, idle) = (step.decrement, gain.min(least), if gain < least / 2.0 { 0 } else { idle + 1 });
-            if gain < 1e-11 && let Some(direction) = self.separation(&point, &step) {
+            if gain < 1e-11
+                && let Some(direction) = self.separation(&point, &step)
+            {
                 return Ok((point.weights, End::Separated(direction)));
             }
             let is_short = |(change, weight): (&f64, &f64)| change.abs() <= TOLERANCE * (weight.abs() + 1e-3);

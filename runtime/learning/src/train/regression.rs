@@ -119,7 +119,9 @@ fn separation(design: &Design, loss: Loss, direction: &[f64]) -> String {
     let endless = "so no finite weights are best; training stopped where the loss no longer falls; set l2_reg";
     match loss {
         Loss::Single(Single::Hinge) => {
-            format!("the classes are separable by {names}, so many weights have no loss, and one choice is kept; set l2_reg")
+            format!(
+                "the classes are separable by {names}, so many weights have no loss, and one choice is kept; set l2_reg"
+            )
         }
         Loss::Single(Single::Poisson) => format!("some rows with a count of 0 are separable by {names}, {endless}"),
         Loss::Single(Single::Logistic | Single::Squares) | Loss::Softmax { .. } => {

@@ -65,7 +65,9 @@ impl Rows {
         }
         match (rows, count) {
             (0, _) => Err("there are no rows to train on".into()),
-            (_, 0) => Err(format!("there are no rows to train on: each of the {rows} has a NULL label or a NULL number")),
+            (_, 0) => {
+                Err(format!("there are no rows to train on: each of the {rows} has a NULL label or a NULL number"))
+            }
             _ => Ok(Rows { count, names, label, parts: parts.into_par_iter().map(|p| Part::new(p, count)).collect() }),
         }
     }

@@ -22,7 +22,11 @@ fn rows_with_a_null_are_left_out_with_all_that_they_hold() {
         .with("n", Type::Integer, rows().map(|row| (row % 10 != 0).then_some(row % 7)))
         .with("t", Type::Text, rows().map(|row| if row % 10 == 0 { "gone" } else { ["a", "b"][row as usize % 2] }))
         .with_floats("f", rows().map(|row| if row % 10 == 0 { f64::NAN } else { (row % 3) as f64 }))
-        .with("y", Type::Integer, rows().map(|row| (row != 1).then_some(if row % 10 == 0 { -5 } else { row % 11 / 6 })));
+        .with(
+            "y",
+            Type::Integer,
+            rows().map(|row| (row != 1).then_some(if row % 10 == 0 { -5 } else { row % 11 / 6 })),
+        );
     for (kind, _) in KINDS {
         let trained = table.train(&options(kind, 1.0)).unwrap();
         assert_notes(&trained, &["left out 61 of 600 rows"]);
@@ -52,7 +56,8 @@ fn collinear_features_get_the_least_norm() {
 
 #[test]
 fn more_features_than_rows_get_the_least_norm() {
-    let table = Table::default().with_floats("a", [0.0, 3.0]).with_floats("b", [1.0, 5.0]).with_floats("y", [0.0, 50.0]);
+    let table =
+        Table::default().with_floats("a", [0.0, 3.0]).with_floats("b", [1.0, 5.0]).with_floats("y", [0.0, 50.0]);
     let trained = table.train(&options(ModelKind::Linear, 0.0)).unwrap();
     assert_close(&trained.model.outputs[0].weights, &[6.0, 8.0], 1e-12);
     assert_notes(&trained, &["`a` and `b`"]);
@@ -78,7 +83,8 @@ fn a_wide_matrix_gets_the_least_norm() {
 fn separable_classes_are_told_apart_with_a_note() {
     for (kind, classes) in KINDS.into_iter().filter(|(_, classes)| *classes > 0) {
         let class = |row: usize| (row * classes / 300) as i64;
-        let table = Table::default().with_floats("x", (0..300).map(f64::from)).with("y", Type::BigInt, (0..300).map(class));
+        let table =
+            Table::default().with_floats("x", (0..300).map(f64::from)).with("y", Type::BigInt, (0..300).map(class));
         let trained = table.train(&options(kind, 0.0)).unwrap();
         assert_notes(&trained, &["the classes are separable"]);
         for row in 0..300 {

@@ -30,7 +30,8 @@ fn the_gradient_vanishes() {
 fn text_has_a_weight_per_value_in_any_layout() {
     let rng = &mut Rng::with_seed(1);
     for kind in KINDS {
-        let sizes = (0..900).map(|_| [Some("small"), Some("Large"), Some("big"), None][rng.usize(..4)]).collect::<Vec<_>>();
+        let sizes =
+            (0..900).map(|_| [Some("small"), Some("Large"), Some("big"), None][rng.usize(..4)]).collect::<Vec<_>>();
         let table = Table::numbers(900, rng).with("size", Type::Text, sizes).with_texts("town", towns(900, 12, rng));
         let (table, options) = (table.labelled(kind, rng), options(kind.0, 0.5));
         let model = optimum(&table, &options);
@@ -151,7 +152,8 @@ fn the_larger_label_of_any_type_is_positive() {
         (Type::Double, [(-0.5).into(), 2.0.into()], ["-0.5", "2.0"]),
     ];
     for (ty, labels, texts) in pairs {
-        let table = Table::default().with_floats("x", [3.0, 0.0, 1.0, 2.0]).with("y", ty, [1, 0, 1, 0].map(|l| labels[l]));
+        let table =
+            Table::default().with_floats("x", [3.0, 0.0, 1.0, 2.0]).with("y", ty, [1, 0, 1, 0].map(|l| labels[l]));
         for kind in [ModelKind::Logistic, ModelKind::Svm] {
             let model = optimum(&table, &options(kind, 0.0));
             assert_eq!(model.label.unwrap().classes, texts);

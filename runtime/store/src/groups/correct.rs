@@ -110,7 +110,8 @@ mod tests {
     fn a_misleading_sample_is_corrected() {
         let mut rng = fastrand::Rng::with_seed(1);
         // One column follows the others only where it is seen.
-        let strays = |at, row: usize, is_seen: bool| if at == 1 && !is_seen { rng.u32(..200) } else { row as u32 % 200 };
+        let strays =
+            |at, row: usize, is_seen: bool| if at == 1 && !is_seen { rng.u32(..200) } else { row as u32 % 200 };
         assert_eq!(corrected(strays), [vec![0, 2], vec![1]]);
         // One looks constant, and has more values than any group can.
         let hides = |at, row: usize, is_seen: bool| if at == 1 && !is_seen { row as u32 } else { 0 };

@@ -193,12 +193,10 @@ fn a_selection_is_a_plain_filter() {
         parts.extend(compress(vec![column.clone()]));
         parts[at].renumber(|_| at);
     }
-    let tests: [&mut dyn FnMut(usize) -> bool; 4] = [
-        &mut |_| false,
-        &mut |row| row == ROWS - 1,
-        &mut |_| rng.u8(..4) > 0,
-        &mut |row| columns[3].get(row) != Value::Int(7),
-    ];
+    let tests: [&mut dyn FnMut(usize) -> bool; 4] =
+        [&mut |_| false, &mut |row| row == ROWS - 1, &mut |_| rng.u8(..4) > 0, &mut |row| {
+            columns[3].get(row) != Value::Int(7)
+        }];
     for test in tests {
         let kept: Vec<u32> = (0..ROWS as u32).filter(|row| test(*row as usize)).collect();
         let wanted = columns.each_ref().map(|own| column(own.ty, kept.iter().map(|row| own.get(*row as usize))));
