@@ -14,7 +14,7 @@ fn a_model_is_kept_and_learns_the_same_from_any_form_of_query() {
     let scratch = Scratch::with(&[("line.csv", LINE)]);
     scratch.sql("CREATE TABLE t WITH (layout = 'cla') AS FROM 'line.csv'").succeeds();
     let trained = scratch.sql(&format!("{TRAIN} SELECT x, kind, y FROM t WHERE part = 'train'"));
-    assert!(trained.stderr.contains("1 row") && trained.stderr.contains("collinear"), "{}", trained.stderr);
+    assert!(trained.stderr.contains("1 of 5 rows") && trained.stderr.contains("collinear"), "{}", trained.stderr);
     let weights = "SELECT processed_input, round(weight, 6) AS weight FROM ML.WEIGHTS(MODEL m);";
     // The indicators could be any pair that differs by 10, and this one has the least norm.
     let least = "processed_input,weight\nx,2.0\nkind=a,-5.0\nkind=b,5.0\n__INTERCEPT__,6.0\n";

@@ -73,7 +73,7 @@ impl Newton<'_> {
             }
             let is_short = |(change, weight): (&f64, &f64)| change.abs() <= TOLERANCE * (weight.abs() + 1e-3);
             if step.is_whole && step.vector.iter().zip(&point.weights).all(is_short) {
-                (self.progress)(&format!("iteration {}, converged", done + step.iterations));
+                (self.progress)(&format!("iteration {}, converged", self.shown(done + step.iterations)));
                 return Ok((plus_scaled(&point.weights, -1.0, &step.vector), End::Converged));
             }
             // On an ill-conditioned matrix the steps are soon made of rounding errors, and get no shorter.
@@ -109,6 +109,11 @@ impl Newton<'_> {
         Ok(Step { decrement: dot(&vector, &point.gradient), vector, iterations: 1, is_whole: true })
     }
 
+    /// One more step is worked out after the last, to tell whether that converged. It has no number of its own.
+    fn shown(&self, iteration: usize) -> usize {
+        iteration.min(self.most_iterations)
+    }
+
     /// For a quadratic, the steps of the conjugate gradients are the iterations, and later rounds only refine.
     fn implicit_step(&self, point: &Point, before: f64, done: usize) -> Step {
         let (hessian, size) = (Implicit::at(self.objective, &point.weights), self.objective.size(point));
@@ -124,8 +129,8 @@ impl Newton<'_> {
             eased
         };
         let after_step = |steps| match self.is_quadratic() {
-            true => (self.progress)(&format!("iteration {}", done + steps)),
-            false => (self.progress)(&format!("iteration {}, inner step {steps}", done + 1)),
+            true => (self.progress)(&format!("iteration {}", self.shown(done + steps))),
+            false => (self.progress)(&format!("iteration {}, inner step {steps}", self.shown(done + 1))),
         };
         let goal = Goal { share, noise: 1e-15 * size.sqrt(), most_steps };
         let solved = conjugate::solve(|vector| hessian.times(vector), ease, &point.gradient, &goal, after_step);

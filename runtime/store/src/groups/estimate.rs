@@ -1,5 +1,6 @@
 //! Estimates the shape of a group from a sample of its rows.
 
+use rqc_runtime::storage::SEGMENT;
 use rqc_values::Key;
 
 use super::Source;
@@ -39,7 +40,11 @@ impl Candidate {
         let seen = Numbering::of_codes(&sampled).expect("a sample is smaller than a segment");
         let starts_run: Vec<bool> =
             sample.iter().map(|&row| row == 0 || codes.get(row) != codes.get(row - 1)).collect();
-        let shape = estimate(&seen.of_row, &seen.counts(), &starts_run, source.rows, source.widths[column]);
+        let mut shape = estimate(&seen.of_row, &seen.counts(), &starts_run, source.rows, source.widths[column]);
+        // An estimate just over the limit may be wrong, so the exact count is left to decide.
+        if shape.tuples <= SEGMENT + SEGMENT / 4 {
+            shape.tuples = shape.tuples.min(SEGMENT);
+        }
         Candidate { columns: vec![(column, shape.tuples)], shape, seen, starts_run }
     }
 
