@@ -16,7 +16,7 @@ ZSH_FILE := share/zsh/site-functions/_rqc
 FISH_FILE := share/fish/vendor_completions.d/rqc.fish
 COMPLETIONS := $(BASH_FILE) $(ZSH_FILE) $(FISH_FILE)
 
-.PHONY: build demo tools test lint bench bench-trends bench-packages bench-decoders bench-matrix generated expected install uninstall dist test-install
+.PHONY: build demo tools test lint bench bench-import bench-trends bench-packages bench-decoders bench-matrix generated expected install uninstall dist test-install
 
 build:
 	cargo build --release --locked
@@ -50,6 +50,9 @@ lint: tools $(CHECKS)/ready
 
 bench: build $(PEERS)/ready
 	$(PEERS)/bin/python -B tests/race/race.py $(SUITES) $(RACE)
+
+bench-import: build $(PEERS)/ready
+	$(PEERS)/bin/python -B tests/race/importing.py $(RACE)
 
 bench-trends: build $(PEERS)/ready
 	$(PEERS)/bin/python -B tests/race/trends.py $(RACE)

@@ -1,4 +1,4 @@
-//! rqc compiles SQL into native programs, and runs them on CSV and Parquet files or on stored tables.
+//! rqc compiles SQL into native programs, and runs them on data files or on stored tables.
 //!
 //! A [`Query`] runs in a child process, which is built with the machine's rustc and then cached. The library prints
 //! nothing, sets no signal handler and never ends the process.

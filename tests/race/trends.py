@@ -5,40 +5,17 @@ Each is a whole `rqc run` process with a warm compile cache. It fails if the ans
 
 import argparse
 import multiprocessing
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
+
+from measure import run
 
 MOST_MEGABYTES = 500
 QUERY = """SELECT a, b, score FROM readings
 COMPARE [(meter AS a) <-> (meter AS b)] [day AS d, avg(amount) AS v]
 USING SUM OVER DIFF(2) AS score HAVING a < b ORDER BY score {direction}, a, b LIMIT 5"""
-
-
-@dataclass
-class Run:
-    seconds: float
-    megabytes: float
-    answer: bytes
-
-    def __str__(self) -> str:
-        return f"{self.seconds:8.2f} s {self.megabytes:5.0f} MB"
-
-
-def run(command: list[str | Path]) -> Run:
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        assert process.stdout
-        answer = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"rqc {command[1]} exited with {os.waitstatus_to_exitcode(status)}")
-    return Run(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6, answer)
 
 
 def readings(scale: float, seed: int) -> Path:

@@ -19,6 +19,18 @@ use crate::source::{Source, Span};
 use crate::syntax::ast::{self, JoinOn, Name, TableKind};
 use crate::syntax::parse_query;
 
+const TABLE_FUNCTIONS: [&str; 9] = [
+    "range",
+    "generate_series",
+    "unnest",
+    "flatten",
+    "read_csv",
+    "read_json",
+    "read_xlsx",
+    "read_parquet",
+    "read_arrow",
+];
+
 type Bound = (Plan, Scope);
 
 /// A list is stored as its text, which the scan reads and a cast turns back.
@@ -137,9 +149,7 @@ impl Binder<'_> {
         }
         if !matches!(&*kind, "range" | "generate_series") {
             let error = Error::at(name.span, format!("there is no table function `{kind}`"));
-            return Err(
-                error.suggest(&kind, ["range", "generate_series", "unnest", "flatten", "read_csv", "read_parquet"])
-            );
+            return Err(error.suggest(&kind, TABLE_FUNCTIONS));
         }
         let bind = |binder: &mut Self| args.iter().map(|arg| binder.expr(arg)).collect::<Result<Vec<_>>>();
         let (mut args, frame) = self.within(Scope::default(), |binder| binder.without_aggregates("FROM", bind))?;

@@ -13,7 +13,7 @@ use crate::session::{MOST_THREADS, Settings, Stage, table_name};
 
 type Parsed<T> = Result<T, String>;
 
-/// Compiles SQL into native programs, and runs them on CSV and Parquet files or on stored tables.
+/// Compiles SQL into native programs, and runs them on data files or on stored tables.
 #[derive(Parser)]
 #[command(name = "rqc", version, after_help = "Example: rqc run -c \"SELECT count(*) FROM 'flights.csv'\"")]
 pub struct Arguments {
@@ -45,9 +45,12 @@ pub enum Command {
         /// The database, made if absent
         #[arg(long, value_name = "DIR")]
         db: PathBuf,
-        /// A CSV or Parquet file, or a glob. It goes into the table NAME, by default the file's own name
+        /// A file, a glob, or - for standard input. It goes into the table NAME, by default the file's own name
         #[arg(required = true, value_name = "[NAME=]PATH", value_parser = source)]
         files: Vec<(String, PathBuf)>,
+        /// An option of read_csv, such as sheet=Sales or delim=';'; may be repeated
+        #[arg(long = "option", value_name = "NAME=VALUE", value_parser = assignment::<String>)]
+        options: Vec<(String, String)>,
         /// Replace each table's rows, and do not add to them
         #[arg(long)]
         replace: bool,
@@ -106,13 +109,19 @@ pub enum Command {
         #[command(flatten)]
         tuning: Tuning,
     },
-    /// List a database's tables, rows, indexes, encodings and bytes
+    /// Show how a file is read, or list a database's tables, rows, indexes, encodings and bytes
     Inspect {
+        /// Files or globs, read as one table; - is standard input
+        #[arg(value_name = "FILE", required_unless_present = "db")]
+        files: Vec<PathBuf>,
+        /// An option of read_csv, such as sheet=Sales or delim=';'; may be repeated
+        #[arg(long = "option", value_name = "NAME=VALUE", value_parser = assignment::<String>, conflicts_with = "db")]
+        options: Vec<(String, String)>,
         /// The database
-        #[arg(long, value_name = "DIR")]
-        db: PathBuf,
-        /// Read every file, and compare it with its checksum
-        #[arg(long)]
+        #[arg(long, value_name = "DIR", conflicts_with = "files")]
+        db: Option<PathBuf>,
+        /// Read every file of the database, and compare it with its checksum
+        #[arg(long, conflicts_with = "files")]
         verify: bool,
         #[command(flatten)]
         output: Output,

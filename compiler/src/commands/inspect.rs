@@ -1,4 +1,4 @@
-//! `rqc inspect`: what a database holds, and the room that each part takes.
+//! `rqc inspect --db`: what a database holds, and the room that each part takes.
 
 use std::collections::BTreeSet;
 use std::path::Path;

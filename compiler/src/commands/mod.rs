@@ -3,6 +3,7 @@
 mod arguments;
 mod build;
 mod doctor;
+mod guesses;
 mod inspect;
 mod manuals;
 mod test;
@@ -17,7 +18,7 @@ use rqc_export::OutputOptions as Output;
 use crate::console::{self, Console, counted};
 use crate::driver::Cache;
 use crate::error::{Error, Result};
-use crate::session::{Context, Purpose, STACK_BYTES, Session, Settings, decode_script, read_script};
+use crate::session::{Context, Files, Purpose, STACK_BYTES, Session, Settings, decode_script, read_script};
 use crate::source::Source;
 use arguments::{Arguments, CacheCommand, Command, Script, Tuning};
 
@@ -59,16 +60,20 @@ fn execute(command: Command, console: &Console, timing: bool) -> Result<()> {
             let settings = &data.settings(Tuning::default());
             check(scripts, Context { settings, console, cache, purpose: Purpose::Check })
         }
-        Command::Load { db, files, replace, threads } => {
+        Command::Load { db, files, options, replace, threads } => {
             let settings = &Settings { db: Some(db), threads, ..Settings::default() };
             let context = Context { settings, console, cache, purpose: Purpose::Run { may_hand_over: false } };
-            Session::open(context, Path::new(""), Output::plain(None).open()?)?.load(&files, replace)
+            Session::open(context, Path::new(""), Output::plain(None).open()?)?.load(&files, &options, replace)
         }
         Command::Test { suite, data, tuning } => test::test(&suite, data.settings(tuning), cache, console),
         Command::Doctor(treatment) => doctor::doctor(&treatment, cache, console),
         Command::Completions { shell } => manuals::completions(shell),
         Command::Man { folder } => manuals::man(&folder),
-        Command::Inspect { db, verify, output } => inspect::inspect(&db, verify, output.open()?, console),
+        Command::Inspect { db: Some(db), verify, output, .. } => inspect::inspect(&db, verify, output.open()?, console),
+        Command::Inspect { files, options, output, .. } => {
+            let context = Context { settings: &Settings::default(), console, cache, purpose: Purpose::Check };
+            guesses::show(&Files::given(files.iter().map(PathBuf::as_path), &options)?, output.open()?, context)
+        }
         Command::Cache(CacheCommand::Dir) => {
             Ok(Output::plain(None).open()?.write_text(&format!("{}\n", cache.root()?.display()))?)
         }

@@ -26,7 +26,17 @@ const PROFILE: [&str; 7] = [
     "incremental=false",
 ];
 /// These would be most of a standalone program, and no query's loops run in them, so they are built for size.
-const SMALL: [(&str, char); 4] = [("brotli", 'z'), ("clap_builder", 'z'), ("parquet", 's'), ("zstd-sys", 's')];
+/// Arrow's kernels are hardly used, so they are built for a short wait.
+const SMALL: [(&str, &str); 8] = [
+    ("brotli", "'z'"),
+    ("clap_builder", "'z'"),
+    ("parquet", "'s'"),
+    ("zstd-sys", "'s'"),
+    ("calamine", "'s'"),
+    ("arrow-array", "1"),
+    ("arrow-data", "1"),
+    ("arrow-select", "0"),
+];
 
 /// A part of the runtime. Each is built when it is first needed.
 #[derive(Clone, Copy, PartialEq, Hash)]
@@ -217,7 +227,7 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
         command.arg("--target-dir").arg(&target).env("CARGO_BUILD_BUILD_DIR", &target);
         command.args(["--message-format=json-render-diagnostics", "--target", &toolchain.host]);
         let small = SMALL.iter().filter(|_| part == Part::Standalone);
-        command.args(small.map(|(name, level)| format!("--config=profile.release.package.{name}.opt-level='{level}'")));
+        command.args(small.map(|(name, level)| format!("--config=profile.release.package.{name}.opt-level={level}")));
         command.args(PROFILE.map(|setting| format!("--config=profile.release.{setting}")));
         command
             .args(matches!(part, Part::Regex | Part::Common).then_some("--features=regex"))

@@ -52,7 +52,7 @@ impl Query {
         self
     }
 
-    /// Makes a CSV or Parquet file, or a glob of them, the table `name`.
+    /// Makes a data file, or a glob of them, the table `name`.
     pub fn table(mut self, name: &str, path: impl Into<PathBuf>) -> Query {
         self.settings.tables.push((name.into(), path.into()));
         self

@@ -1,8 +1,8 @@
 //! Finds the files that a statement names, and reads them into columns.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use rqc_formats::{Loaded, Options, Origins, Request};
+use rqc_formats::{Input, Loaded, OptionValue, Options, Origins, Request};
 use rqc_store::{Field, Schema};
 use rqc_values::{Column, Type, Value};
 
@@ -12,10 +12,10 @@ use crate::syntax::ast;
 
 /// The files of one table, and how to read them.
 pub struct Files {
-    pub paths: Vec<PathBuf>,
+    pub paths: Vec<Input>,
     pub options: Options,
     /// Whether reading them writes a file of the rows that were left out.
-    pub writes_rejects: bool,
+    writes_rejects: bool,
 }
 
 /// What was read, ready to be stored.
@@ -28,12 +28,16 @@ pub struct Contents {
 
 /// The name that a file has as a table: its own, without extensions.
 pub fn table_name(path: &Path) -> String {
+    if path == Path::new("-") {
+        return "stdin".into();
+    }
     path.file_prefix().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// The files that a path or a glob names in the first of `folders` that has any.
-fn expand(pattern: &Path, folders: &[&Path]) -> Result<Vec<PathBuf>> {
-    let mut found = folders.iter().map(|folder| rqc_formats::expand(&folder.join(pattern)));
+fn expand(pattern: &Path, folders: &[&Path]) -> Result<Vec<Input>> {
+    let within = |folder: &Path| if pattern == Path::new("-") { pattern.into() } else { folder.join(pattern) };
+    let mut found = folders.iter().map(|folder| rqc_formats::expand(&within(folder)));
     found.find(|paths| !paths.is_empty() && !pattern.as_os_str().is_empty()).ok_or_else(|| {
         let shown = pattern.to_string_lossy();
         if shown.contains("://") {
@@ -68,14 +72,23 @@ impl Files {
     }
 
     /// The files of the command line.
-    pub fn given<'p>(patterns: impl IntoIterator<Item = &'p Path>) -> Result<Files> {
+    pub fn given<'p>(patterns: impl IntoIterator<Item = &'p Path>, given: &[(String, String)]) -> Result<Files> {
         let paths = patterns.into_iter().map(|pattern| expand(pattern, &[Path::new("")]));
         let paths = paths.collect::<Result<Vec<_>>>()?.concat();
-        Ok(Files { paths, options: Options::default(), writes_rejects: false })
+        let mut options = Options::default();
+        for (name, value) in given {
+            options.set(name, OptionValue::Text(value.clone())).map_err(Error::new)?;
+        }
+        Ok(Files { paths, options, writes_rejects: given.iter().any(|(name, _)| name.eq_ignore_ascii_case("rejects")) })
     }
 
-    /// Reads them as the table `name`. With `target`, the columns are those and have their types.
-    pub fn read(&self, name: &str, target: Option<&[Field]>, context: Context) -> Result<Contents> {
+    /// Whether an import of them holds for a later run. The file of rejects is to be written by each.
+    pub fn may_be_kept(&self) -> bool {
+        !self.writes_rejects && !self.paths.iter().any(Input::is_stream)
+    }
+
+    /// With `target`, the columns are those and have their types.
+    pub fn load(&self, name: &str, target: Option<&[Field]>, context: Context) -> Result<Loaded> {
         context.start_threads();
         let bar = context.console.bar(&format!("reading {name}"));
         let progress = |done, total| {
@@ -85,11 +98,14 @@ impl Files {
         let target = target.map(|fields| fields.iter().map(|field| (field.name.clone(), field.ty)).collect::<Vec<_>>());
         let Files { paths, options, .. } = self;
         let request = Request { paths, options, target: target.as_deref(), progress: &progress };
-        let Loaded { fields, rows, notes, origins } =
-            rqc_formats::read(&request).map_err(|error| Error::new(error.to_string()))?;
+        rqc_formats::read(&request).map_err(|error| Error::new(error.to_string()))
+    }
 
+    /// The same as the table `name`, ready to be stored.
+    pub fn read(&self, name: &str, target: Option<&[Field]>, context: Context) -> Result<Contents> {
+        let Loaded { fields, rows, notes, origins } = self.load(name, target, context)?;
         let (mut schema, mut columns) = (Schema { name: name.into(), ..Schema::default() }, Vec::new());
-        for rqc_formats::Field { name, column, caveat } in fields {
+        for rqc_formats::Field { name, column, caveat, .. } in fields {
             let (column, unreadable) = match column {
                 Ok(column) => (column, None),
                 Err(why) if target.is_some() => return Err(Error::new(why)),

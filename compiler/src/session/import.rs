@@ -17,8 +17,8 @@ const NOTES: &str = "notes";
 const IDENTITY_LENGTH: usize = 16;
 
 fn entry_name(files: &Files) -> String {
-    let places: Vec<_> = files.paths.iter().map(|path| (fs::canonicalize(path).ok(), path.file_name())).collect();
-    let stamps: Vec<_> = files.paths.iter().map(|path| Stamp::of(path)).collect();
+    let places: Vec<_> = files.paths.iter().map(|path| (fs::canonicalize(&**path).ok(), path.file_name())).collect();
+    let stamps: Vec<_> = files.paths.iter().map(|path| (!path.is_stream()).then(|| Stamp::of(path))).collect();
     let (identity, state) = (key((places, &files.options)), key((stamps, IMPORTER_HASH)));
     format!("{}{}", &identity[..IDENTITY_LENGTH], &state[IDENTITY_LENGTH..])
 }
@@ -37,7 +37,7 @@ impl Databases<'_> {
     }
 
     pub fn import_path(&mut self, path: &Path) -> Result<usize> {
-        self.import_files(&Files::given([path])?)
+        self.import_files(&Files::given([path], &[])?)
     }
 
     /// The empty table that stands for a file which an earlier statement only pretended to write.
@@ -81,8 +81,8 @@ impl Databases<'_> {
                 let _ = cache.evict(&entry);
             }
         }
-        // The file of rejects is to be written by every run, and a file that changed while it was read has no key.
-        if files.writes_rejects || entry_name(files) != name || place.exists() {
+        // A file that changed while it was read has no key.
+        if !files.may_be_kept() || entry_name(files) != name || place.exists() {
             return Ok((database, Home::Scratch { _folder: scratch }));
         }
         let entry = Entry::publish(&made, place)?;

@@ -22,7 +22,11 @@ fn has_declarations(schema: &Schema) -> bool {
 }
 
 /// The files of each table. A table comes after those that it refers to, as it does in the catalog.
-fn by_table<'a>(sources: &'a [(String, PathBuf)], catalog: &Catalog) -> Result<Vec<(&'a str, Files)>> {
+fn by_table<'a>(
+    sources: &'a [(String, PathBuf)],
+    options: &[(String, String)],
+    catalog: &Catalog,
+) -> Result<Vec<(&'a str, Files)>> {
     let mut tables: Vec<(&str, Files)> = Vec::new();
     for (name, _) in sources {
         if catalog.view(name).is_some() {
@@ -30,7 +34,7 @@ fn by_table<'a>(sources: &'a [(String, PathBuf)], catalog: &Catalog) -> Result<V
         }
         if tables.iter().all(|(own, _)| !same_name(own, name)) {
             let own = sources.iter().filter(|(own, _)| same_name(own, name));
-            tables.push((name, Files::given(own.map(|(_, path)| path.as_path()))?));
+            tables.push((name, Files::given(own.map(|(_, path)| path.as_path()), options)?));
         }
     }
     tables.sort_by_key(|(name, _)| catalog.tables.iter().position(|table| same_name(&table.schema.name, name)));
@@ -64,10 +68,10 @@ fn load(transaction: &mut Transaction, name: &str, files: &Files, replace: bool,
 
 impl Session<'_> {
     /// With `replace`, the files' rows take the place of the tables' own.
-    pub fn load(mut self, sources: &[(String, PathBuf)], replace: bool) -> Result<()> {
+    pub fn load(mut self, sources: &[(String, PathBuf)], options: &[(String, String)], replace: bool) -> Result<()> {
         let (context, database) = (self.context, self.databases.for_new(false)?);
         let change = |transaction: &mut Transaction| {
-            let tables = by_table(sources, &transaction.catalog)?;
+            let tables = by_table(sources, options, &transaction.catalog)?;
             // Rows that are about to go must not hold on to the keys that they refer to.
             for (name, _) in tables.iter().rev().filter(|_| replace) {
                 if let Some(table) = transaction.catalog.table(name).filter(|own| !own.schema.references.is_empty()) {

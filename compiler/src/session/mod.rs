@@ -24,7 +24,7 @@ mod script;
 use std::path::{Path, PathBuf};
 
 pub use explain::Stage;
-pub use files::table_name;
+pub use files::{Files, table_name};
 pub use rqc_export::Destination;
 pub use script::{decode_script, read_script};
 

@@ -232,8 +232,8 @@ pub fn table_primary(node: &Node) -> Result<Table> {
             Rule::string => TableKind::File(File { paths: vec![part.name()], options: Vec::new() }),
             Rule::read_file => {
                 let (mut file, reader) = (file(&part), part.get(Rule::reader).name());
-                let format = if reader.text.eq_ignore_ascii_case("read_parquet") { "parquet" } else { "csv" };
-                file.options.insert(0, (Name { text: "format".into(), ..reader }, OptionValue::Text(format.into())));
+                let format = reader.text.split('_').nth(1).unwrap_or_default().to_owned();
+                file.options.insert(0, (Name { text: "format".into(), ..reader }, OptionValue::Text(format)));
                 TableKind::File(file)
             }
             _ => continue,

@@ -7,27 +7,23 @@
 mod header;
 mod layout;
 mod records;
-mod rejects;
 mod scan;
-mod settle;
 mod sniff;
 mod split;
-
-use std::path::Path;
 
 use rayon::prelude::*;
 use rqc_values::{Column, Type};
 
+use crate::encoding::Text;
 use crate::error::counted;
 use crate::names::{Schema, Slot};
-use crate::origins::Origin;
-use crate::typing::{Fits, Habits, Reading, Rules};
-use crate::{Error, Field, Loaded, Origins, Request, columns};
+use crate::origins::{Origin, Places};
+use crate::rejects::{self, Reject};
+use crate::settle::Survey;
+use crate::typing::{Fits, Reading, Rules};
+use crate::{Error, Input, Loaded, Origins, Request, columns};
 pub(crate) use layout::Layout;
-use rejects::Reject;
 use scan::Sink;
-
-const SKIP_MEND: &str = "on_error = 'skip' leaves such rows out";
 
 struct Import<'a> {
     request: &'a Request<'a>,
@@ -49,7 +45,7 @@ pub(crate) fn read(request: &Request) -> Result<Loaded, Error> {
         rules: Rules::new(request.options),
         sinks: Vec::new(),
         samples: Vec::new(),
-        origins: Origins::default(),
+        origins: Origins::new(request.options),
         placements: Vec::new(),
         rejects: Vec::new(),
         notes: Vec::new(),
@@ -74,11 +70,11 @@ pub(crate) fn read(request: &Request) -> Result<Loaded, Error> {
 }
 
 impl<'a> Import<'a> {
-    fn read_file(&mut self, path: &'a Path, schema: &mut Schema<'a>, progress: &dyn Fn(f64)) -> Result<(), Error> {
+    fn read_file(&mut self, path: &'a Input, schema: &mut Schema<'a>, progress: &dyn Fn(f64)) -> Result<(), Error> {
         let options = self.request.options;
-        let file = layout::open(path, options.encoding)?;
+        let file = Text::open(path, options)?;
         let text = file.as_str();
-        self.notes.extend(file.guess.iter().map(|guess| format!("{}: {guess}", path.display())));
+        self.notes.extend(file.notes.iter().map(|guess| format!("{}: {guess}", path.display())));
         let Some((layout, names)) = Layout::find(path, text, self.request, &mut self.notes)? else {
             self.notes.push(format!("{}: the file is empty", path.display()));
             return Ok(());
@@ -99,15 +95,7 @@ impl<'a> Import<'a> {
 
         let mut sinks = placed(&mut self.sinks, &placement, self.origins.rows(), |_| true);
         let tally = scan::scan(&file, &layout, &mut sinks, options, &|at| progress(at as f64 / text.len() as f64));
-        self.rejects.extend(rejects::locate(path, text, tally.rejects));
-        if let Some(reject) = self.rejects.first().filter(|_| !options.skip_errors) {
-            return Err(Error::new(format!(
-                "{}, line {}: {}; {SKIP_MEND}",
-                path.display(),
-                reject.line,
-                reject.reason
-            )));
-        }
+        self.rejects.extend(rejects::locate(path, &file, tally.rejects, options)?);
         if tally.empty_rows > 0 {
             let count = counted(tally.empty_rows, "row");
             self.notes.push(format!(
@@ -120,7 +108,8 @@ impl<'a> Import<'a> {
             self.notes
                 .push(format!("{}: read {count} as NULL; keep_empty_rows = false skips such lines", path.display()));
         }
-        self.origins.files.push(Origin { path: path.to_owned(), rows: tally.rows, layout: Some(layout) });
+        let (input, settings) = (path.clone(), layout.settings(&file));
+        self.origins.files.push(Origin { input, rows: tally.rows, places: Places::Delimited(layout), settings });
         self.placements.push(placement);
         Ok(())
     }
@@ -130,12 +119,13 @@ impl<'a> Import<'a> {
         self.sinks.iter_mut().filter(|sink| sink.column.is_none()).for_each(|sink| *sink = Sink::new(Reading::TEXT));
         let mut rows = 0;
         for (file, placement) in self.origins.files.iter().zip(&self.placements) {
-            if let Some(layout) = file.layout.as_ref().filter(|_| placement.iter().any(|&index| is_misfit[index])) {
+            if let Places::Delimited(layout) = &file.places
+                && placement.iter().any(|&index| is_misfit[index])
+            {
+                let options = self.request.options;
                 let mut sinks = placed(&mut self.sinks, placement, rows, |index| is_misfit[index]);
-                if scan::scan(&layout.reopen(&file.path)?, layout, &mut sinks, self.request.options, &|_| ()).rows
-                    != file.rows
-                {
-                    return Err(Error::at(file.path.display(), "it changed while it was read"));
+                if scan::scan(&file.reopen(options)?, layout, &mut sinks, options, &|_| ()).rows != file.rows {
+                    return Err(Error::at(file.input.display(), "it changed while it was read"));
                 }
             }
             rows += file.rows;
@@ -144,8 +134,7 @@ impl<'a> Import<'a> {
     }
 
     fn finish(self, slots: Vec<Slot>) -> Result<Loaded, Error> {
-        let Import { request, rules, sinks, samples, mut origins, rejects, mut notes, .. } = self;
-        let options = request.options;
+        let Import { rules, sinks, samples, origins, rejects, notes, .. } = self;
         let survey = |((sink, sample), slot): ((Sink, Fits), &Slot)| {
             let mut column = sink.column.unwrap_or_else(|| Column::new(Type::Text));
             columns::pad(&mut column, origins.rows());
@@ -153,44 +142,11 @@ impl<'a> Import<'a> {
             (column, fits)
         };
         let surveyed: Vec<(Column, Fits)> = sinks.into_par_iter().zip(samples).zip(&slots).map(survey).collect();
-        let delimiter = origins.files.iter().find_map(|file| Some(file.layout.as_ref()?.dialect.delimiter));
-        let mut habits = Habits { delimiter, ..Habits::default() };
-        surveyed.iter().for_each(|&(_, fits)| habits.learn(fits));
-        let settle = |((column, fits), slot)| settle::settle(column, fits, slot, habits, &origins, options);
-        let mut settled: Vec<_> = surveyed.into_par_iter().zip(&slots).map(settle).collect();
-
-        // A separator at the end of each line leaves a last column with no name and no values.
-        let is_spare = |slot: &Slot, column: &Column| {
-            !slot.is_named && column.ty == Type::Text && columns::texts(column).all(|(_, text)| text.trim().is_empty())
-        };
-        while settled.len() > 1 && is_spare(&slots[settled.len() - 1], &settled[settled.len() - 1].column) {
-            settled.pop();
-        }
-
-        let (mut fields, mut misfits) = (Vec::new(), Vec::new());
-        for (settled, slot) in settled.into_iter().zip(slots) {
-            misfits.extend(
-                settled.misfits.into_iter().map(|(row, reason)| (row, format!("column `{}`: {reason}", slot.name))),
-            );
-            notes.extend(settled.notes);
-            fields.push(Field { name: slot.name, column: Ok(settled.column), caveat: settled.caveat });
-        }
-        misfits.sort_by_key(|(row, _)| *row);
-        misfits.dedup_by_key(|(row, _)| *row);
-        if let Some((row, reason)) = misfits.first().filter(|_| !options.skip_errors) {
-            return Err(Error::new(format!("{}, {reason}", origins.describe(*row))));
-        }
-        let dropped: Vec<usize> = misfits.iter().map(|(row, _)| *row).collect();
-        let rejects = rejects.into_iter().chain(rejects::locate_rows(&origins, misfits)?).collect();
-        notes.extend(rejects::report(rejects, options)?);
-        if !dropped.is_empty() {
-            fields
-                .par_iter_mut()
-                .flat_map(|field| &mut field.column)
-                .for_each(|column| *column = columns::without(column, &dropped));
-        }
-        origins.dropped = dropped;
-        Ok(Loaded { fields, rows: origins.rows(), notes, origins })
+        let delimiter = origins.files.iter().find_map(|file| match &file.places {
+            Places::Delimited(layout) => Some(layout.dialect.delimiter),
+            Places::Counted | Places::Listed(_) => None,
+        });
+        Survey { columns: surveyed, slots, delimiter, origins, rejects, notes }.settle()
     }
 }
 

@@ -6,7 +6,10 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use rayon::prelude::*;
 
+use crate::error::quoted;
+use crate::format::Format;
 use crate::source::Bytes;
+use crate::{Error, Input, Options, workbook};
 
 /// Decodes a query file, whatever editor saved it.
 pub fn decode_text(bytes: &[u8]) -> Result<String, String> {
@@ -16,30 +19,54 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, String> {
 /// Bytes that are known to be UTF-8.
 pub(crate) struct Text {
     bytes: Bytes,
-    /// Says which encoding was guessed, where the file does not mark it.
-    pub guess: Option<String>,
+    origin: Making,
+    /// What was guessed on the way.
+    pub notes: Vec<String>,
+}
+
+/// What a text was made from.
+enum Making {
+    Encoded(&'static Encoding),
+    /// The sheet of this name, written as CSV with a record for each row.
+    Sheet(String),
 }
 
 impl Text {
-    pub fn decode(bytes: Bytes, declared: Option<&'static Encoding>) -> Result<Text, String> {
-        let owned = |text: String, guess| Ok(Text { bytes: Bytes::Owned(text.into_bytes()), guess });
+    pub fn open(input: &Input, options: &Options) -> Result<Text, Error> {
+        let bytes = Bytes::open(input)?;
+        let text = match options.format {
+            Some(Format::Workbook) => workbook::sheet(&bytes, options).map(|sheet| Text {
+                bytes: Bytes::Owned(sheet.csv.into_bytes()),
+                origin: Making::Sheet(sheet.name),
+                notes: sheet.notes,
+            }),
+            _ => Text::decode(bytes, options.encoding),
+        };
+        text.map_err(|problem| Error::at(input.display(), problem))
+    }
+
+    fn decode(bytes: Bytes, declared: Option<&'static Encoding>) -> Result<Text, String> {
+        let owned = |text: String, encoding, guess: Option<String>| {
+            let (bytes, notes) = (Bytes::Owned(text.into_bytes()), guess.into_iter().collect());
+            Ok(Text { bytes, origin: Making::Encoded(encoding), notes })
+        };
         if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
             return Err("UTF-32 is not supported; save the file as UTF-8".into());
         }
         let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
         let known = marked.or(declared).or_else(|| unmarked_utf16(&bytes));
         if known.is_none_or(|encoding| encoding == UTF_8) && is_utf8(&bytes) {
-            return Ok(Text { bytes, guess: None });
+            return Ok(Text { bytes, origin: Making::Encoded(UTF_8), notes: Vec::new() });
         }
         if let Some(encoding) = known.filter(|&encoding| encoding != UTF_8 || declared == Some(UTF_8)) {
-            return owned(strictly(&bytes, encoding)?, None);
+            return owned(strictly(&bytes, encoding)?, encoding, None);
         }
         let first_stray = Encoding::utf8_valid_up_to(&bytes);
         let line = line_at(&bytes, first_stray);
         if marked.is_some() || is_mostly_utf8(&bytes) {
             let guess =
                 format!("it is UTF-8 but for some bytes, the first in line {line}, which were read as windows-1252");
-            return owned(mended(&bytes), Some(guess));
+            return owned(mended(&bytes), UTF_8, Some(guess));
         }
         if bytes.iter().take(4096).filter(|&&byte| byte < 9).count() > 4 {
             return Err("it is binary data, not text".into());
@@ -53,13 +80,41 @@ impl Text {
             if likeliest.decode(evidence).0 == WINDOWS_1252.decode(evidence).0 { WINDOWS_1252 } else { likeliest };
         let guess =
             format!("it is not UTF-8 and was read as {}; if letters look wrong, set `encoding`", encoding.name());
-        owned(strictly(&bytes, encoding)?, Some(guess))
+        owned(strictly(&bytes, encoding)?, encoding, Some(guess))
     }
 
     /// The text, without its byte-order mark.
     pub fn as_str(&self) -> &str {
-        // SAFETY: `decode` alone makes a `Text`, from a `String` or from bytes that `is_utf8` has passed.
+        // SAFETY: a `Text` is made only here, from a `String` or from bytes that `is_utf8` has passed.
         unsafe { str::from_utf8_unchecked(&self.bytes) }.trim_start_matches('\u{feff}')
+    }
+
+    /// How many lines end within `part`, which starts at a record. The rows of a sheet are its lines.
+    pub fn line_ends(&self, part: Range<usize>) -> usize {
+        let bytes = self.as_str().as_bytes().get(part).unwrap_or_default();
+        match self.origin {
+            Making::Encoded(_) => line_at(bytes, bytes.len()) - 1,
+            Making::Sheet(_) => {
+                let unquoted = bytes.split(|byte| *byte == b'"').step_by(2);
+                unquoted.map(|piece| memchr::memchr_iter(b'\n', piece).count()).sum()
+            }
+        }
+    }
+
+    /// What to call a line in a message.
+    pub fn place(&self, line: usize) -> String {
+        match &self.origin {
+            Making::Encoded(_) => format!("line {line}"),
+            Making::Sheet(name) => format!("sheet {}, row {line}", quoted(name)),
+        }
+    }
+
+    /// The option that the making of the text depends on, with its value.
+    pub fn setting(&self) -> (&'static str, String) {
+        match &self.origin {
+            Making::Encoded(encoding) => ("encoding", encoding.name().to_lowercase()),
+            Making::Sheet(name) => ("sheet", name.clone()),
+        }
     }
 
     pub fn release(&self, part: Range<usize>) {

@@ -1,6 +1,9 @@
 //! Errors, and the wording that messages share.
 
+use std::cell::Cell;
 use std::fmt::{self, Display};
+use std::panic::{self, AssertUnwindSafe, catch_unwind};
+use std::sync::Once;
 
 /// Why a file cannot be read, in words for the user.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +26,28 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// Runs a library that may panic on a damaged file.
+pub(crate) fn guarded<T, E: Display>(work: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
+    thread_local!(static IS_GUARDED: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    // A panic that becomes an error has no message of its own to print.
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |about| {
+            if cfg!(panic = "abort") || !IS_GUARDED.get() {
+                usual(about);
+            }
+        }));
+    });
+    let before = IS_GUARDED.replace(true);
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    IS_GUARDED.set(before);
+    match outcome {
+        Ok(result) => result.map_err(|error| error.to_string()),
+        Err(_) => Err("its data contradicts its description".into()),
+    }
+}
 
 /// A file's text in quotes, cut short and with nothing that a terminal would act on.
 pub(crate) fn quoted(text: &str) -> String {

@@ -1,19 +1,24 @@
-//! Reads CSV and Parquet files into typed columns.
+//! Reads CSV, JSON, workbooks, Parquet and Arrow into typed columns.
 //!
 //! A file is read as it was meant, or a message names the doubt and the option that settles it: see docs/files.md.
 
+mod arrow;
 mod columns;
 mod csv;
 mod encoding;
 mod error;
+mod format;
+mod json;
 mod names;
 mod options;
 mod origins;
 mod parquet;
+mod rejects;
+mod settle;
 mod source;
+mod typed;
 mod typing;
-
-use std::path::PathBuf;
+mod workbook;
 
 use rqc_values::{Column, Type};
 
@@ -21,13 +26,13 @@ pub use encoding::decode_text;
 pub use error::Error;
 pub use options::{OptionValue, Options};
 pub use origins::Origins;
-pub use source::expand;
+pub use source::{Input, expand};
 
-use source::Format;
+use format::Format;
 
 pub struct Request<'a> {
     /// The files of one table. Their columns are matched by name.
-    pub paths: &'a [PathBuf],
+    pub paths: &'a [Input],
     pub options: &'a Options,
     /// The columns of an existing table. The fields then come in this order and with these types.
     pub target: Option<&'a [(String, Type)]>,
@@ -51,6 +56,8 @@ pub struct Field {
     pub column: Result<Column, String>,
     /// Why the column stayed text, and what would change that.
     pub caveat: Option<String>,
+    /// Which way its numbers or dates were read, where there are two.
+    pub spelling: Option<&'static str>,
 }
 
 pub fn read(request: &Request) -> Result<Loaded, Error> {
@@ -58,15 +65,25 @@ pub fn read(request: &Request) -> Result<Loaded, Error> {
     let format = Format::of(first, request.options)?;
     for other in others {
         if Format::of(other, request.options)? != format {
-            let problem = format!("it is not in the format of {}; read CSV and Parquet files apart", first.display());
+            let problem = format!("it is not in the format of {}; read each format apart", first.display());
             return Err(Error::at(other.display(), problem));
         }
     }
+    let mut options = request.options.clone();
     match format {
-        Format::Csv => csv::read(request),
-        Format::Parquet => parquet::read(&Request {
-            options: &Options { expected: Vec::new(), ..request.options.clone() },
-            ..*request
-        }),
+        Format::Workbook => workbook::fix_dialect(&mut options),
+        _ if options.sheet.is_some() => {
+            return Err(Error::at(first.display(), "it is no workbook, so it has no `sheet`"));
+        }
+        Format::Parquet | Format::Arrow => options.expected.clear(),
+        Format::Csv | Format::Json => {}
+    }
+    options.format = Some(format);
+    let request = &Request { options: &options, ..*request };
+    match format {
+        Format::Csv | Format::Workbook => csv::read(request),
+        Format::Json => json::read(request),
+        Format::Parquet => typed::read::<parquet::File>(request),
+        Format::Arrow => typed::read::<arrow::Batches>(request),
     }
 }

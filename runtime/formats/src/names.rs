@@ -9,6 +9,12 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::{counted, did_you_mean};
 use crate::{Error, Request};
 
+pub(crate) const MOST_COLUMNS: usize = 20_000;
+
+pub(crate) fn too_many_columns() -> String {
+    format!("it has too many columns: the limit is {MOST_COLUMNS}")
+}
+
 /// What two spellings of one name have in common.
 pub(crate) fn key(name: &str) -> String {
     name.trim().to_lowercase().nfc().collect()
@@ -61,6 +67,9 @@ impl<'a> Schema<'a> {
     /// Gives the slot of each column of a file. Without a header, all `names` are blank.
     pub fn admit(&mut self, path: &'a Path, mut names: Vec<String>) -> Result<Vec<usize>, Error> {
         let options = self.request.options;
+        if names.len() > MOST_COLUMNS {
+            return Err(Error::at(path.display(), too_many_columns()));
+        }
         let described = options.names.len().max(options.types_by_position.len());
         if described > names.len() {
             let (asked, present) = (counted(described, "column"), names.len());

@@ -6,7 +6,7 @@ use encoding_rs::Encoding;
 use rqc_values::{Type, parse};
 
 use crate::error::{did_you_mean, quoted};
-use crate::source::Format;
+use crate::format::Format;
 use crate::typing::Mark;
 
 /// An option's value as the query spells it.
@@ -24,6 +24,7 @@ pub enum OptionValue {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Options {
     pub(crate) format: Option<Format>,
+    pub(crate) sheet: Option<String>,
     pub(crate) encoding: Option<&'static Encoding>,
     pub(crate) delimiter: Option<u8>,
     /// `Some(None)` says that the file has no quoting.
@@ -44,7 +45,7 @@ pub struct Options {
     pub(crate) names: Vec<String>,
     pub(crate) types_by_name: Vec<(String, Type)>,
     pub(crate) types_by_position: Vec<Type>,
-    /// The types of those of these columns that a CSV file has. Parquet has types of its own.
+    /// The types of those of these columns that a file has, unless its format has types of its own.
     pub(crate) expected: Vec<(String, Type)>,
     pub(crate) keep_empty_rows: Option<bool>,
     pub(crate) null_padding: bool,
@@ -54,7 +55,7 @@ pub struct Options {
 
 const NAMES: &str = "all_varchar auto_detect columns compression dateformat decimal_separator delim delimiter encoding \
     escape footer format header ignore_errors keep_empty_rows names normalize null null_padding nullstr on_error quote \
-    rejects sample_size sep skip thousands timestampformat trim types union_by_name";
+    rejects sample_size sep sheet skip thousands timestampformat trim types union_by_name";
 
 impl Options {
     /// Says which types some columns should have, if the files have those columns and no types.
@@ -80,6 +81,7 @@ impl Options {
                 self.format = Format::named(&format)?;
                 self.delimiter = self.delimiter.or((format == "tsv").then_some(b'\t'));
             }
+            "sheet" => self.sheet = Some(value.text()?),
             "encoding" => self.encoding = Some(encoding(&value.text()?)?),
             "delim" | "delimiter" | "sep" | "separator" => {
                 self.delimiter = Some(value.character()?.ok_or("it cannot be empty")?);

@@ -1,22 +1,25 @@
-//! Finds files, tells their format, and gives their bytes.
+//! Finds files, and gives their bytes.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::ops::{Deref, Range};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use memmap2::Mmap;
 
-use crate::error::quoted;
-use crate::{Error, Options};
+use crate::Error;
 
-const GZIP: &[u8] = b"\x1f\x8b";
-const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
+const STANDARD_INPUT: &str = "/dev/stdin";
+/// So many bytes tell a format.
+const HEAD: u64 = 256;
 
-/// The file itself if it exists, else the files that match it as a glob, sorted.
-pub fn expand(pattern: &Path) -> Vec<PathBuf> {
+/// The file itself if it exists, else the files that match it as a glob, sorted. `-` is standard input.
+pub fn expand(pattern: &Path) -> Vec<Input> {
+    let pattern = if pattern == Path::new("-") { Path::new(STANDARD_INPUT) } else { pattern };
     if pattern.exists() {
-        return vec![pattern.to_owned()];
+        return vec![pattern.to_owned().into()];
     }
     // A folder that exists is meant literally, even with brackets in its name.
     let folder = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
@@ -30,90 +33,100 @@ pub fn expand(pattern: &Path) -> Vec<PathBuf> {
     };
     let mut paths: Vec<PathBuf> = matches.filter_map(found).collect();
     paths.sort();
-    paths
+    paths.into_iter().map(Input::from).collect()
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Format {
-    Csv,
-    Parquet,
+/// A file to be read. A pipe gives its bytes only once, so they are kept in a temporary file for all the clones.
+#[derive(Clone, Debug)]
+pub struct Input {
+    path: PathBuf,
+    spool: Option<Arc<Mutex<Option<Arc<File>>>>>,
 }
 
-impl Format {
-    /// The format that an option names; `None` leaves it to the file.
-    pub fn named(name: &str) -> Result<Option<Format>, String> {
-        match name {
-            "csv" | "tsv" => Ok(Some(Format::Csv)),
-            "parquet" => Ok(Some(Format::Parquet)),
-            "auto" => Ok(None),
-            _ => {
-                Err(unsupported(name)
-                    .unwrap_or_else(|| format!("it is 'csv', 'tsv' or 'parquet', not {}", quoted(name))))
+impl From<PathBuf> for Input {
+    fn from(path: PathBuf) -> Input {
+        let is_stream = path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+        Input { path, spool: is_stream.then(Arc::default) }
+    }
+}
+
+impl Deref for Input {
+    type Target = Path;
+
+    fn deref(&self) -> &Path {
+        &self.path
+    }
+}
+
+impl Input {
+    /// Whether it is a pipe or a device, which may give other bytes another time.
+    pub fn is_stream(&self) -> bool {
+        self.spool.is_some()
+    }
+
+    pub(crate) fn open(&self) -> Result<Reader, Error> {
+        let open = || {
+            let Some(spool) = &self.spool else { return File::open(&self.path).map(Arc::new) };
+            match &mut *spool.lock().unwrap_or_else(PoisonError::into_inner) {
+                Some(file) => Ok(file.clone()),
+                empty => Ok(empty.insert(Arc::new(self.drain()?)).clone()),
             }
-        }
-    }
-
-    /// Tells a file's format by its first bytes, and failing that by its name.
-    pub fn of(path: &Path, options: &Options) -> Result<Format, Error> {
-        let refuse = |problem: &str| Err(Error::at(path.display(), problem));
-        if path == Path::new("-") || path == Path::new("/dev/stdin") {
-            return refuse("reading standard input is not supported yet; save it to a file");
-        }
-        if path.is_dir() {
-            return refuse("it is a folder; name its files with a glob, such as 'folder/*.csv'");
-        }
-        if path.exists() && !path.is_file() {
-            return refuse("reading a pipe or a device is not supported yet; save it to a file");
-        }
-        let mut head = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(8).read_to_end(&mut head))
-            .map_err(|error| unreadable(path, error))?;
-        let by_name = extension(path);
-        let kind = match head.as_slice() {
-            [b'P', b'A', b'R', b'1', next, ..] if next.is_ascii_control() => "parquet",
-            [b'P', b'K', 3, 4, ..] if unsupported(&by_name).is_none() => "zip",
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => "xls",
-            [b'A', b'R', b'R', b'O', b'W', b'1', 0, 0] | [0xff, 0xff, 0xff, 0xff, ..] => "arrow",
-            [0xfd, b'7', b'z', b'X', b'Z', ..] => "xz",
-            [b'B', b'Z', b'h', _, b'1', b'A', b'Y', b'&'] => "bz2",
-            _ if options.format == Some(Format::Csv) => "csv",
-            _ if options.format == Some(Format::Parquet) => "parquet",
-            _ => &by_name,
         };
-        match unsupported(kind) {
-            Some(problem) => refuse(&problem),
-            None if kind == "parquet" => Ok(Format::Parquet),
-            None => Ok(Format::Csv),
+        let opened = open().and_then(|file| Ok(Reader { length: file.metadata()?.len(), file, at: 0 }));
+        opened.map_err(|error| self.unreadable(error))
+    }
+
+    fn drain(&self) -> io::Result<File> {
+        let mut file = tempfile::tempfile()?;
+        // Standard input may be a socket, which cannot be opened by its name.
+        if self.path == Path::new(STANDARD_INPUT) {
+            io::copy(&mut io::stdin().lock(), &mut file)?;
+        } else {
+            io::copy(&mut File::open(&self.path)?, &mut file)?;
+        }
+        Ok(file)
+    }
+
+    /// The first bytes, unpacked. Damage is left for the reading of the whole to report.
+    pub(crate) fn head(&self) -> Result<Vec<u8>, Error> {
+        let (reader, mut head) = (self.open()?, Vec::new());
+        reader.clone().take(HEAD).read_to_end(&mut head).map_err(|error| self.unreadable(error))?;
+        if let Ok(Some(unpacked)) = unpacker(&head, BufReader::new(reader)) {
+            head.clear();
+            let _ = unpacked.take(HEAD).read_to_end(&mut head);
+        }
+        Ok(head)
+    }
+
+    fn unreadable(&self, error: io::Error) -> Error {
+        match error.kind() {
+            io::ErrorKind::NotFound => Error::at(self.display(), "there is no such file"),
+            _ => Error::at(self.display(), format_args!("cannot read it: {error}")),
         }
     }
 }
 
-fn unsupported(kind: &str) -> Option<String> {
-    let (what, mend) = match kind {
-        "xlsx" | "xlsm" | "xlsb" | "xls" | "ods" | "excel" => {
-            ("Excel and other workbooks are", "save the sheet as CSV")
-        }
-        "json" | "jsonl" | "ndjson" => ("JSON and JSON Lines are", "use CSV or Parquet"),
-        "arrow" | "arrows" | "feather" | "ipc" => ("Arrow IPC is", "use Parquet or CSV"),
-        "zip" | "xz" | "bz2" => ("ZIP, xz and bzip2 archives are", "unpack it, or use gzip or zstd"),
-        _ => return None,
-    };
-    Some(format!("{what} not supported yet; {mend}"))
+/// An open file with a position of its own, so that threads can share the file.
+#[derive(Clone)]
+pub(crate) struct Reader {
+    file: Arc<File>,
+    pub length: u64,
+    pub at: u64,
 }
 
-/// The extension in lower case, looking past that of a compressor.
-pub(crate) fn extension(path: &Path) -> String {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    let name = [".gz", ".zst", ".zstd"].iter().find_map(|packed| name.strip_suffix(packed)).unwrap_or(&name);
-    name.rsplit_once('.').map_or("", |(_, extension)| extension).to_owned()
-}
-
-pub(crate) fn unreadable(path: &Path, error: io::Error) -> Error {
-    match error.kind() {
-        io::ErrorKind::NotFound => Error::at(path.display(), "there is no such file"),
-        _ => Error::at(path.display(), format_args!("cannot read it: {error}")),
+impl Read for Reader {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        self.file.read_at(into, self.at).inspect(|count| self.at += *count as u64)
     }
+}
+
+/// What unpacks the bytes of `packed`, if its `head` shows a compressor.
+fn unpacker<'a>(head: &[u8], packed: impl BufRead + 'a) -> io::Result<Option<Box<dyn Read + 'a>>> {
+    Ok(match head {
+        [0x1f, 0x8b, ..] => Some(Box::new(flate2::bufread::MultiGzDecoder::new(packed))),
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => Some(Box::new(zstd::Decoder::with_buffer(packed)?)),
+        _ => None,
+    })
 }
 
 /// A file's content, unpacked if it was compressed.
@@ -126,30 +139,29 @@ impl Bytes {
     /// Smaller files are copied: mapping them gains nothing.
     const MAP_FROM: u64 = 16 << 20;
 
-    pub fn open(path: &Path) -> io::Result<Bytes> {
-        let mut file = File::open(path)?;
-        let mut owned = Vec::new();
-        let bytes = if file.metadata()?.len() < Bytes::MAP_FROM {
-            file.read_to_end(&mut owned)?;
-            Bytes::Owned(std::mem::take(&mut owned))
+    pub fn open(input: &Input) -> Result<Bytes, Error> {
+        Bytes::read(input.open()?).map_err(|error| input.unreadable(error))
+    }
+
+    fn read(mut reader: Reader) -> io::Result<Bytes> {
+        let bytes = if reader.length < Bytes::MAP_FROM {
+            let mut owned = Vec::with_capacity(reader.length as usize);
+            reader.read_to_end(&mut owned)?;
+            Bytes::Owned(owned)
         } else {
             // SAFETY: the map is only read. As with any mapped input, nobody may rewrite the file during the import.
-            Bytes::Mapped(unsafe { Mmap::map(&file)? })
+            Bytes::Mapped(unsafe { Mmap::map(&*reader.file)? })
         };
-        let unpacked = if bytes.starts_with(GZIP) {
-            flate2::bufread::MultiGzDecoder::new(&*bytes).read_to_end(&mut owned)
-        } else if bytes.starts_with(ZSTD) {
-            zstd::Decoder::with_buffer(&*bytes)?.read_to_end(&mut owned)
-        } else {
+        let mut owned = Vec::new();
+        let Some(outcome) = unpacker(&bytes, &*bytes)?.map(|mut unpacked| unpacked.read_to_end(&mut owned)) else {
             return Ok(bytes);
         };
-        unpacked.map_err(|error| io::Error::other(format!("the compressed data is damaged or cut short ({error})")))?;
+        outcome.map_err(|error| io::Error::other(format!("the compressed data is damaged or cut short ({error})")))?;
         Ok(Bytes::Owned(owned))
     }
 
     /// Gives back the pages of a part that has been read, so that a large file does not count as memory in use.
     pub fn release(&self, part: Range<usize>) {
-        #[cfg(unix)]
         if let Bytes::Mapped(map) = self {
             // SAFETY: the map is shared and never written, so a dropped page comes back from the file unchanged.
             let _ = unsafe { map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, part.start, part.len()) };

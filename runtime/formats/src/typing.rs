@@ -94,6 +94,17 @@ pub(crate) struct Reading {
 
 impl Reading {
     pub const TEXT: Reading = Reading { ty: Type::Text, mark: None, order: None, is_asked_for: false };
+
+    /// Which of two ways to read numbers or dates it is.
+    pub fn spelling(self) -> Option<&'static str> {
+        match self.ty {
+            Type::Date | Type::Timestamp => {
+                self.order.map(|order| if order == Order::DayFirst { "day first" } else { "month first" })
+            }
+            ty if ty.is_numeric() => self.mark.map(|mark| if mark == Mark::Point { "1,234.5" } else { "1.234,5" }),
+            _ => None,
+        }
+    }
 }
 
 /// How the options say that values are spelled.

@@ -42,7 +42,7 @@ pub struct Data {
     /// The value of a parameter
     #[arg(short, long = "param", value_name = "NAME=VALUE", value_parser = assignment)]
     pub parameters: Vec<(String, String)>,
-    /// Read the table NAME from a CSV or Parquet file, or from all the files that a pattern matches
+    /// Read the table NAME from a CSV, Excel, JSON, Parquet or Arrow file, from standard input (-), or from all the files that a pattern matches
     #[arg(long = "table", value_name = "NAME=PATH", value_parser = assignment)]
     pub tables: Vec<(String, String)>,
     /// Read the tables from an rqc database

@@ -1,7 +1,7 @@
 //! Reads a program's tables from files or from a database, into the one layout that it was compiled for.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 use rqc_formats::{Loaded, OptionValue, Options, Request};
@@ -121,7 +121,7 @@ fn options(table: &Table) -> Result<Options> {
 }
 
 fn from_files(table: &Table, patterns: &[&str], quiet: bool) -> Result<Contents> {
-    let (mut paths, options) = (Vec::<PathBuf>::new(), options(table)?);
+    let (mut paths, options) = (Vec::new(), options(table)?);
     for pattern in patterns {
         let found = rqc_formats::expand(Path::new(pattern));
         if found.is_empty() {

@@ -5,6 +5,7 @@ mod changes;
 mod dialect;
 mod errors;
 mod explain;
+mod files;
 mod lists;
 mod load;
 mod models;

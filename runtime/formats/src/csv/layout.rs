@@ -3,22 +3,21 @@
 use std::ops::Range;
 use std::path::Path;
 
-use encoding_rs::Encoding;
-
 use super::header;
 use super::records::{Cell, Dialect, Flaw, Records, next_line};
 use super::sniff::{self, Line};
 use crate::encoding::{Text, line_at};
 use crate::error::{counted, quoted};
-use crate::source::{self, Bytes};
+use crate::format::extension;
 use crate::typing::{Mark, Number, Rules};
 use crate::{Error, Options, Request, names};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
-    encoding: Option<&'static Encoding>,
+    /// Where the table starts, with its header if it has one.
+    top: usize,
     pub(super) dialect: Dialect,
-    pub(super) body: Range<usize>,
+    pub body: Range<usize>,
     /// The cells in a row. Those past `width` are empty, left by a separator at the end of each line.
     pub(super) cells: usize,
     pub(super) width: usize,
@@ -37,11 +36,6 @@ pub(super) enum Verdict {
     Reject(String),
 }
 
-pub(super) fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<Text, Error> {
-    let bytes = Bytes::open(path).map_err(|error| source::unreadable(path, error))?;
-    Text::decode(bytes, encoding).map_err(|problem| Error::at(path.display(), problem))
-}
-
 impl Layout {
     /// Finds the table and its column names, which are blank without a header. `None` for a file with no content.
     /// Each guess that leaves something out adds a note.
@@ -56,7 +50,7 @@ impl Layout {
         let mut note = |note: String| notes.push(format!("{}: {note}", path.display()));
         let (Range { start, end }, stated) = unwrap(text, options.skip, options.footer);
         let text = &text[..end];
-        let (mut dialect, titles) = frame(text, start, stated, &source::extension(path), request);
+        let (mut dialect, titles) = frame(text, start, stated, &extension(path), request);
         let mut lines = sniff::sample(text, start, dialect);
         if let Some(title) = lines[..titles].iter().find(|line| !line.is_blank()).filter(|_| titles < lines.len()) {
             let shown = quoted(text[title.start..title.end].trim_end());
@@ -112,16 +106,7 @@ impl Layout {
             );
         }
         Ok(Some((
-            Layout {
-                encoding: options.encoding,
-                dialect,
-                body,
-                cells,
-                width,
-                keep_empty_rows,
-                null_padding,
-                quotes_null,
-            },
+            Layout { top: first.start, dialect, body, cells, width, keep_empty_rows, null_padding, quotes_null },
             names,
         )))
     }
@@ -162,26 +147,28 @@ impl Layout {
             .map(|cell| &*cell.text)
     }
 
-    pub(super) fn reopen(&self, path: &Path) -> Result<Text, Error> {
-        let text = open(path, self.encoding)?;
-        if text.as_str().get(self.body.clone()).is_none() {
-            return Err(Error::at(path.display(), "it changed while it was read"));
-        }
-        Ok(text)
-    }
-
     /// The bytes of each row.
-    pub(super) fn rows<'a>(&'a self, text: &'a str) -> impl Iterator<Item = Range<usize>> + 'a {
+    pub fn rows<'a>(&'a self, text: &'a str) -> impl Iterator<Item = Range<usize>> + 'a {
         let lines = sniff::lines(&text[..self.body.end], self.body.start, self.dialect);
         let is_row = |line: &Line| !line.cells.is_empty() && matches!(self.judge(Ok(()), &line.cells), Verdict::Row);
         lines.filter(is_row).map(|line| line.start..line.end)
     }
 
-    /// The line at which a row starts.
-    pub fn line_of(&self, path: &Path, row: usize) -> Option<usize> {
-        let text = self.reopen(path).ok()?;
-        let start = self.rows(text.as_str()).nth(row)?.start;
-        Some(line_at(text.as_str().as_bytes(), start))
+    /// The options that would give this layout.
+    pub(super) fn settings(&self, text: &Text) -> Vec<(&'static str, String)> {
+        let Dialect { delimiter, quote, escape, trim } = self.dialect;
+        let spell =
+            |byte: Option<u8>| byte.map_or_else(String::new, |byte| char::from(byte).to_string().replace('\t', "\\t"));
+        let (made_by, below) = (text.setting(), text.as_str()[self.body.end..].trim_end_matches('\u{1a}').trim_end());
+        let dialect = [("delim", Some(delimiter)), ("quote", quote), ("escape", escape.or(quote))];
+        let dialect = dialect.into_iter().filter(|_| made_by.0 != "sheet").map(|(name, byte)| (name, spell(byte)));
+        let around = [
+            ("skip", text.line_ends(0..self.top).to_string()),
+            ("header", (self.top < self.body.start).to_string()),
+            ("footer", below.lines().count().to_string()),
+            ("trim", trim.to_string()),
+        ];
+        [made_by.clone()].into_iter().chain(dialect).chain(around).collect()
     }
 }
 

@@ -3,9 +3,6 @@
 //! This uses the column readers and not Arrow, which would copy every value once more, drop an interval's months, and
 //! wrap INT96 times past the year 2262.
 
-use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
 use std::sync::Arc;
 
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type as Physical};
@@ -17,34 +14,11 @@ use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor};
 use rqc_values::{Column, Interval, Type, Value, Values};
 
+use crate::error::guarded;
+use crate::source::Reader;
+use crate::typed::Failure;
+
 const BATCH: usize = 4096;
-
-pub(super) enum Failure {
-    /// The column cannot be used, but the others can.
-    Unsupported(String),
-    Fatal(String),
-}
-
-impl Failure {
-    pub fn map(self, reword: impl Fn(&str) -> String) -> Failure {
-        match self {
-            Failure::Unsupported(problem) => Failure::Unsupported(reword(&problem)),
-            Failure::Fatal(problem) => Failure::Fatal(reword(&problem)),
-        }
-    }
-
-    fn damaged(reason: impl std::fmt::Display) -> Failure {
-        Failure::Fatal(format!("is damaged ({reason})"))
-    }
-}
-
-/// Runs the Parquet library, which panics on some damaged files.
-pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T, ParquetError>) -> Result<T, String> {
-    match catch_unwind(AssertUnwindSafe(work)) {
-        Ok(result) => result.map_err(|error| error.to_string()),
-        Err(_) => Err("its data contradicts its description".into()),
-    }
-}
 
 /// What the stored values stand for, where the physical type does not say.
 #[derive(Clone, Copy, PartialEq)]
@@ -85,13 +59,12 @@ impl Leaf {
 
     pub fn read(
         &self,
-        path: &Path,
+        file: Reader,
         metadata: &ParquetMetaData,
         rows: usize,
         advance: &dyn Fn(usize),
     ) -> Result<Column, Failure> {
-        // Handles to one open file share a position, so each column opens its own.
-        let file = Arc::new(File::open(path).map_err(|error| Failure::Fatal(format!("cannot be read: {error}")))?);
+        let file = Arc::new(file);
         let mut column = Column::new(self.ty);
         let reserved = match &mut column.values {
             Values::Int(values) => values.try_reserve_exact(rows),
@@ -105,7 +78,7 @@ impl Leaf {
             let reader = guarded(|| {
                 let chunk = group.column(self.index);
                 let pages = SerializedPageReader::new(file.clone(), chunk, rows, None)?;
-                Ok(get_column_reader(chunk.column_descr_ptr(), Box::new(pages)))
+                Ok::<_, ParquetError>(get_column_reader(chunk.column_descr_ptr(), Box::new(pages)))
             });
             self.read_group(reader.map_err(Failure::damaged)?, Sink { column: &mut column, rows })?;
             advance(rows);

@@ -63,9 +63,9 @@ fn compressed_files() {
 
 #[test]
 fn other_formats_are_refused_by_name() {
-    file("a.xlsx", b"PK\x03\x04").fails("Excel");
-    file("a.jsonl", "{}").fails("JSON Lines");
-    file("a.bin", b"ARROW1\0\0").fails("Arrow IPC");
+    file("a.zip", b"PK\x03\x04").fails("ZIP");
+    file("a.feather", b"FEA1\0\0\0\0").fails("Feather version 1");
+    file("a.xls", "<html><table>").fails("HTML or XML");
     csv("").fails("empty");
 }
 
@@ -135,7 +135,10 @@ fn globs_match_columns_by_name() {
     assert!(parts.read().unwrap().origins.describe(2).ends_with("3.csv, line 2"));
     std::fs::create_dir(parts.path("copy [2]")).unwrap();
     let parts = parts.and("copy [2]/a.csv", CLEAN);
-    assert_eq!(expand(&parts.path("copy [2]/*.csv")), [parts.path("copy [2]/a.csv")]);
+    assert_eq!(
+        expand(&parts.path("copy [2]/*.csv")).iter().map(|own| own.to_path_buf()).collect::<Vec<_>>(),
+        [parts.path("copy [2]/a.csv")]
+    );
     assert!(expand(&parts.path("*.tsv")).is_empty());
 }
 

@@ -1,9 +1,12 @@
 //! The importer from the outside: each test writes its files and checks the values that come back.
 
+mod arrow_files;
+mod json;
 mod layouts;
 mod parquet_files;
 mod tables;
 mod values;
+mod workbooks;
 
 use std::path::PathBuf;
 

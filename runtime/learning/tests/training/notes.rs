@@ -126,18 +126,17 @@ fn counts_of_zero_have_no_optimum() {
 fn too_few_iterations_are_shown_and_noted() {
     let rng = &mut Rng::with_seed(4);
     for kind in KINDS {
-        let table = Table::numbers(500, rng).labelled(kind, rng);
+        let table = Table::numbers(500, rng);
+        // With noisy labels every row is within an SVM's margin, and one step solves that quadratic.
+        let sharp: Vec<bool> = table.floats("float").iter().map(|float| *float > 1.5).collect();
+        let table =
+            if kind.0 == ModelKind::Svm { table.with("y", Type::Boolean, sharp) } else { table.labelled(kind, rng) };
         let by_conjugate_gradient = (kind.0 == ModelKind::Linear).then_some(true);
-        // The SVM's loss is made of quadratics, and two steps reach its optimum here.
-        let most = if kind.0 == ModelKind::Svm { 1 } else { 2 };
-        let options = Options { max_iterations: Some(most), by_conjugate_gradient, ..options(kind.0, 1.0) };
+        let options = Options { max_iterations: Some(2), by_conjugate_gradient, ..options(kind.0, 1.0) };
         let shown = RefCell::new(String::new());
         let trained = train(table.data(), &options, &|words| shown.borrow_mut().push_str(words)).unwrap();
-        assert_notes(&trained, &[&format!("did not converge within max_iterations = {most}")]);
-        assert_eq!(
-            [1, most, most + 1].map(|n| shown.borrow().contains(&format!("iteration {n}"))),
-            [true, true, false]
-        );
+        assert_notes(&trained, &["did not converge within max_iterations = 2"]);
+        assert_eq!([1, 2, 3].map(|n| shown.borrow().contains(&format!("iteration {n}"))), [true, true, false]);
         assert!(table.slope(&trained.model, 1.0) < 0.2);
     }
 }

@@ -1,33 +1,90 @@
-//! Gives a column that was read as text its final type.
+//! Gives columns that were read as text their final types.
 
+use rayon::prelude::*;
 use rqc_values::{Column, Type, Value};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::quoted;
 use crate::names::Slot;
+use crate::rejects::{self, Reject};
 use crate::typing::{Fits, Habits, Mark, Rules};
-use crate::{Options, Origins, columns};
+use crate::{Error, Field, Loaded, Options, Origins, columns};
 
-pub(super) struct Settled {
-    pub column: Column,
-    pub caveat: Option<String>,
+/// The columns of some files that have no types of their own, each with what its cells fit.
+pub(crate) struct Survey<'a> {
+    pub columns: Vec<(Column, Fits)>,
+    pub slots: Vec<Slot>,
+    /// The separator of the cells, which hints at the decimal mark.
+    pub delimiter: Option<u8>,
+    pub origins: Origins,
+    pub rejects: Vec<Reject<'a>>,
     pub notes: Vec<String>,
+}
+
+impl Survey<'_> {
+    /// Types the columns, and leaves out or reports the rows that do not fit.
+    pub fn settle(self) -> Result<Loaded, Error> {
+        let Survey { columns, slots, delimiter, mut origins, rejects, mut notes } = self;
+        let (options, mut habits) = (&origins.options, Habits { delimiter, ..Habits::default() });
+        columns.iter().for_each(|&(_, fits)| habits.learn(fits));
+        let settle = |((column, fits), slot)| settle(column, fits, slot, habits, &origins, options);
+        let mut settled: Vec<_> = columns.into_par_iter().zip(&slots).map(settle).collect();
+
+        // A separator at the end of each line leaves a last column with no name and no values.
+        let is_spare = |slot: &Slot, column: &Column| {
+            !slot.is_named && column.ty == Type::Text && columns::texts(column).all(|(_, text)| text.trim().is_empty())
+        };
+        while settled.len() > 1 && is_spare(&slots[settled.len() - 1], &settled[settled.len() - 1].column) {
+            settled.pop();
+        }
+
+        let (mut fields, mut misfits) = (Vec::new(), Vec::new());
+        for (settled, slot) in settled.into_iter().zip(slots) {
+            misfits.extend(
+                settled.misfits.into_iter().map(|(row, reason)| (row, format!("column `{}`: {reason}", slot.name))),
+            );
+            notes.extend(settled.notes);
+            fields.push(Field {
+                name: slot.name,
+                column: Ok(settled.column),
+                caveat: settled.caveat,
+                spelling: settled.spelling,
+            });
+        }
+        misfits.sort_by_key(|(row, _)| *row);
+        misfits.dedup_by_key(|(row, _)| *row);
+        if let Some((row, reason)) = misfits.first().filter(|_| !options.skip_errors) {
+            return Err(Error::new(format!("{}, {reason}", origins.describe(*row))));
+        }
+        let dropped: Vec<usize> = misfits.iter().map(|(row, _)| *row).collect();
+        let rejects = rejects.into_iter().chain(rejects::locate_rows(&origins, misfits)?).collect();
+        notes.extend(rejects::report(rejects, options)?);
+        if !dropped.is_empty() {
+            fields
+                .par_iter_mut()
+                .flat_map(|field| &mut field.column)
+                .for_each(|column| *column = columns::without(column, &dropped));
+        }
+        origins.dropped = dropped;
+        Ok(Loaded { fields, rows: origins.rows(), notes, origins })
+    }
+}
+
+struct Settled {
+    spelling: Option<&'static str>,
+    column: Column,
+    caveat: Option<String>,
+    notes: Vec<String>,
     /// The rows that do not fit a type that was asked for, with the reason.
-    pub misfits: Vec<(usize, String)>,
+    misfits: Vec<(usize, String)>,
 }
 
 /// `fits` is the survey of the whole column if it is text, and of its start if it has its type already.
-pub(super) fn settle(
-    column: Column,
-    fits: Fits,
-    slot: &Slot,
-    habits: Habits,
-    origins: &Origins,
-    options: &Options,
-) -> Settled {
+fn settle(column: Column, fits: Fits, slot: &Slot, habits: Habits, origins: &Origins, options: &Options) -> Settled {
     let rules = Rules::new(options);
     let reading = rules.choose(fits, slot.wanted, habits);
-    let mut settled = Settled { column, caveat: None, notes: Vec::new(), misfits: Vec::new() };
+    let mut settled =
+        Settled { spelling: reading.spelling(), column, caveat: None, notes: Vec::new(), misfits: Vec::new() };
     let about = |remark: &str| format!("{}: column `{}` {remark}", origins.name(), slot.name);
     if settled.column.ty == Type::Text && reading.ty != Type::Text {
         (settled.column, settled.misfits) = rules.convert(&settled.column, reading, options.skip_errors);

@@ -3,41 +3,51 @@
 use std::ops::Range;
 use std::path::Path;
 
-use crate::encoding::line_at;
+use crate::encoding::Text;
 use crate::error::counted;
 use crate::{Error, Options, Origins};
 
-pub(super) struct Reject<'a> {
-    pub path: &'a Path,
-    pub line: usize,
-    pub reason: String,
+pub(crate) struct Reject<'a> {
+    path: &'a Path,
+    line: usize,
+    /// The file and the line, in words.
+    place: String,
+    reason: String,
     text: String,
 }
 
-/// Gives lines to records, which come in the file's order.
-pub(super) fn locate<'a>(path: &'a Path, text: &str, records: Vec<(Range<usize>, String)>) -> Vec<Reject<'a>> {
+/// Gives lines to records, which come in the file's order. Unless errors are skipped, the first is the error.
+pub(crate) fn locate<'a>(
+    path: &'a Path,
+    text: &Text,
+    records: Vec<(Range<usize>, String)>,
+    options: &Options,
+) -> Result<Vec<Reject<'a>>, Error> {
     let (mut at, mut line) = (0, 1);
     let locate = |(bytes, reason): (Range<usize>, String)| {
-        line += line_at(&text.as_bytes()[at..], bytes.start - at) - 1;
+        line += text.line_ends(at..bytes.start);
         at = bytes.start;
-        Reject { path, line, reason, text: text[bytes].trim_end_matches(['\n', '\r']).to_owned() }
+        let place = format!("{}, {}", path.display(), text.place(line));
+        if !options.skip_errors {
+            return Err(Error::at(place, format_args!("{reason}; on_error = 'skip' leaves such rows out")));
+        }
+        let text = text.as_str().get(bytes).unwrap_or_default().trim_end_matches(['\n', '\r']).to_owned();
+        Ok(Reject { path, line, place, reason, text })
     };
     records.into_iter().map(locate).collect()
 }
 
 /// The same for rows of the result, which are sorted.
-pub(super) fn locate_rows(origins: &Origins, rows: Vec<(usize, String)>) -> Result<Vec<Reject<'_>>, Error> {
+pub(crate) fn locate_rows(origins: &Origins, rows: Vec<(usize, String)>) -> Result<Vec<Reject<'_>>, Error> {
     let mut rows = rows.into_iter().peekable();
     let (mut rejects, mut first) = (Vec::new(), 0);
     for file in &origins.files {
-        if let Some(layout) =
-            file.layout.as_ref().filter(|_| rows.peek().is_some_and(|(row, _)| *row < first + file.rows))
-        {
-            let text = layout.reopen(&file.path)?;
-            let numbered = layout.rows(text.as_str()).zip(first..);
+        if rows.peek().is_some_and(|(row, _)| *row < first + file.rows) {
+            let text = file.reopen(&origins.options)?;
+            let numbered = file.spans(&text).zip(first..);
             let records =
                 numbered.filter_map(|(bytes, row)| Some((bytes, rows.next_if(|(wanted, _)| *wanted == row)?.1)));
-            rejects.extend(locate(&file.path, text.as_str(), records.collect()));
+            rejects.extend(locate(&file.input, &text, records.collect(), &origins.options)?);
         }
         first += file.rows;
     }
@@ -45,7 +55,7 @@ pub(super) fn locate_rows(origins: &Origins, rows: Vec<(usize, String)>) -> Resu
 }
 
 /// Writes the file of rejects if one is asked for, and gives the note.
-pub(super) fn report(mut rejects: Vec<Reject>, options: &Options) -> Result<Option<String>, Error> {
+pub(crate) fn report(mut rejects: Vec<Reject>, options: &Options) -> Result<Option<String>, Error> {
     rejects.sort_by_key(|reject| (reject.path, reject.line));
     let mut mend = "rejects = 'file.csv' lists them all".to_owned();
     if let Some(path) = &options.rejects {
@@ -71,15 +81,8 @@ pub(super) fn report(mut rejects: Vec<Reject>, options: &Options) -> Result<Opti
             .map_err(|error| Error::at(path.display(), format_args!("cannot write it: {error}")))?;
         mend = format!("{} lists them all", path.display());
     }
-    let note = |first: &Reject| {
-        format!(
-            "skipped {}; {mend}. The first is {}, line {}: {}",
-            counted(rejects.len(), "bad row"),
-            first.path.display(),
-            first.line,
-            first.reason
-        )
-    };
+    let count = counted(rejects.len(), "bad row");
+    let note = |first: &Reject| format!("skipped {count}; {mend}. The first is {}: {}", first.place, first.reason);
     Ok(rejects.first().map(note))
 }
 

@@ -1,0 +1,122 @@
+//! Excel and OpenDocument workbooks. A sheet is written out as CSV, so that titles, headers, totals and numbers that
+//! were typed as text are all read as they are in any other file.
+
+use std::fmt::Write;
+use std::io::Cursor;
+
+use calamine::{Data, ExcelDateTime, Range, Reader, SheetType, SheetVisible, Sheets};
+
+use crate::Options;
+use crate::error::{counted, guarded, quoted};
+use crate::names::key;
+
+type Book<'a> = Sheets<Cursor<&'a [u8]>>;
+
+pub(crate) struct Sheet {
+    pub name: String,
+    pub csv: String,
+    pub notes: Vec<String>,
+}
+
+/// Makes the options say how a sheet is written, so that it is not guessed.
+pub(crate) fn fix_dialect(options: &mut Options) {
+    (options.delimiter, options.quote, options.escape) = (Some(b','), Some(Some(b'"')), Some(None));
+}
+
+/// The sheet that the options name, or else the first that is visible and has cells.
+pub(crate) fn sheet(bytes: &[u8], options: &Options) -> Result<Sheet, String> {
+    let unfit = |reason| format!("it is no workbook that can be read ({reason}); is it whole, and free of a password?");
+    let mut book = guarded(|| calamine::open_workbook_auto_from_rs(Cursor::new(bytes))).map_err(unfit)?;
+    let mut sheets = book.sheets_metadata().to_vec();
+    sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
+    let all = sheets.iter().map(|sheet| quoted(&sheet.name)).collect::<Vec<_>>().join(", ");
+    let (is_guess, mut notes) = (options.sheet.is_none() && sheets.len() > 1, Vec::new());
+    match &options.sheet {
+        Some(wanted) => sheets.retain(|sheet| key(&sheet.name) == key(wanted)),
+        None => sheets.sort_by_key(|sheet| sheet.visible != SheetVisible::Visible),
+    }
+    for (at, calamine::Sheet { name, .. }) in sheets.iter().enumerate() {
+        let damaged = |reason| format!("its sheet {} is damaged ({reason})", quoted(name));
+        let cells = guarded(|| book.worksheet_range(name)).map_err(damaged)?;
+        if !cells.is_empty() || at + 1 == sheets.len() {
+            notes.extend(is_guess.then(|| format!("read the sheet {} of {all}; `sheet` names another", quoted(name))));
+            notes.extend(uncomputed(&mut book, name, &cells));
+            return Ok(Sheet { name: name.clone(), csv: as_csv(&cells, options), notes });
+        }
+    }
+    Err(options
+        .sheet
+        .as_ref()
+        .map_or("it has no sheet".into(), |own| format!("it has no sheet {}, only {all}", quoted(own))))
+}
+
+/// A program that is no spreadsheet writes formulas without their results.
+fn uncomputed(book: &mut Book, name: &str, cells: &Range<Data>) -> Option<String> {
+    cells.cells().find(|(.., cell)| **cell == Data::Empty)?;
+    let formulas = guarded(|| book.worksheet_formula(name)).ok()?;
+    let (top, left) = formulas.start()?;
+    let is_empty = |(row, column, _): &(usize, usize, _)| {
+        cells.get_value((top + *row as u32, left + *column as u32)).is_none_or(|cell| *cell == Data::Empty)
+    };
+    let count = Some(formulas.used_cells().filter(is_empty).count()).filter(|count| *count > 0)?;
+    Some(format!(
+        "read NULL for {} with no result; saving it in a spreadsheet computes them",
+        counted(count, "formula")
+    ))
+}
+
+fn as_csv(cells: &Range<Data>, options: &Options) -> String {
+    let has_decimal_commas = options.decimal.is_some_and(|mark| mark.symbol() == ',') || options.thousands == Some('.');
+    // The empty rows at the top are kept, so that `skip` and messages count as the spreadsheet does.
+    let mut csv = "\n".repeat(cells.start().map_or(0, |(row, _)| row as usize));
+    for row in cells.rows() {
+        for (at, cell) in row.iter().enumerate() {
+            csv.extend((at > 0).then_some(','));
+            let text = match cell {
+                Data::Empty => continue,
+                Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => text,
+                Data::Float(value) if has_decimal_commas => &number(*value).replace('.', ","),
+                Data::Float(value) => &number(*value),
+                Data::DateTime(serial) => &moment(serial),
+                Data::Int(_) | Data::Bool(_) | Data::Error(_) => &cell.to_string(),
+            };
+            if text.contains([',', '"', '\n', '\r']) {
+                let _ = write!(csv, "\"{}\"", text.replace('"', "\"\""));
+            } else {
+                csv.push_str(text);
+            }
+        }
+        csv.push('\n');
+    }
+    csv
+}
+
+fn number(value: f64) -> String {
+    let text = format!("{value:?}");
+    match text.split_once('.') {
+        Some((whole, "0")) => whole.into(),
+        // With a fourth digit, the point cannot be taken for one between thousands.
+        Some((whole, fraction)) if fraction.len() == 3 && !fraction.contains('e') => format!("{whole}.{fraction}0"),
+        _ => text,
+    }
+}
+
+fn moment(serial: &ExcelDateTime) -> String {
+    let (days, millis) = (serial.as_f64(), (serial.as_f64().abs() * 86_400_000.0).round() as u64);
+    let clock = |millis: u64| {
+        let fraction = if millis.is_multiple_of(1000) { String::new() } else { format!(".{:03}", millis % 1000) };
+        format!("{:02}:{:02}:{:02}{fraction}", millis / 3_600_000, millis / 60_000 % 60, millis / 1000 % 60)
+    };
+    if serial.is_duration() || (0.0..1.0).contains(&days) {
+        return format!("{}{}", if days < 0.0 { "-" } else { "" }, clock(millis));
+    }
+    // A spreadsheet shows no date before its epoch or after the year 9999.
+    if !(1.0..2_958_466.0).contains(&days) {
+        return number(days);
+    }
+    let (year, month, day, hour, minute, second, milli) = serial.to_ymd_hms_milli();
+    match ((u64::from(hour) * 60 + u64::from(minute)) * 60 + u64::from(second)) * 1000 + u64::from(milli) {
+        0 => format!("{year:04}-{month:02}-{day:02}"),
+        time => format!("{year:04}-{month:02}-{day:02} {}", clock(time)),
+    }
+}
