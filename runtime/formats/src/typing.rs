@@ -6,6 +6,7 @@
 mod dates;
 mod doubts;
 mod numbers;
+mod plain;
 
 use bitflags::bitflags;
 use rqc_values::{Column, Type, Value, parse};

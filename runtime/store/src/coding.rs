@@ -3,7 +3,6 @@
 use std::cmp::Ordering;
 
 use bitvec::vec::BitVec;
-use hashbrown::HashMap;
 use rayon::prelude::*;
 use rqc_runtime::storage::{Array, NULL_FLOAT, Plain};
 use rqc_values::{Column, Key, Texts, Type, Value, Values};
@@ -214,22 +213,7 @@ fn ranked<T: Key + Send + Sync>(
 }
 
 fn texts(ty: Type, values: &Texts, nulls: &BitVec) -> (Meaning, Codes) {
-    let mut seen: HashMap<&str, u32> = HashMap::new();
-    let mut number = |row: usize| {
-        let next = seen.len() as u32;
-        *seen.entry(values.get(row)).or_insert(next)
-    };
-    let mut codes: Vec<u32> =
-        (0..values.len()).map(|row| if is_null(nulls, row) { u32::MAX } else { number(row) }).collect();
-    let start = |text: &str| text.bytes().chain([0; 8]).take(8).fold(0u64, |start, byte| start << 8 | u64::from(byte));
-    let mut distinct: Vec<(u64, &str, u32)> = seen.into_iter().map(|(text, id)| (start(text), text, id)).collect();
-    distinct.par_sort_unstable();
-    let (mut entries, mut ranks) = (Texts::default(), vec![0; distinct.len()]);
-    for (rank, (_, text, id)) in (0..).zip(distinct) {
-        entries.push(text);
-        ranks[id as usize] = rank;
-    }
-    codes.iter_mut().for_each(|code| *code = ranks.get(*code as usize).copied().unwrap_or(ranks.len() as u32));
+    let (entries, codes) = crate::ranking::rank(values, &|row| is_null(nulls, row));
     (Meaning::Dictionary(Column { ty, values: Values::Text(entries), nulls: BitVec::new() }), Codes::Narrow(codes))
 }
 

@@ -12,6 +12,7 @@ mod huffman;
 mod index;
 mod model;
 mod order;
+mod ranking;
 mod read;
 mod statistics;
 mod table;

@@ -100,12 +100,10 @@ fn piece(
             Verdict::Row => {
                 for (position, sink) in sinks.iter_mut().enumerate() {
                     let Some(column) = &mut sink.column else { continue };
-                    match layout
-                        .content(cells.get(position), options)
-                        .map_or(Some(Value::Null), |text| rules.value(text, &sink.reading))
-                    {
-                        Some(value) => column.push(value),
-                        None => sink.column = None,
+                    match layout.content(cells.get(position), options) {
+                        Some(text) if rules.push(column, text, &sink.reading) => {}
+                        Some(_) => sink.column = None,
+                        None => column.push(Value::Null),
                     }
                 }
                 tally.rows += 1;
