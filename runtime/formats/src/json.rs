@@ -77,10 +77,12 @@ impl Piece {
         Ok(self.positions[key])
     }
 
-    fn parse(text: &str, spans: &[Range<usize>], options: &Options) -> Result<Piece, String> {
+    fn parse(text: &str, strict: &str, spans: &[Range<usize>], options: &Options) -> Result<Piece, String> {
         let mut piece = Piece::default();
         for span in spans {
-            match records::members(&text[span.clone()]).and_then(|members| decoded(members, options)) {
+            let member = |(key, value)| Member::new(key, &text[records::span(strict, value)], options);
+            match records::members(&strict[span.clone()]).and_then(|members| members.into_iter().map(member).collect())
+            {
                 Ok(members) => piece.add(span.clone(), members)?,
                 Err(reason) => piece.rejects.push((span.clone(), reason)),
             }
@@ -101,7 +103,7 @@ impl Piece {
             let own = &mut self.values[place];
             columns::pad(&mut own.column, self.rows.len());
             own.column.push(value.as_deref().map_or(Value::Null, Value::Text));
-            own.has_numbers |= opening == b'-' || opening.is_ascii_digit();
+            own.has_numbers |= matches!(opening, b'-' | b'N' | b'I') || opening.is_ascii_digit();
             own.has_truths |= matches!(opening, b't' | b'f');
         }
         self.rows.push(span);
@@ -126,8 +128,8 @@ struct Member<'t> {
     opening: u8,
 }
 
-fn decoded<'t>(members: Vec<(Cow<'t, str>, &'t str)>, options: &Options) -> Result<Vec<Member<'t>>, String> {
-    let member = |(key, written): (Cow<'t, str>, &'t str)| {
+impl<'t> Member<'t> {
+    fn new(key: Cow<'t, str>, written: &'t str, options: &Options) -> Result<Member<'t>, String> {
         let opening = written.bytes().next().unwrap_or(b'n');
         let mut value = if opening == b'"' { records::string(written)? } else { written.into() };
         if options.trim == Some(true) {
@@ -135,14 +137,14 @@ fn decoded<'t>(members: Vec<(Cow<'t, str>, &'t str)>, options: &Options) -> Resu
         }
         let is_null = opening == b'n' || options.nulls.iter().any(|null| *null == value);
         Ok(Member { key, value: (!is_null).then_some(value), opening })
-    };
-    members.into_iter().map(member).collect()
+    }
 }
 
 fn parse(text: &str, options: &Options) -> Result<Piece, String> {
-    let mut whole = Piece::default();
-    for round in records::find(text)?.chunks(64 * PIECE_ROWS) {
-        let pieces: Vec<_> = round.par_chunks(PIECE_ROWS).map(|spans| Piece::parse(text, spans, options)).collect();
+    let (mut whole, strict) = (Piece::default(), &*records::strict(text));
+    for round in records::find(strict)?.chunks(64 * PIECE_ROWS) {
+        let pieces: Vec<_> =
+            round.par_chunks(PIECE_ROWS).map(|spans| Piece::parse(text, strict, spans, options)).collect();
         whole = pieces.into_iter().try_fold(whole, |whole, piece| whole.join(piece?))?;
     }
     Ok(whole)

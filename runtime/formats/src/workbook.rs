@@ -74,7 +74,8 @@ fn as_csv(cells: &Range<Data>, options: &Options) -> String {
             csv.extend((at > 0).then_some(','));
             let text = match cell {
                 Data::Empty => continue,
-                Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => text,
+                Data::String(text) | Data::DurationIso(text) => text,
+                Data::DateTimeIso(text) => text.trim_end_matches("T00:00:00"),
                 Data::Float(value) if has_decimal_commas => &number(*value).replace('.', ","),
                 Data::Float(value) => &number(*value),
                 Data::DateTime(serial) => &moment(serial),

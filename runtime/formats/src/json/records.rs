@@ -8,13 +8,50 @@ use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+/// Strict JSON in which each byte has the place that it has in `text`. Comments, a Markdown fence and commas before a
+/// closing bracket become spaces. Python's `NaN` and `Infinity` become digits, so numbers are to be read from `text`.
+pub(super) fn strict(text: &str) -> Cow<'_, str> {
+    let (bytes, mut strict, mut at) = (text.as_bytes(), Cow::Borrowed(text), 0);
+    while at < bytes.len() {
+        let rest = &bytes[at..];
+        let (length, filler) = match rest {
+            [b'"', ..] => (string_length(rest), None),
+            [b'#', ..] | [b'/', b'/', ..] | [b'`', b'`', b'`', ..] => {
+                (memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()), Some(" "))
+            }
+            [b',', after @ ..] if matches!(after.trim_ascii_start(), [b'}' | b']', ..]) => (1, Some(" ")),
+            [b'N', b'a', b'N', ..] => (3, Some("1")),
+            [b'I', ..] if rest.starts_with(b"Infinity") => (8, Some("1")),
+            _ => (1, None),
+        };
+        filler.inspect(|filler| strict.to_mut().replace_range(at..at + length, &filler.repeat(length)));
+        at += length;
+    }
+    strict
+}
+
+/// Up to the closing quote, or to the end of a line that lacks it.
+fn string_length(bytes: &[u8]) -> usize {
+    let mut at = 1;
+    while let Some(ahead) = bytes.get(at..).and_then(|rest| memchr::memchr3(b'"', b'\\', b'\n', rest)) {
+        if bytes[at + ahead] != b'\\' {
+            return at + ahead + 1;
+        }
+        at += ahead + 2;
+    }
+    bytes.len()
+}
+
+/// Where a part of a text lies in it.
+pub(super) fn span(text: &str, part: &str) -> Range<usize> {
+    let start = part.as_ptr().addr() - text.as_ptr().addr();
+    start..start + part.len()
+}
+
 /// The bytes of each record. Where each has a line of its own, a bad one does not hide the others.
 pub(super) fn find(text: &str) -> Result<Vec<Range<usize>>, String> {
     let text = text.trim_end_matches('\u{1a}');
-    let span = |part: &str| {
-        let start = part.as_ptr().addr() - text.as_ptr().addr();
-        start..start + part.len()
-    };
+    let span = |part: &str| span(text, part);
     let lines = || text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
     let whole = if text.trim_start().starts_with('[') {
         serde_json::from_str::<Vec<&RawValue>>(text)

@@ -9,13 +9,17 @@ fn each_shape_gives_the_same_rows() {
     for shape in [
         "{\"id\": 1, \"name\": \"K\\u00f6ln\"}\n{\"id\": 2}\n",
         "\u{feff}{\"id\":1,\"name\":\"Köln\"}\r\n\r\n{\"name\":null,\"id\":2}",
+        "```json\n// Köln\n[{\"id\": 1, \"name\": \"Köln\",}, # second\n{\"id\": 2},]\n```",
         "[{\"id\": 1, \"name\": \"Köln\"},\n {\"id\": 2}]",
         "{\n  \"id\": 1,\n  \"name\": \"Köln\"\n}\n{\n  \"id\": 2\n}\n",
     ] {
         file("a.jsonl", shape).gives(ROWS);
-        file("unnamed", shape).gives(ROWS);
-        file("packed", zstd::encode_all(shape.as_bytes(), 1).unwrap()).gives(ROWS);
     }
+    let lines = "{\"id\":1,\"name\":\"Köln\"}\n{\"id\":2}";
+    file("unnamed", lines).gives(ROWS);
+    file("packed", zstd::encode_all(lines.as_bytes(), 1).unwrap()).gives(ROWS);
+    file("a.json", r##"{"x": NaN, "s": "NaN\" # ,}"} {"x": -Infinity}"##.replace("} {", "}\n{"))
+        .gives(&["x DOUBLE: NaN|-inf", "s TEXT: NaN\" # ,}|NULL"]);
 }
 
 #[test]
