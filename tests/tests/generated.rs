@@ -6,7 +6,7 @@ use rqc_tests::{Example, files_under, root};
 
 const EXAMPLES: [&str; 15] = [
     "aquery/rates/swings",
-    "compare/2a_many_to_many",
+    "compare/1b_one_to_one_in_several_ways",
     "learning/long_hours",
     "relationship/ad_authors_discovery",
     "relationship/as_author_similarity",

@@ -30,7 +30,8 @@ pub fn operand(term: &Term, binding: u8) -> TokenStream {
 
 /// `let Some(name) = option`, as a link in a chain of conditions.
 pub fn unwrapping(name: Name, option: &Term) -> TokenStream {
-    let (name, option) = (ident(name), operand(option, 5));
+    let (name, option) =
+        (ident(name), operand(option, if matches!(option, Term::If(_) | Term::IfSome(..)) { 0 } else { 5 }));
     quote!(let Some(#name) = #option)
 }
 

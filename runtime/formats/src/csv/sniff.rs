@@ -72,7 +72,12 @@ pub(super) fn dialect(text: &str, start: usize, stated: Option<u8>, extension: &
     // Of equals the last wins: a comma is the likeliest to be part of a value.
     let scored = [b',', b'|', b';', b'\t'].map(with).into_iter().filter_map(|dialect| {
         let is_named = is_tsv && dialect.delimiter == b'\t';
-        Some((score(&sample(text, start, dialect), is_named, &rules)?, dialect))
+        let lines = sample(text, start, dialect);
+        // A title that is set apart may hold any separator, so the lines below it are judged by themselves too.
+        let gap = lines.iter().take(lines.len().div_ceil(2).min(10)).rposition(Line::is_blank);
+        let below = gap.and_then(|gap| score(&lines[gap..], is_named, &rules)).map_or(0.0, |score| score.0);
+        let whole = score(&lines, is_named, &rules)?;
+        Some(((whole.0.max(below), whole), dialect))
     });
     match scored.max_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal)) {
         Some((_, dialect)) => dialect,

@@ -37,6 +37,12 @@ fn ordinary_forms_give_the_clean_result() {
 }
 
 #[test]
+fn a_comma_in_a_title_is_no_separator() {
+    csv("Refunds, 2024\n\nid;sum\n2;1.200,50\n4;19,90\n").gives(&["id BIGINT: 2|4", "sum DOUBLE: 1200.5|19.9"]);
+    csv("a;b\n\n1,5;2\n3,5;4\n").gives(&["a DOUBLE: 1.5|3.5", "b BIGINT: 2|4"]);
+}
+
+#[test]
 fn encodings() {
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
     let marked = format!("\u{feff}{CLEAN}");
