@@ -45,7 +45,7 @@ pub fn scan(relation: Rc<Relation>, alias: &str) -> Bound {
     });
     let mut scope = Scope(entries.collect());
     let columns = scope.0.iter().map(|entry| entry.column).zip(0..).collect();
-    let mut plan = Plan::Scan(Scan { relation, alias: alias.into(), columns, index: None });
+    let mut plan = Plan::Scan(Scan { relation, alias: alias.into(), columns, index: None, is_in_pattern: false });
     for (entry, ty) in scope.0.iter_mut().zip(declared).filter(|(entry, ty)| entry.column.ty != *ty) {
         // Only what was a list is stored, so the cast cannot fail, and the column's name serves as its place.
         let span = Source::new("a stored list", entry.column.name).span(0, entry.column.name.len());
@@ -97,6 +97,7 @@ impl Binder<'_> {
             TableKind::Function(name, args) => derived(self.series(name, args, table.span)?, &alias(&name.text)),
             TableKind::Query(query) => derived(self.query(query)?, &alias("subquery")),
             TableKind::Model(call) => derived(self.model_call(call, table.span)?, &alias(&call.model.text)),
+            TableKind::Graph(pattern) => derived(self.graph_table(pattern, table.span)?, &alias(&pattern.graph.text)),
             TableKind::Join(join) => self.join(join, table.span)?,
         };
         if let Some(alias) = &table.alias {

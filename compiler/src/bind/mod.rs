@@ -10,6 +10,7 @@ mod defined;
 mod expression;
 mod from;
 mod function;
+mod graph;
 mod grouping;
 mod linear;
 mod model;
@@ -19,6 +20,7 @@ mod package;
 mod placement;
 mod prediction;
 mod query;
+mod recursive;
 mod scope;
 mod select;
 mod set;
@@ -35,7 +37,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 pub use change::{Changed, positions, stored_type};
-use rqc_store::{Function, Model, View};
+use rqc_store::{Function, Graph, Model, View};
 pub use title::title;
 
 use crate::error::Result;
@@ -56,6 +58,9 @@ pub trait Tables {
 
     /// The defined functions. One hides those of its name that come after it.
     fn functions(&self) -> Vec<Function>;
+
+    /// The property graphs. One hides those of its name that come after it.
+    fn graphs(&self) -> Vec<Graph>;
 
     fn model(&self, name: &str) -> Option<Model>;
 

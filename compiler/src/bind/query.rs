@@ -64,12 +64,13 @@ impl Binder<'_> {
         result
     }
 
-    fn with(&mut self, ctes: &[ast::Cte]) -> Result<()> {
+    pub(super) fn with(&mut self, ctes: &[ast::Cte]) -> Result<()> {
         for (at, cte) in ctes.iter().enumerate() {
             if ctes[..at].iter().any(|earlier| same_name(&earlier.name.text, &cte.name.text)) {
                 return Err(Error::at(cte.name.span, format!("WITH names `{}` twice", cte.name.text)));
             }
-            let mut bound = self.query(&cte.query)?;
+            let recursion = if cte.may_recur { self.recursive(cte)? } else { None };
+            let mut bound = recursion.map_or_else(|| self.query(&cte.query), Ok)?;
             rename(&mut bound.outputs, &cte.columns)?;
             let kept = bound.output_columns();
             bound.plan.share_only(&kept);

@@ -98,7 +98,7 @@ impl Binder<'_> {
         Ok(clauses)
     }
 
-    fn select_item(&mut self, item: &SelectItem, items: &mut Vec<(String, Expr)>) -> Result<()> {
+    pub(super) fn select_item(&mut self, item: &SelectItem, items: &mut Vec<(String, Expr)>) -> Result<()> {
         let (table, exclude, replace, span) = match item {
             SelectItem::Star { table, exclude, replace, span } => (table, exclude, replace, *span),
             SelectItem::Expr { expr, alias } => {

@@ -157,6 +157,7 @@ pub fn inspect(folder: &Path, verify: bool, mut destination: Destination, consol
     tables.extend(catalog.views.iter().map(|view| rowless(&view.name, "view")));
     tables.extend(catalog.functions.iter().map(|function| rowless(&function.name, "function")));
     tables.extend(catalog.models.iter().map(|model| rowless(&model.name, "model")));
+    tables.extend(catalog.graphs.iter().map(|graph| rowless(&graph.name, "graph")));
     destination.write_rows(&TABLES, &tables)?;
     destination.write_rows(&COLUMNS, &columns)?;
     if !grouped.is_empty() {

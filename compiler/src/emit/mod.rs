@@ -21,9 +21,9 @@ pub const SKELETON: &str = include_str!("../../../templates/program.rs");
 pub fn emit(program: &Program) -> TokenStream {
     let (mut functions, mut queries, mut calls, mut first) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for (at, own) in program.pipelines.iter().enumerate() {
-        let (function, call) = pipeline::function(own, &program.pipelines[first..at]);
-        functions.push(function);
-        calls.push(call);
+        let earlier = &program.pipelines[first..at];
+        functions.push(pipeline::function(own, earlier));
+        calls.extend((!program.is_repeated(own.name)).then(|| pipeline::statement(own, earlier)));
         if matches!(own.state, State::Printed(_)) {
             queries.push(quote!(#(#calls)*));
             calls.clear();

@@ -1,11 +1,11 @@
 //! A pipeline as a function that returns its state.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use super::step::nest;
 use super::term::{count, ident, sql_type};
-use crate::loops::{Arrangement, PART, Pipeline, State};
+use crate::loops::{Arrangement, PART, Pipeline, Rounds, State};
 
 /// How the states that the parts fill become one.
 enum Gathering {
@@ -39,6 +39,8 @@ pub fn state_type(state: &State) -> TokenStream {
         }
         State::Buffer { row, .. }
         | State::Top { row, .. }
+        | State::Latest { row }
+        | State::Rounds(Rounds { row, .. })
         | State::Total { group: row, .. }
         | State::Hashed { group: row, .. } => {
             let row = ident(row);
@@ -53,7 +55,7 @@ fn protocol(state: &State) -> (TokenStream, Gathering) {
         |in_order: bool, merge| if in_order { Gathering::InOrder(merge) } else { Gathering::PerThread(merge) };
     match state {
         State::Printed(_) => (quote!(output.chunk()), Gathering::Printed),
-        State::Buffer { row, .. } => {
+        State::Buffer { row, .. } | State::Latest { row } | State::Rounds(Rounds { row, .. }) => {
             let row = ident(row);
             (quote!(Vec::<#row>::new()), Gathering::InOrder(quote!(Vec::extend)))
         }
@@ -91,7 +93,7 @@ fn protocol(state: &State) -> (TokenStream, Gathering) {
 fn result(state: &State, full: TokenStream) -> TokenStream {
     match state {
         State::Printed(_) => quote!(output.finish()),
-        State::Set { .. } => full,
+        State::Set { .. } | State::Latest { .. } | State::Rounds(_) => full,
         State::Total { .. } => quote!(vec![#full]),
         State::Top { .. } | State::Dense { .. } | State::Hashed { .. } => quote!(#full.finish()),
         State::Partitioned { row, is_mixed, needs_sort, .. } => {
@@ -160,29 +162,56 @@ fn body(pipeline: &Pipeline) -> TokenStream {
     quote!(let gathered = #gathered; let into = &gathered; #spread #result)
 }
 
-/// The function of a pipeline, and the statement that calls it. `earlier` are the pipelines before it.
-pub fn function(pipeline: &Pipeline, earlier: &[Pipeline]) -> (TokenStream, TokenStream) {
-    let (label, name, fill) = (pipeline.name, ident(pipeline.name), format_ident!("fill_{}", pipeline.name));
+fn rounds(rounds: &Rounds, earlier: &[Pipeline]) -> TokenStream {
+    let Rounds { enough, place, .. } = rounds;
+    let [row, seed, latest, next] = [rounds.row, rounds.seed, rounds.latest, rounds.next].map(ident);
+    let body = earlier.iter().filter(|own| rounds.body.contains(&own.name));
+    let (names, mut calls): (Vec<_>, Vec<_>) = body.map(|own| (ident(own.name), call(own, earlier))).unzip();
+    let (last, names) = (calls.pop(), names.iter().filter(|name| **name != next));
+    let enough = enough.map_or(quote!(usize::MAX), |rows| count(rows).into_token_stream());
+    let step = quote!(|#latest| { #(let #names = #calls;)* #last });
+    let run = if rounds.is_distinct {
+        quote!(distinct(#row::hash, #row::same, #seed, #step))
+    } else {
+        quote!(all(#seed, #step))
+    };
+    quote!(Rounds { enough: #enough, place: #place }.#run)
+}
+
+fn call(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
+    let states = earlier.iter().filter(|other| pipeline.uses(other.name)).map(|other| ident(other.name));
+    let fill = format_ident!("fill_{}", pipeline.name);
+    quote!(#fill(run, #(&#states),*))
+}
+
+/// What runs a pipeline. `earlier` are the pipelines before it.
+pub fn statement(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
+    let (label, name, call) = (pipeline.name, ident(pipeline.name), call(pipeline, earlier));
+    let run = quote!(run.pipeline(#label, || #call););
+    if matches!(pipeline.state, State::Printed(_)) { run } else { quote!(let #name = #run) }
+}
+
+pub fn function(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
     let read = earlier.iter().filter(|other| pipeline.uses(other.name));
     let (states, types): (Vec<_>, Vec<_>) = read.map(|other| (ident(other.name), state_type(&other.state))).unzip();
     let (names, values): (Vec<_>, Vec<_>) = pipeline.setup.iter().map(|(name, term)| (ident(name), term)).unzip();
-    let call = quote!(run.pipeline(#label, || #fill(run, #(&#states),*)););
-    let (output, call) = match &pipeline.state {
+    let body = match &pipeline.state {
+        State::Latest { .. } => return quote!(),
+        State::Rounds(own) => rounds(own, earlier),
         State::Printed(columns) => {
             let (titles, types): (Vec<_>, Vec<_>) = columns.iter().map(|(title, ty)| (title, sql_type(*ty))).unzip();
-            (quote!(let output = run.output(&[#((#titles, #types)),*]);), call)
+            let body = body(pipeline);
+            quote!(let output = run.output(&[#((#titles, #types)),*]); #body)
         }
-        _ => (quote!(), quote!(let #name = #call)),
+        _ => body(pipeline),
     };
-    let (result, body) = (state_type(&pipeline.state), body(pipeline));
+    let (fill, result) = (format_ident!("fill_{}", pipeline.name), state_type(&pipeline.state));
     // Inlined, the pipelines of a long file would make one function that takes rustc minutes.
-    let function = quote! {
+    quote! {
         #[inline(never)]
         fn #fill(run: &Run, #(#states: &#types),*) -> #result {
             #(let #names = #values;)*
-            #output
             #body
         }
-    };
-    (function, call)
+    }
 }

@@ -108,6 +108,26 @@ pub enum State {
         group: Name,
         partitions: usize,
     },
+    /// The rows that the last round of a recursion added. Its pipeline has no steps, and only declares it.
+    Latest {
+        row: Name,
+    },
+    /// All the rows of a recursion. Its pipeline has no steps of its own.
+    Rounds(Rounds),
+}
+
+pub struct Rounds {
+    pub row: Name,
+    pub seed: Name,
+    pub latest: Name,
+    /// The pipelines that run in each round, and nowhere else. The last is `next`.
+    pub body: Vec<Name>,
+    pub next: Name,
+    /// The seed, and the states from before the first round that the body reads.
+    pub reads: Vec<Name>,
+    pub is_distinct: bool,
+    pub enough: Option<usize>,
+    pub place: String,
 }
 
 /// What is done with a buffer once it is full.
@@ -235,7 +255,7 @@ impl Pipeline {
     }
 
     pub fn uses(&self, name: Name) -> bool {
-        let mut used = false;
+        let mut used = matches!(&self.state, State::Rounds(rounds) if rounds.reads.contains(&name));
         self.visit(&mut |term| term.free(&mut |other| used |= other == name));
         used
     }
@@ -246,6 +266,12 @@ impl Program {
         if self.natives.iter().all(|other| other.entry != native.entry) {
             self.natives.push(native);
         }
+    }
+
+    /// Whether a state is made within the rounds of a recursion.
+    pub fn is_repeated(&self, name: Name) -> bool {
+        let repeats = |rounds: &Rounds| rounds.latest == name || rounds.body.contains(&name);
+        self.pipelines.iter().any(|own| matches!(&own.state, State::Rounds(rounds) if repeats(rounds)))
     }
 
     pub fn reads_clock(&self) -> bool {

@@ -72,6 +72,8 @@ impl Display for State {
             State::Total { .. } => f.write_str("one group"),
             State::Dense { slots, .. } => write!(f, "list or dense array of {slots} groups"),
             State::Hashed { .. } => f.write_str("hash table of groups"),
+            State::Latest { .. } => f.write_str("the rows of the round before"),
+            State::Rounds(own) => write!(f, "{}, and rounds of {} from {}", own.seed, list(&own.body), own.latest),
         }
     }
 }

@@ -18,6 +18,8 @@ mod package;
 mod packing;
 mod per_tuple;
 mod pull;
+mod reach;
+mod recursion;
 mod row;
 mod scan;
 mod sets;
@@ -50,6 +52,8 @@ struct Lowering {
     program: Program,
     kept: Vec<(Rc<Query>, shared::Kept)>,
     records: usize,
+    /// The recursions whose steps are being lowered, outermost first.
+    recursions: Vec<recursion::Open>,
 }
 
 /// One program that prints the result of each query in turn.
@@ -133,6 +137,9 @@ impl Lowering {
             Plan::Sets(sets) => self.sets(sets, &plan.used(), expected)?,
             Plan::Compare(compare) => self.compare(compare)?,
             Plan::Package(package) => self.package(package, needed, expected)?,
+            Plan::Reach(reach) => self.reach(reach, expected)?,
+            Plan::Recursion(recursion) => self.recursion(recursion, expected)?,
+            Plan::Latest(latest) => self.latest(latest)?,
             Plan::Numbered { input, column } => self.numbered(input, *column, needed)?,
             Plan::Window(window) => self.window(window, needed, &below())?,
             Plan::Order(order) if order.is_kept() => {
@@ -168,8 +175,12 @@ impl Lowering {
 
     fn record(&mut self, stem: &str, fields: Vec<(Name, Kind)>, methods: Vec<Method>) -> Name {
         let name = self.record_name(stem);
-        self.program.records.push(Record { name, fields, is_group: false, methods });
+        self.define_row(name, fields, methods);
         name
+    }
+
+    fn define_row(&mut self, name: Name, fields: Vec<(Name, Kind)>, methods: Vec<Method>) {
+        self.program.records.push(Record { name, fields, is_group: false, methods });
     }
 }
 

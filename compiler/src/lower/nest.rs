@@ -19,7 +19,7 @@ const RESERVED: &str = " abstract as async await become blocks box break built c
     batch priv pub queries ref result return round_exact row_count run self sink sorted static struct super trait true \
     try type typeof unsafe unsized use virtual where while yield buffer ordered stage staged started_at \
     common_ranks equal_range frame_width fresh_states partitions found chosen shares labels_of threads kept_folder \
-    rqc_solver tuple ";
+    rqc_solver tuple latest recursion ";
 
 /// A column in reach. One that comes from storage has its code too.
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::coding::{Code, Coding};
 use super::nest::{Nest, Slot};
 use super::value::{Value, none};
-use crate::loops::{Binary, Kind, Name, OTHER, THIS, Term};
+use crate::loops::{Binary, Kind, Method, Name, OTHER, THIS, Term};
 use crate::plan::{Column, hull};
 
 #[derive(Clone)]
@@ -42,6 +42,17 @@ impl Form {
                 (Form::Coded(Coding { nullable: true, ..(*coding).clone() }.into()), coding.codes().into())
             }
             Form::Plain(value) => (Form::Plain(value.clone().optional(true)), none(&value.kind)),
+        }
+    }
+
+    /// A slot of this form. Its terms stand for nothing.
+    pub fn slot(&self) -> Slot {
+        match self {
+            Form::Coded(coding) => {
+                let value = Value::bounded(0.into(), coding.ty, coding.bounds).optional(coding.nullable);
+                Slot { value, code: Some(Code::new(0.into(), coding.clone())), member: None }
+            }
+            Form::Plain(value) => value.clone().into(),
         }
     }
 
@@ -120,6 +131,12 @@ pub fn has_fields(record: &Term, fields: &[(Name, Term)]) -> Term {
 /// Whether two records agree on some fields.
 pub fn same_fields(names: impl Iterator<Item = Name>) -> Term {
     has_fields(&Term::Var(THIS), &names.map(|name| (name, Term::Var(OTHER).field(name))).collect::<Vec<_>>())
+}
+
+/// The methods by which records of a row are found in a hash table.
+pub fn identity(row: &Row) -> Vec<Method> {
+    let names = row.0.iter().map(|field| field.name);
+    vec![Method::Hash(hash(names.clone().map(|name| Term::Var(THIS).field(name)))), Method::Same(same_fields(names))]
 }
 
 pub fn hash(terms: impl Iterator<Item = Term>) -> Term {

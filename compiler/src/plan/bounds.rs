@@ -138,7 +138,7 @@ impl Plan {
         };
         match self {
             Plan::Tuples(tuples) if column == tuples.count => Some((0, tuples.scan.relation.table.rows as i128)),
-            Plan::Scan(_) | Plan::Tuples(_) => self.statistics(column)?.bounds,
+            Plan::Scan(_) | Plan::Tuples(_) | Plan::Reach(_) => self.statistics(column)?.bounds,
             Plan::Values { rows, .. } => rows.iter().filter_map(|row| row[at].bounds(&|_| None)).reduce(hull),
             Plan::Shared { query, columns } => query.plan.bounds(query.outputs[columns[at].1].1),
             Plan::Map { definitions, .. } => definitions[at].1.bounds(&|other| self.bounds(other)),

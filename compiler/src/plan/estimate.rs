@@ -6,6 +6,7 @@ use super::{Column, Comparison, Expr, JoinKind, Op, Plan, Side, Trends};
 
 /// The share of rows that pass a test about which nothing is known.
 const UNKNOWN: f64 = 0.25;
+const LIKELY_ROUNDS: f64 = 8.0;
 
 impl Plan {
     pub fn rows(&self) -> f64 {
@@ -49,6 +50,9 @@ impl Plan {
             Plan::Aggregate { input, keys, .. } => input.groups(keys),
             Plan::Sets(sets) => sets.sets.iter().map(|keys| sets.input.groups(keys)).sum(),
             Plan::Compare(compare) => compare.product(Trends::expected) * selectivity(&compare.conditions, &[self]),
+            Plan::Reach(reach) => reach.expected(),
+            Plan::Recursion(recursion) => recursion.seed.rows() + LIKELY_ROUNDS * recursion.step.rows(),
+            Plan::Latest(latest) => latest.expected,
             Plan::Package(package) => package.input.rows().sqrt(),
             Plan::Order(order) => {
                 let limit = order.limit.as_ref().map(|limit| limit.as_integer().unwrap_or(100) as f64);
@@ -79,6 +83,7 @@ impl Plan {
                 let table = &scan.relation.table;
                 Some((table.rows as f64 / table.statistics[scan.columns[at].1].mean_repeats.max(1.0)).max(1.0))
             }
+            Plan::Reach(reach) => reach.source(column).and_then(|(plan, key)| plan.spread(key)),
             Plan::Tuples(_) => self.statistics(column).map(|known| known.distinct.max(1) as f64),
             Plan::Shared { query, columns } => query.plan.spread(query.outputs[columns[at].1].1),
             Plan::Sets(sets) if column == sets.which => Some(sets.sets.len() as f64),

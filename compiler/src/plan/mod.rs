@@ -13,6 +13,8 @@ mod native;
 mod package;
 mod print;
 mod properties;
+mod reach;
+mod recursion;
 mod verify;
 mod walk;
 mod window;
@@ -26,6 +28,8 @@ pub use estimate::{distinct_draws, selectivity};
 pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
 pub use native::Native;
 pub use package::{Combination, Linear, Package, Test};
+pub use reach::{End, Hop, Lengths, Reach};
+pub use recursion::{Latest, Recursion};
 use rqc_store::{FileId, IndexKey, Table};
 pub use walk::Renaming;
 pub use window::{Edge, Exclusion, Frame, Sorting, Unit, Way, Window, WindowCall, WindowFunction};
@@ -82,6 +86,9 @@ pub enum Plan {
     Sets(Box<Sets>),
     Compare(Box<Compare>),
     Package(Box<Package>),
+    Reach(Box<Reach>),
+    Recursion(Box<Recursion>),
+    Latest(Latest),
     Order(Box<Order>),
     /// Each input row, with a number that rises in the input's order. Only that order has a meaning, not the numbers.
     Numbered {
@@ -108,6 +115,10 @@ pub struct Relation {
 }
 
 impl Relation {
+    pub fn is(&self, other: &Relation) -> bool {
+        self.database == other.database && self.table.schema.name == other.table.schema.name
+    }
+
     pub fn most_rows(&self) -> usize {
         if self.extent.is_some() { rqc_store::MOST_ROWS } else { self.table.rows }
     }
@@ -121,6 +132,8 @@ pub struct Scan {
     pub columns: Vec<(Column, usize)>,
     /// The fragment index that is read in place of the table.
     pub index: Option<IndexKey>,
+    /// Whether it gives vertices or edges to a graph pattern.
+    pub is_in_pattern: bool,
 }
 
 /// The distinct tuples of one of a table's column groups, each once.

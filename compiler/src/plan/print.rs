@@ -238,6 +238,22 @@ fn describe(plan: &Plan, shared: &[&Rc<Query>]) -> String {
             let sums = package.sums.iter().map(|(column, _)| column).chain(&package.labels);
             format!("package{}{}", clause("over", list(sums, ", ")), clause("such that", list(constraints, " AND ")))
         }
+        Plan::Reach(reach) => {
+            let [from, to] = reach.ends.each_ref().map(|end| list(&end.made, ", "));
+            let (from, least) = (if from.is_empty() { "any" } else { &from }, reach.lengths.least);
+            let most = reach.lengths.most.map_or("or more".into(), |most| format!("to {most}"));
+            format!("reach from {from} to {to} in {least} {most} steps")
+        }
+        Plan::Recursion(recursion) => {
+            let (kind, enough) = (if recursion.is_distinct { "distinct" } else { "all" }, list(recursion.enough, ""));
+            format!(
+                "recursion {}: {kind} {}{}",
+                recursion.mark,
+                list(&recursion.columns, ", "),
+                clause("up to", enough)
+            )
+        }
+        Plan::Latest(latest) => format!("latest of {}", latest.mark),
         Plan::Numbered { column, .. } => format!("number into {column}"),
         Plan::Window(window) => {
             let way = match window.way {

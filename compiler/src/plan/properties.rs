@@ -13,7 +13,7 @@ impl Plan {
             Plan::Sets(sets) => sets.keys(),
             Plan::Compare(compare) => compare.sides.iter().flat_map(|side| side.keys.clone()).collect(),
             Plan::Package(package) => package.input.columns(),
-            Plan::Union { .. } => Vec::new(),
+            Plan::Union { .. } | Plan::Reach(_) | Plan::Recursion(_) => Vec::new(),
             Plan::Join(join) if !join.kind.keeps_right() => join.left.columns(),
             _ => self.inputs().into_iter().flat_map(Plan::columns).collect(),
         };
@@ -35,8 +35,18 @@ impl Plan {
             Plan::Scan(scan) | Plan::Tuples(Tuples { scan, .. }) => {
                 Some((&scan.relation.table, scan.position(column)?))
             }
+            Plan::Reach(reach) => reach.source(column).and_then(|(plan, key)| plan.origin(key)),
             _ => self.inputs().into_iter().find_map(|input| input.origin(column)),
         }
+    }
+
+    /// Whether `column` is all of a stored column, and `own` of `other` has only values of that or NULL.
+    pub fn holds_all(&self, column: Column, other: &Plan, own: Column) -> bool {
+        let contents = |(table, at): (&Table, usize)| {
+            (table.schema.name.clone(), table.rows, table.columns[at], table.domains[at])
+        };
+        let whole = self.scan().and(self.origin(column)).map(contents);
+        whole.is_some() && whole == other.origin(own).map(contents) && column.ty == own.ty
     }
 
     pub fn statistics(&self, column: Column) -> Option<&Statistics> {
@@ -78,7 +88,8 @@ impl Plan {
                 window.calls[at].1.function,
                 WindowFunction::DenseRank | WindowFunction::Aggregate { reducer: Reducer::Count, .. }
             ),
-            Plan::Series { .. } | Plan::Numbered { .. } | Plan::Join(_) => false,
+            Plan::Recursion(_) | Plan::Latest(_) => true,
+            Plan::Series { .. } | Plan::Numbered { .. } | Plan::Join(_) | Plan::Reach(_) => false,
             Plan::Intersect { .. } | Plan::Filter { .. } | Plan::Package(_) | Plan::Order(_) => false,
         })
     }
@@ -110,6 +121,9 @@ impl Plan {
             }
             Plan::Join(join) => join.left.is_unique(columns),
             Plan::Compare(compare) => compare.keys().iter().all(|key| columns.contains(key)),
+            Plan::Reach(_) => self.made().into_iter().all(|own| columns.contains(own)),
+            Plan::Recursion(own) => own.is_distinct && own.columns.iter().all(|own| columns.contains(own)),
+            Plan::Latest(_) => false,
             Plan::Tuples(_) | Plan::Intersect { .. } | Plan::Union { .. } | Plan::Sets(_) | Plan::Package(_) => false,
         }
     }
@@ -128,6 +142,10 @@ impl Plan {
             Plan::Map { input, .. } | Plan::Numbered { input, .. } => input.most_rows(),
             Plan::Window(window) => window.input.most_rows(),
             Plan::Order(order) => order.input.most_rows(),
+            Plan::Reach(reach) => {
+                reach.ends.iter().filter(|end| !end.made.is_empty()).map(|end| end.plan.most_rows().min(1e10)).product()
+            }
+            Plan::Recursion(_) | Plan::Latest(_) => 1e10,
             Plan::Package(package) => package.input.most_rows() * package.most_copies(),
             Plan::Aggregate { keys, .. } if keys.is_empty() => 1.0,
             Plan::Aggregate { input, keys, .. } => input.most_groups(keys),

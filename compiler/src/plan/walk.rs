@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use super::{Column, Expr, JoinKind, Plan, Query};
+use super::{Column, Expr, JoinKind, Plan, Query, Reach};
 
 #[derive(Clone, Default)]
 pub struct Renaming(pub BTreeMap<Column, Column>);
@@ -37,7 +37,12 @@ macro_rules! parts {
     ($inputs:ident, $exprs:ident, $made:ident, $named:ident, $iter:ident $(, $mutable:tt)?) => {
         pub fn $inputs(& $($mutable)? self) -> Vec<& $($mutable)? Plan> {
             match self {
-                Plan::Scan(_) | Plan::Tuples(_) | Plan::Values { .. } | Plan::Shared { .. } => Vec::new(),
+                Plan::Scan(_) | Plan::Tuples(_) | Plan::Values { .. } | Plan::Shared { .. } | Plan::Latest(_) => Vec::new(),
+                Plan::Reach(reach) => {
+                    let Reach { ends: [from, to], edges, .. } = & $($mutable)? **reach;
+                    vec![& $($mutable)? from.plan, edges, & $($mutable)? to.plan]
+                }
+                Plan::Recursion(recursion) => vec![& $($mutable)? recursion.seed, & $($mutable)? recursion.step],
                 Plan::Series { input, .. }
                 | Plan::Filter { input, .. }
                 | Plan::Map { input, .. }
@@ -61,6 +66,7 @@ macro_rules! parts {
             match self {
                 Plan::Scan(_) | Plan::Tuples(_) | Plan::Shared { .. } => Vec::new(),
                 Plan::Union { .. } | Plan::Numbered { .. } => Vec::new(),
+                Plan::Reach(_) | Plan::Recursion(_) | Plan::Latest(_) => Vec::new(),
                 Plan::Values { rows, .. } => rows.$iter().flatten().collect(),
                 Plan::Series { count, .. } => vec![count],
                 Plan::Filter { conditions, .. } => conditions.$iter().collect(),
@@ -91,6 +97,9 @@ macro_rules! parts {
                 }
                 Plan::Values { columns, .. } | Plan::Union { columns, .. } => columns.$iter().collect(),
                 Plan::Shared { columns, .. } => columns.$iter().map(|(column, _)| column).collect(),
+                Plan::Reach(reach) => reach.ends.$iter().flat_map(|end| end.made.$iter()).collect(),
+                Plan::Recursion(recursion) => recursion.columns.$iter().collect(),
+                Plan::Latest(latest) => latest.columns.$iter().collect(),
                 Plan::Series { column, .. } | Plan::Numbered { column, .. } => vec![column],
                 Plan::Window(window) => window.calls.$iter().map(|(column, _)| column).collect(),
                 Plan::Map { definitions, .. } => definitions.$iter().map(|(column, _)| column).collect(),
@@ -132,6 +141,8 @@ macro_rules! parts {
                     sides.$iter().flat_map(|side| [& $($mutable)? side.first, & $($mutable)? side.then]).collect()
                 }
                 Plan::Union { inputs, .. } => inputs.$iter().flat_map(|(_, columns)| columns).collect(),
+                Plan::Reach(reach) => reach.ends.$iter().flat_map(|end| end.keys.$iter().chain(end.edge.$iter())).collect(),
+                Plan::Recursion(recursion) => recursion.inputs.$iter().flatten().collect(),
                 _ => Vec::new(),
             }
         }

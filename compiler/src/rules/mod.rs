@@ -10,6 +10,7 @@ mod groups;
 mod inline_shared;
 mod joins;
 mod known_order;
+mod patterns;
 mod prune_columns;
 mod prune_pairs;
 mod push_filters;
@@ -27,7 +28,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Plan, Query, Relation};
 
 /// The rules that `--disable-rule` can switch off.
-pub const NAMES: [&str; 21] = [
+pub const NAMES: [&str; 25] = [
     "inline_shared",
     "simplify",
     "factor_disjunctions",
@@ -35,6 +36,10 @@ pub const NAMES: [&str; 21] = [
     "prune_columns",
     "semijoin_to_join",
     "remove_distinct",
+    "merge_self_joins",
+    "remove_branches",
+    "semijoin_trees",
+    "seed_searches",
     "fold_aggregates",
     "order_joins",
     "fragment_joins",
@@ -81,7 +86,7 @@ const NORMALISING: [Rule; 7] = [
 ];
 
 /// These may share parts of the plan, which are then rewritten on their own.
-const REDUCING: [Rule; 10] = [
+const REDUCING: [Rule; 15] = [
     SIMPLIFY,
     PUSH,
     SIMPLIFY,
@@ -91,6 +96,11 @@ const REDUCING: [Rule; 10] = [
     ("remove_distinct", |query, _| remove_distinct::apply(&mut query.plan)),
     PRUNE,
     ("compare_trends", |query, _| compare_trends::apply(&mut query.plan)),
+    ("merge_self_joins", |query, _| patterns::merge_self_joins::apply(query)),
+    ("remove_branches", |query, _| patterns::remove_branches::apply(query)),
+    ("semijoin_trees", |query, _| patterns::semijoin_trees::apply(query)),
+    ("seed_searches", |query, _| patterns::seed_searches::apply(query)),
+    PRUNE,
     ("chain_comparisons", |query, _| chain_comparisons::apply(&mut query.plan)),
 ];
 

@@ -56,6 +56,17 @@ fn push(plan: &mut Plan, mut conditions: Vec<Expr>) {
             }
             conditions.clear();
         }
+        Plan::Reach(reach) => {
+            for end in &mut reach.ends {
+                let own = take(&mut conditions, |test| {
+                    test.uses_any(&end.made) && test.uses_only(&end.made) && !test.can_fail()
+                });
+                let renaming = Renaming::pairs(&end.made, &end.keys);
+                reach.hop.take_if(|_| !own.is_empty());
+                push(&mut end.plan, own.iter().map(|test| renaming.expr(test)).collect());
+            }
+            apply(&mut reach.edges);
+        }
         Plan::Join(join) => {
             let mark = settle_mark(join, &mut conditions);
             push_into_join(join, &mut conditions, mark.iter().map(|(column, _)| *column).collect());

@@ -52,6 +52,11 @@ fn simplify_node(node: &mut Plan, aliases: &mut Renaming) {
             }
         }
         Plan::Sets(sets) => simplify_aggregates(&mut sets.aggregates, &sets.input, aliases),
+        Plan::Order(order) if order.keys.is_empty() && order.per.is_empty() => {
+            let count = |count: &Expr| usize::try_from(count.as_integer()?).ok();
+            let rows = order.limit.as_ref().and_then(count).zip(order.offset.as_ref().map_or(Some(0), count));
+            stop_recursion(&mut order.input, rows.map(|(limit, offset)| limit + offset));
+        }
         Plan::Window(window) => {
             for (_, call) in &mut window.calls {
                 if let WindowFunction::Aggregate { reducer, distinct: false } = &mut call.function {
@@ -66,6 +71,15 @@ fn simplify_node(node: &mut Plan, aliases: &mut Renaming) {
         Plan::Map { input, definitions } => input.map(definitions),
         other => other,
     });
+}
+
+/// A recursion of which only the first rows are read need not go on, nor even have an end.
+fn stop_recursion(plan: &mut Plan, rows: Option<usize>) {
+    match plan {
+        Plan::Map { input, .. } => stop_recursion(input, rows),
+        Plan::Recursion(recursion) => recursion.enough = rows,
+        _ => {}
+    }
 }
 
 fn simplify_aggregates(aggregates: &mut Vec<(Column, Aggregate)>, input: &Plan, aliases: &mut Renaming) {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rqc_store::{Database, Durability, Function, Model, Transaction, same_name};
+use rqc_store::{Database, Durability, Function, Graph, Model, Transaction, same_name};
 
 use super::open::OpenTables;
 use super::{Context, Purpose, parameters};
@@ -210,6 +210,10 @@ impl Tables for Databases<'_> {
 
     fn functions(&self) -> Vec<Function> {
         self.defined().flat_map(|database| self.get(database).catalog().functions.clone()).collect()
+    }
+
+    fn graphs(&self) -> Vec<Graph> {
+        self.defined().flat_map(|database| self.get(database).catalog().graphs.clone()).collect()
     }
 
     fn model(&self, name: &str) -> Option<Model> {

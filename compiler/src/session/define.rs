@@ -15,6 +15,7 @@ fn noun(object: Object) -> &'static str {
         Object::Index => "index",
         Object::Function => "function",
         Object::Model => "model",
+        Object::Graph => "property graph",
     }
 }
 
@@ -51,6 +52,7 @@ pub(super) fn remove(transaction: &mut Transaction, object: Object, name: &str) 
         Object::View => transaction.catalog.views.retain(|view| !same_name(&view.name, name)),
         Object::Function => transaction.catalog.functions.retain(|function| !same_name(&function.name, name)),
         Object::Model => transaction.catalog.models.retain(|model| !same_name(&model.name, name)),
+        Object::Graph => transaction.catalog.graphs.retain(|graph| !same_name(&graph.name, name)),
         Object::Index => {
             if let Some(table) = table_of_index(&transaction.catalog, name) {
                 transaction.alter(&table, |schema| schema.named_indexes.retain(|(own, ..)| !same_name(own, name)))?;
@@ -161,6 +163,7 @@ impl Session<'_> {
                 Object::Index => table_of_index(catalog, &name.text).map(|_| Object::Index),
                 Object::Function => catalog.function(&name.text).map(|_| Object::Function),
                 Object::Model => catalog.model(&name.text).map(|_| Object::Model),
+                Object::Graph => catalog.graph(&name.text).map(|_| Object::Graph),
                 Object::Table | Object::View => object_named(catalog, &name.text),
             };
             Some((database, present?))
@@ -179,6 +182,7 @@ impl Session<'_> {
                     Object::Index => Vec::new(),
                     Object::Function => self.databases.functions().into_iter().map(|own| own.name).collect(),
                     Object::Model => self.databases.model_names(),
+                    Object::Graph => self.databases.graphs().into_iter().map(|own| own.name).collect(),
                     Object::Table | Object::View => self.databases.names(),
                 };
                 let error = Error::at(name.span, format!("there is no {} `{}`", noun(object), name.text));

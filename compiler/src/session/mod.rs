@@ -8,6 +8,7 @@ mod describe;
 mod explain;
 mod files;
 mod functions;
+mod graphs;
 mod import;
 mod insertions;
 mod load;
@@ -154,7 +155,7 @@ impl<'a> Session<'a> {
         for statement in &statements {
             if let Err(error) = self.statement(statement) {
                 errors.push(error);
-                use StatementKind::{CreateFunction, CreateModel, CreateTable, CreateTableAs, CreateView};
+                use StatementKind::{CreateFunction, CreateGraph, CreateModel, CreateTable, CreateTableAs, CreateView};
                 if matches!(
                     statement.kind,
                     CreateTable { .. }
@@ -162,6 +163,7 @@ impl<'a> Session<'a> {
                         | CreateView { .. }
                         | CreateFunction { .. }
                         | CreateModel { .. }
+                        | CreateGraph { .. }
                 ) {
                     break;
                 }
@@ -192,6 +194,7 @@ impl<'a> Session<'a> {
             }
             StatementKind::CreateFunction { target, function } => self.create_function(target, function, *span),
             StatementKind::CreateModel { target, options, query } => self.create_model(target, options, query),
+            StatementKind::CreateGraph { target, graph } => self.create_graph(target, graph, *span),
             StatementKind::Insert { table, columns, by_name, query } => self.insert(table, columns, *by_name, query),
             StatementKind::Update { change, assignments } => self.change(change, || Changed::Updated(assignments)),
             StatementKind::Delete(change) => self.change(change, || Changed::Deleted),

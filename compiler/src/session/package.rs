@@ -15,15 +15,18 @@ use crate::source::Source;
 use crate::syntax::ast::{Name, Statement, StatementKind};
 use crate::syntax::parse_file;
 
-/// The table, view or model that a statement changes, replaces or drops.
+/// The object that a statement changes, replaces or drops.
 fn changed(kind: &StatementKind) -> Option<&Name> {
-    use StatementKind::{CopyFrom, CreateModel, CreateTable, CreateTableAs, CreateView, Delete, Drop, Insert, Update};
+    use StatementKind::{
+        CopyFrom, CreateGraph, CreateModel, CreateTable, CreateTableAs, CreateView, Delete, Drop, Insert, Update,
+    };
     match kind {
         Insert { table: name, .. } | CopyFrom { table: name, .. } | Drop { name, .. } => Some(name),
         Update { change, .. } | Delete(change) => Some(&change.table),
         CreateTable { target, .. }
         | CreateTableAs { target, .. }
         | CreateView { target, .. }
+        | CreateGraph { target, .. }
         | CreateModel { target, .. } => Some(&target.name),
         _ => None,
     }
@@ -96,6 +99,7 @@ impl Session<'_> {
             CreateTableAs { target, columns, query, .. } if is_open || !statement.parameters.is_empty() => {
                 self.store_insertions()?;
                 *frozen = [self.databases.names(), self.databases.model_names()].concat();
+                frozen.extend(self.databases.graphs().into_iter().map(|graph| graph.name));
                 return self.create_view(target, columns, query);
             }
             CreateModel { .. } if !statement.parameters.is_empty() => {

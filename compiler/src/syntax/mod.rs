@@ -5,6 +5,7 @@ pub mod ast;
 mod compare;
 mod expression;
 mod function;
+mod graph;
 mod mistake;
 mod model;
 mod node;
@@ -56,6 +57,11 @@ pub fn parse_function(source: &'static Source) -> Result<ast::Function> {
     }
 }
 
+/// The statement that made a property graph.
+pub fn parse_graph(source: &'static Source) -> Result<ast::Graph> {
+    Ok(graph::graph(&parse(Rule::lone_graph, source)?.get(Rule::create_graph)))
+}
+
 fn parse(rule: Rule, source: &'static Source) -> Result<Node> {
     mistake::check_pairs(source, DEEPEST_BRACKETS)?;
     let entry = match rule {
@@ -63,6 +69,7 @@ fn parse(rule: Rule, source: &'static Source) -> Result<Node> {
         Rule::lone_query => Rule::aquery_query,
         Rule::lone_expr => Rule::aquery_expr,
         Rule::lone_body => Rule::aquery_body,
+        Rule::lone_graph => Rule::aquery_graph,
         Rule::lone_function => Rule::aquery_function,
         _ => Rule::aquery_file,
     };

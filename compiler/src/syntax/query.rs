@@ -7,6 +7,7 @@ use super::aquery::assuming;
 use super::ast::*;
 use super::compare::compare;
 use super::expression::{expr, exprs};
+use super::graph::graph_table;
 use super::model::model_call;
 use super::node::Node;
 use super::package::package;
@@ -19,14 +20,12 @@ const MOST_GROUPING_SETS: usize = 256;
 pub fn query(node: Node) -> Result<Query> {
     let mut with = Vec::new();
     if let Some(clause) = node.find(Rule::with) {
-        if let Some(recursive) = clause.find(Rule::RECURSIVE) {
-            return Err(Error::unsupported(recursive.span(), "WITH RECURSIVE"));
-        }
         for cte in clause.all(Rule::cte) {
             with.push(Cte {
                 name: cte.get(Rule::name).name(),
                 columns: cte.names(),
                 query: query(cte.get(Rule::query))?,
+                may_recur: clause.has(Rule::RECURSIVE),
             });
         }
     }
@@ -112,7 +111,7 @@ fn select(node: &Node) -> Result<Select> {
     })
 }
 
-fn select_item(node: Node) -> Result<SelectItem> {
+pub fn select_item(node: Node) -> Result<SelectItem> {
     let Some(star) = node.find(Rule::star) else {
         return Ok(SelectItem::Expr { expr: expr(node.get(Rule::expr))?, alias: node.alias() });
     };
@@ -227,6 +226,7 @@ pub fn table_primary(node: &Node) -> Result<Table> {
             Rule::joined => return joined(part),
             Rule::query => TableKind::Query(Box::new(query(part.clone())?)),
             Rule::model_call => model_call(&part)?,
+            Rule::graph_table => TableKind::Graph(graph_table(&part)?.into()),
             Rule::series => TableKind::Function(part.get(Rule::word).name(), exprs(&part)?),
             Rule::name => TableKind::Named(part.name()),
             Rule::string => TableKind::File(File { paths: vec![part.name()], options: Vec::new() }),

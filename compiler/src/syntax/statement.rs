@@ -5,6 +5,7 @@ use rqc_formats::OptionValue;
 use super::ast::*;
 use super::expression::{expr, exprs, type_name};
 use super::function::function;
+use super::graph::graph;
 use super::node::Node;
 use super::query::{condition, from_list, query, table_primary};
 use super::settings::{layout, settings};
@@ -40,6 +41,7 @@ pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
         Rule::create_model => {
             StatementKind::CreateModel { target: creation(&node), options: settings(&node)?, query: own_query()? }
         }
+        Rule::create_graph => StatementKind::CreateGraph { target: creation(&node), graph: graph(&node) },
         Rule::insert => {
             let by_name = node.has(Rule::by_name);
             StatementKind::Insert { table: name(), columns: node.names(), by_name, query: own_query()? }
@@ -55,6 +57,7 @@ pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
                 (Rule::INDEX, Object::Index),
                 (Rule::FUNCTION, Object::Function),
                 (Rule::MODEL, Object::Model),
+                (Rule::GRAPH, Object::Graph),
             ];
             let object = objects.into_iter().find(|(rule, _)| node.has(*rule)).map_or(Object::Table, |found| found.1);
             StatementKind::Drop { object, name: name(), if_exists: node.has(Rule::if_exists) }

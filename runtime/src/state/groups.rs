@@ -43,8 +43,18 @@ impl<G> Groups<G> {
     /// The group that `is_it` recognises, made by `new` if there is none.
     #[inline(always)]
     pub fn entry(&mut self, hash: u64, is_it: impl Fn(&G) -> bool, new: impl FnOnce() -> G) -> &mut G {
-        let position = self.find(hash, is_it).unwrap_or_else(|slot| self.insert(slot, hash, new()));
+        let position = self.position(hash, is_it, new);
         &mut self.groups[position].1
+    }
+
+    /// The same group's place among all.
+    #[inline(always)]
+    pub(crate) fn position(&mut self, hash: u64, is_it: impl Fn(&G) -> bool, new: impl FnOnce() -> G) -> usize {
+        self.find(hash, is_it).unwrap_or_else(|slot| self.insert(slot, hash, new()))
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.groups.len()
     }
 
     pub fn finish(self) -> Vec<G> {

@@ -20,6 +20,15 @@ pub struct Catalog {
     pub views: Vec<View>,
     pub functions: Vec<Function>,
     pub models: Vec<Model>,
+    pub graphs: Vec<Graph>,
+}
+
+/// A property graph, which is a view of some tables.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Graph {
+    pub name: String,
+    /// The statement that made it.
+    pub definition: String,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -310,6 +319,10 @@ impl Catalog {
 
     pub fn model(&self, name: &str) -> Option<&Model> {
         self.models.iter().find(|model| same_name(&model.name, name))
+    }
+
+    pub fn graph(&self, name: &str) -> Option<&Graph> {
+        self.graphs.iter().find(|graph| same_name(&graph.name, name))
     }
 
     pub fn function(&self, name: &str) -> Option<&Function> {

@@ -19,7 +19,7 @@ mod table;
 pub mod uniform;
 
 pub use catalog::{
-    Catalog, Domain, Encoding, Entries, Field, FileId, Function, Group, GroupEncoding, Index, IndexKey, Layout,
+    Catalog, Domain, Encoding, Entries, Field, FileId, Function, Graph, Group, GroupEncoding, Index, IndexKey, Layout,
     Reference, Schema, Statistics, Stored, Table, View, same_name,
 };
 pub use database::{Database, Durability, Transaction};

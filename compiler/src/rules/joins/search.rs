@@ -122,6 +122,10 @@ impl Search<'_> {
             graph.nodes[*at].requires & !joined == 0 && (joined != 0 || graph.region.members[*at].is_inner())
         };
         let ready: Vec<usize> = ones(graph.region.all() & !joined).filter(is_ready).collect();
+        // What a round of a recursion probes is built once for all of them, so the latest rows come first.
+        if let Some(latest) = ready.iter().find(|at| joined == 0 && graph.nodes[**at].plan.changes_by_round()) {
+            return vec![(0.0, Move::Whole(*latest, None))];
+        }
         let is_connected = |at: &usize| graph.nodes[*at].neighbours & joined != 0;
         let must_cross = !ready.iter().any(is_connected) || route.rows <= 2.0;
         let mut moves = Vec::new();

@@ -1,6 +1,7 @@
 //! The syntax tree: what was written, with no name resolved.
 
 mod compare;
+mod graph;
 mod package;
 mod window;
 
@@ -10,6 +11,7 @@ use rqc_values::Type;
 
 use crate::source::Span;
 pub use compare::{Aliased, Compare, Scorer};
+pub use graph::{Direction, Edge, Element, ElementTable, Endpoint, Graph, GraphTable, Path};
 pub use package::{Objective, Package};
 pub use window::{Bound, Exclusion, Frame, FrameUnit, Window};
 
@@ -37,6 +39,7 @@ pub enum StatementKind {
     CreateIndex { target: Creation, table: Name, columns: Vec<Name>, unique: bool },
     CreateFunction { target: Creation, function: Function },
     CreateModel { target: Creation, options: Vec<(Name, Expr)>, query: Query },
+    CreateGraph { target: Creation, graph: Graph },
     Insert { table: Name, columns: Vec<Name>, by_name: bool, query: Query },
     Update { change: Change, assignments: Vec<(Name, Expr)> },
     Delete(Change),
@@ -66,6 +69,7 @@ pub enum Object {
     Index,
     Function,
     Model,
+    Graph,
 }
 
 pub struct Function {
@@ -136,6 +140,8 @@ pub struct Cte {
     pub name: Name,
     pub columns: Vec<Name>,
     pub query: Query,
+    /// Whether its WITH says RECURSIVE.
+    pub may_recur: bool,
 }
 
 #[derive(Clone)]
@@ -206,6 +212,7 @@ pub enum TableKind {
     Query(Box<Query>),
     Join(Box<Join>),
     Model(Box<ModelCall>),
+    Graph(Box<GraphTable>),
 }
 
 /// `ML.function(MODEL model, rows)`.
