@@ -1,7 +1,7 @@
 RQC := $(or $(CARGO_TARGET_DIR),target)/release/rqc
 PREFIX ?= $(HOME)/.local
 # The suites that `make bench` races, and options for the race, such as RACE="--scale 0.1".
-SUITES ?= relationship graph tpch ordered windows compare
+SUITES ?= relationship graph wordnet tpch ordered windows compare
 RACE ?=
 
 CHECKS := target/python/checks

@@ -13,6 +13,8 @@ import pyarrow.parquet as pq
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+import wordnet
+
 HERE = Path(__file__).resolve().parent
 HOME = HERE.parent.parent / "target" / "race"
 
@@ -136,6 +138,9 @@ def kept(name: str, fill: Callable[[Path], None]) -> Path:
 
 def tables(suite: str, scale: float, seed: int) -> dict[str, Path]:
     def write(folder: Path) -> None:
+        if suite == "wordnet":
+            wordnet.write(folder)
+            return
         if suite == "tpch":
             generator = Path(sys.executable).with_name("tpchgen-cli")
             subprocess.run([generator, "parquet", "-s", str(scale), "-o", folder], check=True)

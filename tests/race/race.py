@@ -84,7 +84,7 @@ def same(got: list[list[str]], wanted: Rows) -> bool:
 
 
 def race_query(query: Path, rqc: Rqc, peers: dict[str, Engine]) -> Result:
-    # The peers cannot read AQuery or COMPARE, and get the same question in SQL.
+    # The peers cannot read AQuery, COMPARE or patterns, and get the same question in SQL.
     twin = query.with_suffix(".twin")
     sql = (twin if twin.exists() else query).read_text()
     values = {name: peers["duckdb"](PARAMETERS[name])[0][0] for name in re.findall(r"\$(\w+)", sql)}
@@ -134,7 +134,8 @@ def race_suite(suite: str, options: argparse.Namespace) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="+", choices=["relationship", "graph", "tpch", "ordered", "windows", "compare"])
+    suites = ["relationship", "graph", "wordnet", "tpch", "ordered", "windows", "compare"]
+    parser.add_argument("suites", nargs="+", choices=suites)
     parser.add_argument("--rqc", type=Path, default=Path("target/release/rqc"), help="the binary to race")
     parser.add_argument("--only", nargs="+", metavar="QUERY", help="race these queries alone")
     parser.add_argument("--scale", type=float, default=1.0, help="the size of the data")

@@ -4,7 +4,7 @@ use std::fs;
 
 use rqc_tests::{Example, files_under, root};
 
-const EXAMPLES: [&str; 15] = [
+const EXAMPLES: [&str; 17] = [
     "aquery/rates/swings",
     "compare/1b_one_to_one_in_several_ways",
     "learning/long_hours",
@@ -18,6 +18,8 @@ const EXAMPLES: [&str; 15] = [
     "planner/matrix_chain",
     "planner/triangles",
     "sql/sales_report",
+    "wordnet/closure",
+    "wordnet/lineage",
     "wordnet/siblings",
     "wordnet/synonyms",
 ];

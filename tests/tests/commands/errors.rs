@@ -16,7 +16,7 @@ fn a_mistake_is_shown_at_its_place() {
         ("SELECT 'open FROM nodes", "1:8", "quote"),
         ("SELECT id FROM nodes WHERE AND id = 1", "1:28", "AND"),
         ("CREATE TABLE t (n INTEGER ENCODING ZIP)", "1:36", "HUFFMAN"),
-        ("WITH RECURSIVE t AS (SELECT 1) FROM t", "1:6", "not supported yet"),
+        ("FROM range(3) PIVOT (x)", "1:15", "not supported yet"),
     ] {
         scratch.write("query.sql", query);
         let outcome = scratch.rqc(&["run", "query.sql", "--db", "db"]);

@@ -6,6 +6,7 @@ mod dialect;
 mod errors;
 mod explain;
 mod files;
+mod graphs;
 mod lists;
 mod load;
 mod models;

@@ -11,6 +11,8 @@ mod groups;
 mod joins;
 mod packages;
 mod paql;
+mod patterns;
+mod recursion;
 mod round;
 mod series;
 mod sqlite;
@@ -182,5 +184,21 @@ fn packages_by_each_method() {
         let round = packages::Round::new(seed, 40, 6);
         round.finds_the_best();
         round.finds_none();
+    }
+}
+
+const PATTERN_RULES: [&str; 4] = ["remove_branches", "merge_self_joins", "semijoin_trees", "seed_searches"];
+
+#[test]
+fn patterns_with_rules_on_and_off() {
+    for seed in seeds(1600, 2) {
+        patterns::agree(seed, 24, &[Vec::new(), without(&PATTERN_RULES[..1]), without(&PATTERN_RULES)]);
+    }
+}
+
+#[test]
+fn recursion_and_self_joins_with_rules_on_and_off() {
+    for seed in seeds(1700, 2) {
+        recursion::agree(seed, 32, &[Vec::new(), without(&PATTERN_RULES[..2])]);
     }
 }
