@@ -5,7 +5,7 @@ use quote::{ToTokens, format_ident, quote};
 
 use super::step::nest;
 use super::term::{count, ident, sql_type};
-use crate::loops::{Arrangement, PART, Pipeline, Rounds, State};
+use crate::loops::{Arrangement, Name, PART, Pipeline, Rounds, State, Term};
 
 /// How the states that the parts fill become one.
 enum Gathering {
@@ -166,7 +166,8 @@ fn rounds(rounds: &Rounds, earlier: &[Pipeline]) -> TokenStream {
     let Rounds { enough, place, .. } = rounds;
     let [row, seed, latest, next] = [rounds.row, rounds.seed, rounds.latest, rounds.next].map(ident);
     let body = earlier.iter().filter(|own| rounds.body.contains(&own.name));
-    let (names, mut calls): (Vec<_>, Vec<_>) = body.map(|own| (ident(own.name), call(own, earlier))).unzip();
+    let (names, mut calls): (Vec<_>, Vec<_>) =
+        body.map(|own| (ident(own.name), call(own, earlier, &|state| rounds.body.contains(&state)))).unzip();
     let (last, names) = (calls.pop(), names.iter().filter(|name| **name != next));
     let enough = enough.map_or(quote!(usize::MAX), |rows| count(rows).into_token_stream());
     let step = quote!(|#latest| { #(let #names = #calls;)* #last });
@@ -178,15 +179,17 @@ fn rounds(rounds: &Rounds, earlier: &[Pipeline]) -> TokenStream {
     quote!(Rounds { enough: #enough, place: #place }.#run)
 }
 
-fn call(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
-    let states = earlier.iter().filter(|other| pipeline.uses(other.name)).map(|other| ident(other.name));
+/// `is_owned` tells the states that the caller holds from those that it was lent.
+fn call(pipeline: &Pipeline, earlier: &[Pipeline], is_owned: &dyn Fn(Name) -> bool) -> TokenStream {
+    let lend = |state: Name| if is_owned(state) { Term::Var(state).borrowed() } else { Term::Var(state) };
+    let states = earlier.iter().filter(|other| pipeline.uses(other.name)).map(|other| lend(other.name));
     let fill = format_ident!("fill_{}", pipeline.name);
-    quote!(#fill(run, #(&#states),*))
+    quote!(#fill(run, #(#states),*))
 }
 
 /// What runs a pipeline. `earlier` are the pipelines before it.
 pub fn statement(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
-    let (label, name, call) = (pipeline.name, ident(pipeline.name), call(pipeline, earlier));
+    let (label, name, call) = (pipeline.name, ident(pipeline.name), call(pipeline, earlier, &|_| true));
     let run = quote!(run.pipeline(#label, || #call););
     if matches!(pipeline.state, State::Printed(_)) { run } else { quote!(let #name = #run) }
 }

@@ -183,6 +183,8 @@ impl Term {
         match self {
             Term::Bool(value) => Term::Bool(!value),
             Term::Unary(Unary::Not, inner) => *inner,
+            Term::Method(option, "is_none", args) => Term::Method(option, "is_some", args),
+            Term::Method(option, "is_some", args) => Term::Method(option, "is_none", args),
             other => Term::Unary(Unary::Not, other.into()),
         }
     }

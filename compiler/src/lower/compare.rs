@@ -36,15 +36,12 @@ impl Nest {
 impl Lowering {
     pub fn compare(&mut self, compare: &Compare) -> Result<Nest> {
         let (sides, mut nest) = (self.list_points(&compare.sides)?, Nest::new());
-        let points = Term::call("Labels::of", [sides[0].list.clone().borrowed(), key_of(&sides[0].points)]);
+        let points = Term::call("Labels::of", [sides[0].list.clone(), key_of(&sides[0].points)]);
         let points = nest.hoist("points", points.borrowed());
         let mut args = Vec::new();
         for Listed { list, keys, points: own, measure } in &sides {
             let measure = Term::closure("row", Term::Var("row").field(measure));
-            let trends = Term::call(
-                "Trends::new",
-                [list.clone().borrowed(), key_of(keys), points.clone(), key_of(own), measure],
-            );
+            let trends = Term::call("Trends::new", [list.clone(), key_of(keys), points.clone(), key_of(own), measure]);
             args.push(nest.hoist("trends", trends.borrowed()));
         }
         let fold = match compare.fold {

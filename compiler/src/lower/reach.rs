@@ -7,7 +7,7 @@ use super::row::{Field, Form, Row, identity};
 use super::value::Value;
 use crate::error::Result;
 use crate::loops::{Arrangement, Binary, Kind, SINK, State, Step, Term};
-use crate::plan::{Column, End, Reach};
+use crate::plan::{Column, End, Expr, Reach};
 
 /// A pipeline, and the vertices that each of its rows adds to a list.
 type Listing = (Nest, Vec<Vec<Slot>>);
@@ -72,9 +72,7 @@ impl Lowering {
 
     fn list_end(&mut self, end: &End) -> Result<Listing> {
         let mut nest = self.produce(&end.plan, &end.keys.iter().copied().collect())?;
-        nest.filter(
-            &end.keys.iter().map(|key| crate::plan::Expr::from(*key).null_test().negation()).collect::<Vec<_>>(),
-        );
+        nest.filter(&end.keys.iter().map(|key| Expr::from(*key).null_test().negation()).collect::<Vec<_>>());
         let mut vertex: Vec<Slot> = end.edge.iter().map(|column| Value::null(column.ty).into()).collect();
         vertex[end.place..].iter_mut().zip(&end.keys).for_each(|(slot, key)| *slot = nest.slot(*key));
         Ok((nest, vec![vertex]))

@@ -86,21 +86,20 @@ const NORMALISING: [Rule; 7] = [
 ];
 
 /// These may share parts of the plan, which are then rewritten on their own.
-const REDUCING: [Rule; 15] = [
+const REDUCING: [Rule; 14] = [
     SIMPLIFY,
     PUSH,
     SIMPLIFY,
     DROP_SORTS,
     PRUNE,
     DROP_SORTS,
-    ("remove_distinct", |query, _| remove_distinct::apply(&mut query.plan)),
-    PRUNE,
-    ("compare_trends", |query, _| compare_trends::apply(&mut query.plan)),
     ("merge_self_joins", |query, _| patterns::merge_self_joins::apply(query)),
     ("remove_branches", |query, _| patterns::remove_branches::apply(query)),
     ("semijoin_trees", |query, _| patterns::semijoin_trees::apply(query)),
     ("seed_searches", |query, _| patterns::seed_searches::apply(query)),
+    ("remove_distinct", |query, _| remove_distinct::apply(&mut query.plan)),
     PRUNE,
+    ("compare_trends", |query, _| compare_trends::apply(&mut query.plan)),
     ("chain_comparisons", |query, _| chain_comparisons::apply(&mut query.plan)),
 ];
 

@@ -23,13 +23,12 @@ fn a_graph_is_kept_and_follows_its_tables() {
 #[test]
 fn what_other_branches_imply_is_not_read() {
     let scratch = with_graph();
+    scratch.sql("INSERT INTO e VALUES (1, 3, 7)").succeeds();
     let count =
         |sql: &str, word: &str| scratch.rqc(&["explain", "--db", "db", "-c", sql]).succeeds().matches(word).count();
     let pattern = "a FROM GRAPH_TABLE (g MATCH (a)->(b)->(c WHERE c.name = 'c'), (a)->+(d WHERE d.name = 'c'), (a)->(x) COLUMNS (a.id AS a))";
-    assert_eq!(
-        [count(&format!("SELECT DISTINCT {pattern}"), "scan e"), count(&format!("SELECT {pattern}"), "scan e")],
-        [2, 4]
-    );
+    assert_eq!(["scan e", "reach"].map(|word| count(&format!("SELECT DISTINCT {pattern}"), word)), [2, 0]);
+    assert_eq!(count(&format!("SELECT {pattern}"), "reach"), 1);
     assert_eq!(count("SELECT DISTINCT a.d FROM e a, e b WHERE a.s = b.s", "scan e"), 1);
     assert_eq!(count("SELECT a.name, b.name FROM v a JOIN v b USING (id)", "scan v"), 1);
     assert_eq!(

@@ -7,7 +7,7 @@
 //! ```
 
 use super::{Site, change_regions, reads_a_table_twice};
-use crate::plan::{Column, Plan, Query, Renaming};
+use crate::plan::{Column, Expr, Plan, Query, Renaming};
 use crate::rules::joins::region::ones;
 
 pub fn apply(query: &mut Query) {
@@ -43,11 +43,14 @@ fn merge(site: &mut Site, kept: usize, gone: usize) -> Option<()> {
     // The classes are made anew, since the two rows' columns may have been in different ones.
     for class in std::mem::take(&mut site.region.classes) {
         let class = renaming.columns(&class);
-        let equal = |pair: &[Column]| match crate::plan::Expr::from(pair[0]) {
-            own if pair[0] == pair[1] => own.null_test().negation(),
-            own => own.equals(pair[1].into()),
+        let is_nullable =
+            |column| site.region.owner(column).is_none_or(|at| site.region.members[at].plan.is_nullable(column));
+        let equal = |pair: &[Column]| match Expr::from(pair[0]) {
+            own if pair[0] == pair[1] => is_nullable(pair[0]).then(|| own.null_test().negation()),
+            own => Some(own.equals(pair[1].into())),
         };
-        site.region.conditions.extend(class.windows(2).map(equal));
+        let mut equalities = class.windows(2).filter_map(equal).collect();
+        site.region.conditions.append(&mut equalities);
     }
     site.remove(1 << gone, &heirs);
     site.region.normalise();

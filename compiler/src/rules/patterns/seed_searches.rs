@@ -7,7 +7,7 @@
 //! ```
 
 use super::{Site, are_alike, change_regions, end_at, has_search, search_of};
-use crate::plan::{Column, JoinKind, Plan, Query};
+use crate::plan::{Column, JoinKind, Plan, Query, Reach};
 use crate::rules::joins::region::{Region, Set, ones};
 
 /// An end is told only what leaves at most this share of its vertices.
@@ -44,7 +44,7 @@ pub fn apply(query: &mut Query) {
 }
 
 /// With ends of about one size, the starts share most of their work in the direction in which the edges converge.
-fn turn(reach: &mut crate::plan::Reach) {
+fn turn(reach: &mut Reach) {
     let cost = |end: usize| reach.ends[end].plan.rows() * reach.degree(end).min(4.0);
     if !reach.ends[0].made.is_empty() && cost(1) < cost(0) {
         reach.ends.swap(0, 1);
