@@ -16,7 +16,7 @@ ZSH_FILE := share/zsh/site-functions/_rqc
 FISH_FILE := share/fish/vendor_completions.d/rqc.fish
 COMPLETIONS := $(BASH_FILE) $(ZSH_FILE) $(FISH_FILE)
 
-.PHONY: build demo tools test lint bench bench-import bench-trends bench-packages bench-decoders bench-matrix generated expected install uninstall dist test-install
+.PHONY: build demo tools test lint bench bench-import bench-trends bench-packages bench-approximate bench-decoders bench-matrix generated expected install uninstall dist test-install
 
 build:
 	cargo build --release --locked
@@ -59,6 +59,9 @@ bench-trends: build $(PEERS)/ready
 
 bench-packages: build $(PEERS)/ready
 	$(PEERS)/bin/python -B tests/race/packages.py $(RACE)
+
+bench-approximate: build $(PEERS)/ready
+	$(PEERS)/bin/python -B tests/race/approximate.py $(RACE)
 
 bench-decoders:
 	cargo bench --locked -p rqc-tests --bench decoders

@@ -6,7 +6,7 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::PathBuf;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use rqc_values::output::{Chunk, Format, Printer, Shape, Style};
@@ -22,6 +22,7 @@ use crate::{memory, read_parameter};
 /// Whether remarks are printed. The kernels that make them have no [`Run`] at hand.
 static REMARKS: AtomicBool = AtomicBool::new(false);
 static QUIET: AtomicBool = AtomicBool::new(false);
+static SEED: AtomicU64 = AtomicU64::new(0);
 
 pub struct Run {
     /// Each input's path, and its contents once it is mapped.
@@ -43,6 +44,7 @@ pub struct Setup {
     pub memory_limit: Option<usize>,
     pub database: Option<PathBuf>,
     pub quiet: bool,
+    pub seed: u64,
 }
 
 /// A result that is being printed, one chunk per part.
@@ -68,7 +70,9 @@ fn set_limits(threads: Option<usize>, memory: Option<usize>) {
 }
 
 impl Run {
-    pub fn new(Setup { arrays, parameters, source, printer, threads, memory_limit, database, quiet }: Setup) -> Run {
+    pub fn new(setup: Setup) -> Run {
+        let Setup { arrays, parameters, source, printer, threads, memory_limit, database, quiet, seed } = setup;
+        SEED.store(seed, Relaxed);
         database.into_iter().for_each(|folder| drop(DATABASE.set(folder)));
         QUIET.store(quiet, Relaxed);
         let _ = SOURCE.set(source);
@@ -103,6 +107,7 @@ impl Run {
                 "--memory-limit" => limit = Some(number(&text(words.next()))),
                 "--db" => drop(DATABASE.set(words.next().unwrap_or_default().into())),
                 "--quiet" => QUIET.store(true, Relaxed),
+                "--seed" => SEED.store(number(&text(words.next())) as u64, Relaxed),
                 "--analyze" => analyze = true,
                 other => usage(other),
             }
@@ -166,9 +171,17 @@ pub(crate) fn remark(text: &dyn Display) {
     }
 }
 
+pub(crate) fn seed() -> u64 {
+    SEED.load(Relaxed)
+}
+
+pub(crate) fn is_quiet() -> bool {
+    QUIET.load(Relaxed)
+}
+
 /// Tells the user something beside the result.
 pub(crate) fn note(text: &str) {
-    if !QUIET.load(Relaxed) {
+    if !is_quiet() {
         let _ = writeln!(io::stderr(), "note: {text}");
     }
 }

@@ -49,7 +49,7 @@ impl Operands {
 /// The aggregates that are methods of `Moments` and `CoMoments`, by main name.
 const MOMENTS: [&str; 4] = ["var_samp", "var_pop", "stddev_samp", "stddev_pop"];
 const CO_MOMENTS: [&str; 6] = ["covar_samp", "covar_pop", "corr", "regr_slope", "regr_intercept", "regr_r2"];
-const OTHERS: [&str; 21] = [
+const OTHERS: [&str; 22] = [
     "count",
     "count_if",
     "sum",
@@ -70,6 +70,7 @@ const OTHERS: [&str; 21] = [
     "any_value",
     "string_agg",
     "list",
+    "timeseries",
     "grouping",
 ];
 
@@ -147,7 +148,11 @@ impl Binder<'_> {
         if let Some(mask) = frame.mask(&inputs, span)? {
             operands.filter = Some(Expr::all([mask].into_iter().chain(operands.filter).collect()));
         }
-        reduce(name, operands, span, &mut frame.aggregates).map(Some)
+        Ok(Some(match &mut frame.online {
+            Some(online) => online.add(name, operands, span, &mut frame.aggregates)?,
+            None if name == "timeseries" => super::series::timeseries(operands, span, frame)?,
+            None => reduce(name, operands, span, &mut frame.aggregates)?,
+        }))
     }
 
     pub(super) fn operands(&mut self, call: &ast::Call, span: Span) -> Result<Operands> {
@@ -264,6 +269,7 @@ impl Call<'_> {
                 let texts = args.into_iter().map(|arg| convert(arg, Type::Text, span)).collect::<Result<_>>()?;
                 self.add_library(library("Concat", "text"), texts, Type::Text)
             }
+            ("timeseries", _) => Err(Error::unsupported(span, "timeseries as a window function")),
             (_, count) => Err(Error::at(span, format!("{name} cannot take {count} arguments"))),
         }
     }

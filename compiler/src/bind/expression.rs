@@ -97,6 +97,9 @@ impl Binder<'_> {
         if let Some(result) = self.aggregate(call, span)? {
             return Ok(result);
         }
+        if let Some(result) = self.series_call(call, span)? {
+            return Ok(result);
+        }
         let args = call.args.iter().map(|arg| self.expr(arg)).collect::<Result<Vec<_>>>()?;
         let result = self.with_caveats(args, span, |args| function(&call.name.text, args, span))?;
         if call.is_qualified() {

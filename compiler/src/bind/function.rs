@@ -41,6 +41,7 @@ pub fn built_in_names() -> impl Iterator<Item = &'static str> {
         .chain(aggregate_names())
         .chain(WINDOW_FUNCTIONS)
         .chain(vector_names())
+        .chain(super::series::NAMES)
 }
 
 pub fn is_built_in(name: &str) -> bool {

@@ -11,7 +11,7 @@ use crate::source::Span;
 /// Groups `plan` by each of `sets`, and rewrites `later`, which were bound on its rows, to use the groups. So are
 /// the subqueries that are left in the frame.
 pub fn group(plan: Plan, sets: &[Vec<Expr>], frame: &mut Frame, later: &mut [&mut Expr], span: Span) -> Result<Plan> {
-    let Frame { aggregates, groupings, attachments: after, mentions, .. } = frame;
+    let Frame { aggregates, groupings, attachments: after, mentions, online, series_name, .. } = frame;
     let mut exprs: Vec<&Expr> = Vec::new();
     for expr in sets.iter().flatten() {
         exprs.extend((!exprs.contains(&expr)).then_some(expr));
@@ -35,11 +35,18 @@ pub fn group(plan: Plan, sets: &[Vec<Expr>], frame: &mut Frame, later: &mut [&mu
         branches.push((kept, flags));
     }
     let flag_columns: Vec<Column> = groupings.iter().map(|(column, ..)| *column).collect();
-    let (plan, results) = if let [(_, flags)] = &branches[..] {
-        (aggregate(plan, &keys, aggregates).map(flag_columns.into_iter().zip(flags.clone()).collect()), keys)
+    let (mut plan, results) = if let [(_, flags)] = &branches[..] {
+        let (plan, keys) = match online.take() {
+            Some(online) => online.plan(plan, &keys, aggregates)?,
+            None => (aggregate(plan, &keys, aggregates), keys),
+        };
+        (plan.map(flag_columns.into_iter().zip(flags.clone()).collect()), keys)
     } else {
         union_of_sets(plan, &keys, aggregates, flag_columns, branches)
     };
+    if let Some(column) = *series_name {
+        plan = plan.map(vec![(column, super::series::series_name(&results, span)?)]);
+    }
 
     let to_result =
         |expr: &Expr| key_of(expr).filter(|_| !expr.is_constant() || sets.len() > 1).map(|key| results[key].into());

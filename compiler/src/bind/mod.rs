@@ -15,6 +15,7 @@ mod grouping;
 mod linear;
 mod model;
 mod moving;
+mod online;
 mod operator;
 mod package;
 mod placement;
@@ -23,6 +24,7 @@ mod query;
 mod recursive;
 mod scope;
 mod select;
+mod series;
 mod set;
 mod sets;
 mod subquery;
@@ -91,6 +93,8 @@ pub struct Binder<'a> {
     expansions: Vec<Expansion>,
     /// How many calls the outermost of them has led to.
     expanded_calls: usize,
+    /// That of the innermost query that has one.
+    budget: Option<series::Budget>,
 }
 
 impl<'a> Binder<'a> {
@@ -102,6 +106,7 @@ impl<'a> Binder<'a> {
             views: Vec::new(),
             expansions: Vec::new(),
             expanded_calls: 0,
+            budget: None,
         }
     }
 }

@@ -59,7 +59,8 @@ impl Binder<'_> {
     /// A query whose columns will be stored as `targets`. The rows of VALUES are cast to them one by one.
     pub(super) fn query_for(&mut self, query: &ast::Query, targets: &[Type]) -> Result<Query> {
         let outer = self.ctes.len();
-        let result = self.with(&query.with).and_then(|()| self.ordered(query, targets));
+        let result =
+            self.budgeted(&query.body, |binder| binder.with(&query.with).and_then(|()| binder.ordered(query, targets)));
         self.ctes.truncate(outer);
         result
     }
@@ -100,7 +101,7 @@ impl Binder<'_> {
 
     pub(super) fn body(&mut self, body: &Body, span: Span) -> Result<Query> {
         match body {
-            Body::Select(select) => Ok(self.select(select, &[], span)?.0),
+            Body::Select(select) => self.budgeted(body, |binder| Ok(binder.select(select, &[], span)?.0)),
             Body::Values(rows) => self.values(rows, &[]),
             Body::Package(package) => self.package(package),
             Body::Nested(query) => self.query(query),

@@ -6,6 +6,7 @@ use super::Binder;
 use super::aggregate::BoundAggregate;
 use super::defined::Expansion;
 use super::function::function;
+use super::online::Estimating;
 use super::placement::Windowed;
 use super::subquery::Attachment;
 use crate::error::{Error, Result};
@@ -71,6 +72,9 @@ pub struct Frame {
     pub is_package: bool,
     /// That package's name, if it has one.
     pub package: Option<String>,
+    pub online: Option<Estimating>,
+    /// The column that names a group in the errors of `timeseries`.
+    pub series_name: Option<Column>,
     /// Whether the select list has an `unnest`.
     pub unnests: bool,
     /// Where columns were used outside of aggregates, for the error about one that is not grouped.

@@ -25,11 +25,17 @@ impl Binder<'_> {
             None => self.from(&select.from)?,
         };
         let has_sets = matches!(&select.group_by, Some(GroupBy::Sets(sets)) if sets.len() > 1);
+        let online = self.estimating(select)?;
         let (clauses, frame) = self.within(scope, |binder| {
+            let is_aquery = span.source.is_aquery() && !has_sets && online.is_none();
             binder.frame().rows = Some(plan);
-            let assuming = binder.assume(&select.assuming, span.source.is_aquery() && !has_sets, span)?;
+            binder.frame().online = online;
+            let assuming = binder.assume(&select.assuming, is_aquery, span)?;
             Ok(Clauses { assuming, ..binder.clauses(select, order)? })
         })?;
+        if frame.online.is_some() && frame.order >= Order::Used {
+            return Err(Error::unsupported(span, "ONLINE with a function on vectors"));
+        }
         assemble(clauses, frame, span)
     }
 
@@ -77,6 +83,9 @@ impl Binder<'_> {
             let grouped = clauses.sets.iter().flatten().flatten().flat_map(Expr::columns);
             self.frame().aliases_win_over = Some(grouped.collect());
         }
+        // The intervals come last for now, so that a number in ORDER BY counts the items as they are written.
+        let intervals = self.frame().online.as_mut().map_or(Ok(Vec::new()), |online| online.intervals(items))?;
+        let items = &items.iter().chain(intervals.iter().map(|(_, item)| item)).cloned().collect::<Vec<_>>();
         let test = |having| self.without_windows("HAVING", |binder| binder.condition(having));
         clauses.having = having.as_ref().map(test).transpose()?;
         clauses.qualify = select.qualify.as_ref().map(|qualify| self.condition(qualify)).transpose()?;
@@ -94,6 +103,7 @@ impl Binder<'_> {
             let key = |expr| Sorting { expr, descending: *descending, nulls_first: *nulls_first };
             clauses.order.extend(exprs.into_iter().map(key));
         }
+        intervals.into_iter().rev().for_each(|(at, item)| clauses.items.insert(at + 1, item));
         clauses.windows = std::mem::take(&mut self.frame().windows);
         Ok(clauses)
     }

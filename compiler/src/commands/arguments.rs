@@ -186,9 +186,9 @@ pub struct Tuning {
     /// Stop a query that needs more memory than this, such as 500MB [default: 90% of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory_limit: Option<u64>,
-    /// The seed of random choices; no query makes any yet
-    #[arg(long = "seed", value_name = "N")]
-    _seed: Option<u64>,
+    /// The seed of the random walks of SELECT ONLINE
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
     /// Compile each query anew; the runtime stays built
     #[arg(long)]
     no_cache: bool,
@@ -236,7 +236,7 @@ fn rule(name: &str) -> Parsed<String> {
 impl Data {
     pub fn settings(self, tuning: Tuning) -> Settings {
         let Data { db, tables, parameters, allow_native } = self;
-        let Tuning { threads, memory_limit, no_cache, disabled_rules, .. } = tuning;
+        let Tuning { threads, memory_limit, seed, no_cache, disabled_rules } = tuning;
         Settings {
             db,
             tables,
@@ -244,6 +244,7 @@ impl Data {
             allow_native,
             threads,
             memory_limit,
+            seed,
             no_cache,
             disabled_rules,
             started_in: None,

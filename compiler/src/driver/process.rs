@@ -18,8 +18,8 @@ const LONGEST_LINE: usize = 300;
 /// A compiled program with its arguments.
 pub struct Invocation {
     pub command: Command,
-    /// Whether it answers Ctrl-C with the best package so far, which rqc must then be there to take.
-    pub needs_solver: bool,
+    /// Whether it answers Ctrl-C with its best answer so far, which rqc must then be there to take.
+    pub takes_interrupt: bool,
 }
 
 fn not_started(command: &Command, cause: io::Error) -> Error {
@@ -44,9 +44,9 @@ pub fn output(command: &mut Command) -> Result<Output> {
     tie(command).output().map_err(|cause| not_started(command, cause))
 }
 
-fn run(Invocation { mut command, needs_solver }: Invocation) -> Result<Output> {
+fn run(Invocation { mut command, takes_interrupt }: Invocation) -> Result<Output> {
     let child = tie(command.stdin(Stdio::null())).spawn().map_err(|cause| not_started(&command, cause))?;
-    let _relay = needs_solver.then(|| Relay::to(&child));
+    let _relay = takes_interrupt.then(|| Relay::to(&child));
     child.wait_with_output().map_err(|cause| not_started(&command, cause))
 }
 

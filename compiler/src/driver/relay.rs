@@ -1,4 +1,4 @@
-//! Leaves Ctrl-C to a program that searches for a package, so that rqc lives to write the best one so far.
+//! Leaves Ctrl-C to a program that searches or estimates, so that rqc lives to write its answer so far.
 
 use std::process::Child;
 use std::ptr;

@@ -5,7 +5,7 @@ use quote::{ToTokens, format_ident, quote};
 
 use super::step::nest;
 use super::term::{count, ident, sql_type};
-use crate::loops::{Arrangement, Name, PART, Pipeline, Rounds, State, Term};
+use crate::loops::{Arrangement, Estimates, Name, PART, Pipeline, Rounds, State, Term, WALKS};
 
 /// How the states that the parts fill become one.
 enum Gathering {
@@ -37,6 +37,14 @@ pub fn state_type(state: &State) -> TokenStream {
             let group = ident(group);
             quote!(Dense<#group>)
         }
+        State::Findings { keys } => {
+            let keys = ident(keys);
+            quote!(Findings<#keys>)
+        }
+        State::Estimates(Estimates { keys, .. }) => {
+            let keys = ident(keys);
+            quote!(Vec<Estimated<#keys>>)
+        }
         State::Buffer { row, .. }
         | State::Top { row, .. }
         | State::Latest { row }
@@ -55,6 +63,8 @@ fn protocol(state: &State) -> (TokenStream, Gathering) {
         |in_order: bool, merge| if in_order { Gathering::InOrder(merge) } else { Gathering::PerThread(merge) };
     match state {
         State::Printed(_) => (quote!(output.chunk()), Gathering::Printed),
+        // The runtime shares the batches out, so each is one part.
+        State::Findings { .. } | State::Estimates(_) => (quote!(Findings::default()), Gathering::PerThread(quote!())),
         State::Buffer { row, .. } | State::Latest { row } | State::Rounds(Rounds { row, .. }) => {
             let row = ident(row);
             (quote!(Vec::<#row>::new()), Gathering::InOrder(quote!(Vec::extend)))
@@ -93,7 +103,9 @@ fn protocol(state: &State) -> (TokenStream, Gathering) {
 fn result(state: &State, full: TokenStream) -> TokenStream {
     match state {
         State::Printed(_) => quote!(output.finish()),
-        State::Set { .. } | State::Latest { .. } | State::Rounds(_) => full,
+        State::Set { .. } | State::Latest { .. } | State::Rounds(_) | State::Findings { .. } | State::Estimates(_) => {
+            full
+        }
         State::Total { .. } => quote!(vec![#full]),
         State::Top { .. } | State::Dense { .. } | State::Hashed { .. } => quote!(#full.finish()),
         State::Partitioned { row, is_mixed, needs_sort, .. } => {
@@ -179,6 +191,29 @@ fn rounds(rounds: &Rounds, earlier: &[Pipeline]) -> TokenStream {
     quote!(Rounds { enough: #enough, place: #place }.#run)
 }
 
+fn setup(pipeline: &Pipeline) -> TokenStream {
+    let (names, values): (Vec<_>, Vec<_>) = pipeline.setup.iter().map(|(name, term)| (ident(name), term)).unzip();
+    quote!(#(let #names = #values;)*)
+}
+
+/// A pipeline of walks as a closure. It owns what it has set up, so the next one may use the same names.
+fn walker(pipeline: &Pipeline) -> TokenStream {
+    let (name, walks, setup, body) = (ident(pipeline.name), ident(WALKS), setup(pipeline), body(pipeline));
+    quote!(#setup let #name = move |#walks: Walks| { #body };)
+}
+
+fn estimates(Estimates { keys, walks, target, statistics, is_grouped, place }: &Estimates) -> TokenStream {
+    let (names, costs): (Vec<_>, Vec<_>) =
+        walks.iter().map(|(own, cost)| (ident(own.name), Term::float(*cost))).unzip();
+    let (kinds, titles): (Vec<_>, Vec<_>) =
+        statistics.iter().map(|(own, title)| (format_ident!("{own:?}"), title)).unzip();
+    let keys = ident(keys);
+    quote! {
+        Online { target: #target, statistics: &[#((Statistic::#kinds, #titles)),*], is_grouped: #is_grouped, place: #place }
+            .run(&[#(Walker { cost: #costs, walk: &#names }),*], #keys::hash, #keys::same)
+    }
+}
+
 /// `is_owned` tells the states that the caller holds from those that it was lent.
 fn call(pipeline: &Pipeline, earlier: &[Pipeline], is_owned: &dyn Fn(Name) -> bool) -> TokenStream {
     let lend = |state: Name| if is_owned(state) { Term::Var(state).borrowed() } else { Term::Var(state) };
@@ -197,10 +232,11 @@ pub fn statement(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
 pub fn function(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
     let read = earlier.iter().filter(|other| pipeline.uses(other.name));
     let (states, types): (Vec<_>, Vec<_>) = read.map(|other| (ident(other.name), state_type(&other.state))).unzip();
-    let (names, values): (Vec<_>, Vec<_>) = pipeline.setup.iter().map(|(name, term)| (ident(name), term)).unzip();
+    let (walkers, setup) = (pipeline.state.walks().map(walker), setup(pipeline));
     let body = match &pipeline.state {
         State::Latest { .. } => return quote!(),
         State::Rounds(own) => rounds(own, earlier),
+        State::Estimates(own) => estimates(own),
         State::Printed(columns) => {
             let (titles, types): (Vec<_>, Vec<_>) = columns.iter().map(|(title, ty)| (title, sql_type(*ty))).unzip();
             let body = body(pipeline);
@@ -213,7 +249,8 @@ pub fn function(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
     quote! {
         #[inline(never)]
         fn #fill(run: &Run, #(#states: &#types),*) -> #result {
-            #(let #names = #values;)*
+            #(#walkers)*
+            #setup
             #body
         }
     }

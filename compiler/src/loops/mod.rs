@@ -9,6 +9,7 @@ mod tidy;
 mod verify;
 
 pub use package::{Embedded, OpenTable, Package, Piece};
+use rqc_runtime::prelude::Statistic;
 use rqc_values::Type;
 pub use term::{Binary, CAST, Input, Kind, Name, POSTFIX, PREFIX, Term, Unary};
 
@@ -17,6 +18,8 @@ use crate::plan::Native;
 /// The variables that the emitter binds: the part being run, and the state being filled.
 pub const PART: Name = "part";
 pub const SINK: Name = "sink";
+/// The batch that a pipeline of walks is asked to take.
+pub const WALKS: Name = "walks";
 /// The function that gives the program's one reading of the time. The emitter writes it if it is called.
 pub const CLOCK: Name = "started_at";
 /// What a record's methods call the record, and the second one that some of them take.
@@ -30,6 +33,8 @@ pub struct Program {
     pub pipelines: Vec<Pipeline>,
     pub needs_regex: bool,
     pub needs_solver: bool,
+    /// Whether it answers Ctrl-C with its best answer so far.
+    pub takes_interrupt: bool,
     /// The functions in C that it calls, each once.
     pub natives: Vec<&'static Native>,
     /// Whether it has so little to do that optimising it would cost more time than it saves.
@@ -114,6 +119,22 @@ pub enum State {
     },
     /// All the rows of a recursion. Its pipeline has no steps of its own.
     Rounds(Rounds),
+    /// What a batch of walks has found. Its pipeline lies within that of the estimates.
+    Findings {
+        keys: Name,
+    },
+    /// Its pipeline has no steps of its own.
+    Estimates(Estimates),
+}
+
+pub struct Estimates {
+    pub keys: Name,
+    /// The orders that are tried, each with the cost of a walk.
+    pub walks: Vec<(Pipeline, f64)>,
+    pub target: Term,
+    pub statistics: Vec<(Statistic, String)>,
+    pub is_grouped: bool,
+    pub place: String,
 }
 
 pub struct Rounds {
@@ -242,8 +263,15 @@ impl State {
         match self {
             State::Top { count: term, .. } | State::Buffer { then: Arrangement::Cut(term), .. } => Some(term),
             State::Partitioned { bucket, .. } => Some(bucket),
+            State::Estimates(estimates) => Some(&estimates.target),
             _ => None,
         }
+    }
+
+    /// The pipelines within it.
+    pub fn walks(&self) -> impl Iterator<Item = &Pipeline> {
+        let walks = if let State::Estimates(estimates) = self { &estimates.walks[..] } else { &[] };
+        walks.iter().map(|(pipeline, _)| pipeline)
     }
 }
 
@@ -252,6 +280,7 @@ impl Pipeline {
     pub fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a Term)) {
         self.setup.iter().chain(&self.locals).map(|(_, term)| term).chain(self.state.term()).for_each(&mut *visitor);
         self.steps.iter().for_each(|step| step.visit(visitor));
+        self.state.walks().for_each(|own| own.visit(visitor));
     }
 
     pub fn uses(&self, name: Name) -> bool {

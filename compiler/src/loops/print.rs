@@ -73,6 +73,8 @@ impl Display for State {
             State::Dense { slots, .. } => write!(f, "list or dense array of {slots} groups"),
             State::Hashed { .. } => f.write_str("hash table of groups"),
             State::Latest { .. } => f.write_str("the rows of the round before"),
+            State::Findings { .. } => f.write_str("the rows that a batch of walks reaches"),
+            State::Estimates(_) => write!(f, "estimates from the best of {}", list(self.walks().map(|own| own.name))),
             State::Rounds(own) => write!(f, "{}, and rounds of {} from {}", own.seed, list(&own.body), own.latest),
         }
     }
@@ -80,6 +82,7 @@ impl Display for State {
 
 impl Display for Pipeline {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        self.state.walks().try_for_each(|own| writeln!(f, "{own}"))?;
         let parts = if self.parts == 1 { String::new() } else { format!(", in {} parts", self.parts) };
         writeln!(f, "pipeline {}: {}{parts}", self.name, self.state)?;
         self.setup.iter().try_for_each(|(name, term)| writeln!(f, "  once {name} = {term}"))?;

@@ -1,18 +1,20 @@
 //! The invariants of the loop form, checked so that a broken program is caught here and not by rustc.
 
-use super::{Name, PART, Program, SINK, Step, Term};
+use super::{Name, PART, Program, SINK, Step, Term, WALKS};
 
 impl Program {
     /// Checks that each variable is bound before it is used, and that a pipeline reads only earlier states.
     pub fn verify(&self) -> Result<(), String> {
-        let mut states = vec![PART, SINK];
+        let mut states = vec![PART, SINK, WALKS];
         for pipeline in &self.pipelines {
-            let mut reach = states.clone();
-            for (name, term) in pipeline.setup.iter().chain(&pipeline.locals) {
-                check_term(term, &reach)?;
-                reach.push(name);
+            for own in pipeline.state.walks().chain([pipeline]) {
+                let mut reach = states.clone();
+                for (name, term) in own.setup.iter().chain(&own.locals) {
+                    check_term(term, &reach)?;
+                    reach.push(name);
+                }
+                check(&own.steps, &[], reach)?;
             }
-            check(&pipeline.steps, &[], reach)?;
             states.push(pipeline.name);
         }
         Ok(())

@@ -12,7 +12,7 @@ impl Nest {
     /// Loops over a list, from `start` on.
     pub fn each_row(&mut self, list: Term, start: Term, expected: f64) -> Term {
         let range = self.range("range", start.op(Binary::Until, list.clone().method("len", [])), expected);
-        self.each("row", list.at(range).borrowed(), false)
+        self.each_match("row", list.at(range).borrowed(), false)
     }
 
     /// Loops over the positions of a list.

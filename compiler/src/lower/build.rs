@@ -117,7 +117,7 @@ impl Lowering {
             Some((_, (right, comparison, left))) => {
                 keys.push(match_up(nest, &mut building, &Key { left, right, same: false }));
                 let candidates = self.search_sorted(nest, building, &keys, &row, &carried, comparison);
-                let record = nest.each(
+                let record = nest.each_match(
                     "row",
                     if is_as_of { candidates.method("take", [1.into()]) } else { candidates },
                     is_as_of,
@@ -125,7 +125,9 @@ impl Lowering {
                 row.unpack(nest, &carried, &record);
                 // Once a limit from the other direction fails, it fails for all later rows.
                 let is_opposite = |other: Comparison| is_falling(other) != is_falling(comparison);
-                if let Some((test, _)) = inequalities.find(|(_, other)| other.0 == right && is_opposite(other.1)) {
+                if let Some((test, _)) = inequalities.find(|(_, other)| other.0 == right && is_opposite(other.1))
+                    && !nest.is_walking()
+                {
                     let passes = nest.has_truth(test, true);
                     nest.steps.push(Step::Stop(passes.negation()));
                 }
@@ -176,7 +178,7 @@ impl Lowering {
         }
         let own = Method::Hash(hash(keys.iter().map(|key| Term::Var(THIS).field(key.field.name))));
         let table = Term::Var(self.build(building, keys, (row, carried), vec![own], Arrangement::Chained));
-        nest.each(
+        nest.each_match(
             "row",
             table.method("candidates", [hash(keys.iter().map(|key| key.probing.clone()))]),
             probe.is_unique,

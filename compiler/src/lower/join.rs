@@ -7,7 +7,7 @@ use super::value::Value;
 use super::{Lowering, Needed};
 use crate::error::{Error, Result};
 use crate::loops::{Found, Kind, Search, Step, Term, Wanted};
-use crate::plan::{Column, Comparison, Expr, Join, JoinKind, Op};
+use crate::plan::{Column, Comparison, Expr, Join, JoinKind, Op, Plan};
 
 /// An equality between the two sides.
 pub struct Key<'a> {
@@ -106,6 +106,10 @@ impl Lowering {
                 if let Some((factor, _)) = factor {
                     nest.pull = nest.pulling(&factor, scan, own, &probe.join.conditions);
                 }
+                Ok(())
+            }
+            Some((scan, own)) if matches!(probe.join.left, Plan::Start) => {
+                Source::new(scan)?.read_table(nest, &[own, &probe.join.conditions].concat());
                 Ok(())
             }
             _ => self.build_and_probe(nest, probe),

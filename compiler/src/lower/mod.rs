@@ -13,6 +13,7 @@ mod join;
 mod members;
 mod nest;
 mod number;
+mod online;
 mod order;
 mod package;
 mod packing;
@@ -140,6 +141,8 @@ impl Lowering {
             Plan::Reach(reach) => self.reach(reach, expected)?,
             Plan::Recursion(recursion) => self.recursion(recursion, expected)?,
             Plan::Latest(latest) => self.latest(latest)?,
+            Plan::Online(online) => self.online(online)?,
+            Plan::Start => Nest::of_walks(),
             Plan::Numbered { input, column } => self.numbered(input, *column, needed)?,
             Plan::Window(window) => self.window(window, needed, &below())?,
             Plan::Order(order) if order.is_kept() => {
@@ -162,10 +165,14 @@ impl Lowering {
 
     fn add_either(&mut self, nest: Nest, stem: &str, state: State, pull: Option<pull::Pull>) -> Name {
         let (name, parts) = (&*format!("{stem}_{}", self.program.pipelines.len() + 1).leak(), nest.parts(&state));
-        self.program.needs_regex |= nest.needs_regex;
-        nest.natives.iter().for_each(|native| self.program.link(native));
+        self.note_needs(&nest);
         self.program.pipelines.push(nest.finish(name, state, parts, pull));
         name
+    }
+
+    fn note_needs(&mut self, nest: &Nest) {
+        self.program.needs_regex |= nest.needs_regex;
+        nest.natives.iter().for_each(|native| self.program.link(native));
     }
 
     fn record_name(&mut self, stem: &str) -> Name {

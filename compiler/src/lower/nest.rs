@@ -19,7 +19,7 @@ const RESERVED: &str = " abstract as async await become blocks box break built c
     batch priv pub queries ref result return round_exact row_count run self sink sorted static struct super trait true \
     try type typeof unsafe unsized use virtual where while yield buffer ordered stage staged started_at \
     common_ranks equal_range frame_width fresh_states partitions found chosen shares labels_of threads kept_folder \
-    rqc_solver tuple latest recursion ";
+    rqc_solver tuple latest recursion estimates walker walks tsa named_series ";
 
 /// A column in reach. One that comes from storage has its code too.
 #[derive(Clone)]
@@ -50,6 +50,8 @@ pub struct Nest {
     /// Whether a loop that starts now can be the shared one.
     pub may_share: bool,
     pub is_searching: bool,
+    /// The random walk that has come this far, if the pipeline takes walks.
+    pub walk: Option<Term>,
     /// The array that the pipeline starts from, and how many steps read it.
     pub factor: Option<(Grouped, usize)>,
     pub pull: Option<Pull>,
@@ -80,6 +82,7 @@ impl Nest {
             loops: Vec::new(),
             may_share: true,
             is_searching: false,
+            walk: None,
             factor: None,
             pull: None,
             selection: None,
@@ -182,7 +185,7 @@ impl Nest {
 
     /// Whether to queue the rows here, if each of `rows` is about to touch one of `places` at random.
     pub fn should_stage(&self, rows: f64, places: usize) -> bool {
-        !self.is_searching && rows >= 200.0 && places >= 1 << 18
+        !self.is_searching && (rows >= 200.0 || self.is_walking()) && places >= 1 << 18
     }
 
     /// Gives the steps that `build` adds, and leaves this nest's own as they were.

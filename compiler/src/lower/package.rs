@@ -40,7 +40,7 @@ fn test(constraint: &Test, constants: &[Term]) -> Term {
 
 impl Lowering {
     pub fn package(&mut self, package: &Package, needed: &Needed, expected: f64) -> Result<Nest> {
-        self.program.needs_solver = true;
+        (self.program.needs_solver, self.program.takes_interrupt) = (true, true);
         let mut nest = Nest::new();
         let constants = self.constants(&mut nest, package)?;
         let measured = package.sums.iter().map(|(column, _)| column).chain(&package.labels);

@@ -290,7 +290,22 @@ impl<'a> Source<'a> {
         let Stretch { rows, expected, fixed, sorted } = stretch;
         let (alias, shareable, starts) = (&self.scan.alias, nest.loops.len(), nest.rows);
         let rows = nest.range(&format!("{alias} rows"), rows, expected.max(1.0));
-        if expected < LONG && self.scan.columns.iter().all(|(_, at)| self.group_of(*at).is_none()) {
+        let is_grouped = self.scan.columns.iter().any(|(_, at)| self.group_of(*at).is_some());
+        if nest.is_walking() {
+            let row = nest.each_match(&format!("{alias} row"), rows, false);
+            if is_grouped {
+                return self.read_blocks(
+                    nest,
+                    row.clone().op(Binary::Until, row.op(Binary::Plus, 1)),
+                    &fixed,
+                    conditions,
+                );
+            }
+            self.prefetch(nest, starts, row.clone(), &fixed);
+            self.read_row(nest, &row, &fixed);
+            return nest.filter(conditions);
+        }
+        if expected < LONG && !is_grouped {
             self.prefetch(nest, starts, rows.clone().field("start"), &fixed);
             let row = nest.each(&format!("{alias} row"), rows, expected <= 1.0);
             self.read_row(nest, &row, &fixed);

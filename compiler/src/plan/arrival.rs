@@ -41,7 +41,7 @@ impl Plan {
             Plan::Window(window) if window.way == Way::Sorted => covers(&window.partition) && is_among(&window.order),
             Plan::Window(window) => covers(&window.partition) && window.input.follows(key, fixed),
             Plan::Tuples(_) | Plan::Sets(_) | Plan::Compare(_) | Plan::Package(_) => false,
-            Plan::Reach(_) | Plan::Recursion(_) | Plan::Latest(_) => false,
+            Plan::Reach(_) | Plan::Recursion(_) | Plan::Latest(_) | Plan::Online(_) | Plan::Start => false,
             Plan::Values { .. } | Plan::Shared { .. } | Plan::Aggregate { .. } | Plan::Union { .. } => false,
         }
     }

@@ -52,6 +52,8 @@ impl Plan {
             Plan::Compare(compare) => compare.product(Trends::expected) * selectivity(&compare.conditions, &[self]),
             Plan::Reach(reach) => reach.expected(),
             Plan::Recursion(recursion) => recursion.seed.rows() + LIKELY_ROUNDS * recursion.step.rows(),
+            Plan::Online(online) => online.expected(),
+            Plan::Start => 1.0,
             Plan::Latest(latest) => latest.expected,
             Plan::Package(package) => package.input.rows().sqrt(),
             Plan::Order(order) => {

@@ -10,6 +10,7 @@ mod elimination;
 mod estimate;
 mod expr;
 mod native;
+mod online;
 mod package;
 mod print;
 mod properties;
@@ -27,6 +28,7 @@ pub use compare::{Compare, Goal, Trends};
 pub use estimate::{distinct_draws, selectivity};
 pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
 pub use native::Native;
+pub use online::{Estimate, Online, Walk};
 pub use package::{Combination, Linear, Package, Test};
 pub use reach::{End, Hop, Lengths, Reach};
 pub use recursion::{Latest, Recursion};
@@ -89,6 +91,9 @@ pub enum Plan {
     Reach(Box<Reach>),
     Recursion(Box<Recursion>),
     Latest(Latest),
+    Online(Box<Online>),
+    /// A random walk before its first step. Each inner join on top of it goes on with one of its matches.
+    Start,
     Order(Box<Order>),
     /// Each input row, with a number that rises in the input's order. Only that order has a meaning, not the numbers.
     Numbered {
@@ -287,7 +292,7 @@ impl Reducer {
 
     /// Whether another order of the rows can change more than the rounding.
     pub fn needs_order(self) -> bool {
-        matches!(self, Reducer::Library(own) if !matches!(own.state, "Sample" | "Moments" | "CoMoments" | "Product"))
+        matches!(self, Reducer::Library(own) if !matches!(own.state, "Sample" | "Series" | "Moments" | "CoMoments" | "Product"))
     }
 
     /// The same for arguments that are never NULL, so that they need not travel as dynamic values.

@@ -253,6 +253,11 @@ fn describe(plan: &Plan, shared: &[&Rc<Query>]) -> String {
                 clause("up to", enough)
             )
         }
+        Plan::Online(online) => {
+            let titles = list(online.estimates.iter().map(|own| &own.title), ", ");
+            format!("estimate {titles}{} by the best of these walks", clause("per", list(&online.keys, ", ")))
+        }
+        Plan::Start => "start of a walk".into(),
         Plan::Latest(latest) => format!("latest of {}", latest.mark),
         Plan::Numbered { column, .. } => format!("number into {column}"),
         Plan::Window(window) => {

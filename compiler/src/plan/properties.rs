@@ -13,7 +13,7 @@ impl Plan {
             Plan::Sets(sets) => sets.keys(),
             Plan::Compare(compare) => compare.sides.iter().flat_map(|side| side.keys.clone()).collect(),
             Plan::Package(package) => package.input.columns(),
-            Plan::Union { .. } | Plan::Reach(_) | Plan::Recursion(_) => Vec::new(),
+            Plan::Union { .. } | Plan::Reach(_) | Plan::Recursion(_) | Plan::Online(_) => Vec::new(),
             Plan::Join(join) if !join.kind.keeps_right() => join.left.columns(),
             _ => self.inputs().into_iter().flat_map(Plan::columns).collect(),
         };
@@ -88,7 +88,7 @@ impl Plan {
                 window.calls[at].1.function,
                 WindowFunction::DenseRank | WindowFunction::Aggregate { reducer: Reducer::Count, .. }
             ),
-            Plan::Recursion(_) | Plan::Latest(_) => true,
+            Plan::Recursion(_) | Plan::Latest(_) | Plan::Online(_) | Plan::Start => true,
             Plan::Series { .. } | Plan::Numbered { .. } | Plan::Join(_) | Plan::Reach(_) => false,
             Plan::Intersect { .. } | Plan::Filter { .. } | Plan::Package(_) | Plan::Order(_) => false,
         })
@@ -123,7 +123,8 @@ impl Plan {
             Plan::Compare(compare) => compare.keys().iter().all(|key| columns.contains(key)),
             Plan::Reach(_) => self.made().into_iter().all(|own| columns.contains(own)),
             Plan::Recursion(own) => own.is_distinct && own.columns.iter().all(|own| columns.contains(own)),
-            Plan::Latest(_) => false,
+            Plan::Online(online) => online.keys.iter().all(|key| columns.contains(key)),
+            Plan::Latest(_) | Plan::Start => false,
             Plan::Tuples(_) | Plan::Intersect { .. } | Plan::Union { .. } | Plan::Sets(_) | Plan::Package(_) => false,
         }
     }
@@ -145,7 +146,8 @@ impl Plan {
             Plan::Reach(reach) => {
                 reach.ends.iter().filter(|end| !end.made.is_empty()).map(|end| end.plan.most_rows().min(1e10)).product()
             }
-            Plan::Recursion(_) | Plan::Latest(_) => 1e10,
+            Plan::Online(online) if online.keys.is_empty() => 1.0,
+            Plan::Recursion(_) | Plan::Latest(_) | Plan::Online(_) | Plan::Start => 1e10,
             Plan::Package(package) => package.input.most_rows() * package.most_copies(),
             Plan::Aggregate { keys, .. } if keys.is_empty() => 1.0,
             Plan::Aggregate { input, keys, .. } => input.most_groups(keys),

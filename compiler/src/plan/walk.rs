@@ -38,6 +38,8 @@ macro_rules! parts {
         pub fn $inputs(& $($mutable)? self) -> Vec<& $($mutable)? Plan> {
             match self {
                 Plan::Scan(_) | Plan::Tuples(_) | Plan::Values { .. } | Plan::Shared { .. } | Plan::Latest(_) => Vec::new(),
+                Plan::Start => Vec::new(),
+                Plan::Online(online) => online.walks.$iter().map(|walk| & $($mutable)? walk.plan).collect(),
                 Plan::Reach(reach) => {
                     let Reach { ends: [from, to], edges, .. } = & $($mutable)? **reach;
                     vec![& $($mutable)? from.plan, edges, & $($mutable)? to.plan]
@@ -66,7 +68,8 @@ macro_rules! parts {
             match self {
                 Plan::Scan(_) | Plan::Tuples(_) | Plan::Shared { .. } => Vec::new(),
                 Plan::Union { .. } | Plan::Numbered { .. } => Vec::new(),
-                Plan::Reach(_) | Plan::Recursion(_) | Plan::Latest(_) => Vec::new(),
+                Plan::Reach(_) | Plan::Recursion(_) | Plan::Latest(_) | Plan::Start => Vec::new(),
+                Plan::Online(online) => online.target.$iter().map(|(_, value)| value).collect(),
                 Plan::Values { rows, .. } => rows.$iter().flatten().collect(),
                 Plan::Series { count, .. } => vec![count],
                 Plan::Filter { conditions, .. } => conditions.$iter().collect(),
@@ -99,6 +102,7 @@ macro_rules! parts {
                 Plan::Shared { columns, .. } => columns.$iter().map(|(column, _)| column).collect(),
                 Plan::Reach(reach) => reach.ends.$iter().flat_map(|end| end.made.$iter()).collect(),
                 Plan::Recursion(recursion) => recursion.columns.$iter().collect(),
+                Plan::Online(online) => online.keys.$iter().chain(online.estimates.$iter().flat_map(|own| own.columns.$iter())).collect(),
                 Plan::Latest(latest) => latest.columns.$iter().collect(),
                 Plan::Series { column, .. } | Plan::Numbered { column, .. } => vec![column],
                 Plan::Window(window) => window.calls.$iter().map(|(column, _)| column).collect(),
@@ -114,7 +118,7 @@ macro_rules! parts {
                 Plan::Compare(compare) => {
                     compare.mirrored.$iter().chain([& $($mutable)? compare.score, & $($mutable)? compare.count]).collect()
                 }
-                Plan::Filter { .. } | Plan::Intersect { .. } | Plan::Package(_) | Plan::Order(_) => Vec::new(),
+                Plan::Filter { .. } | Plan::Intersect { .. } | Plan::Package(_) | Plan::Order(_) | Plan::Start => Vec::new(),
             }
         }
 
@@ -142,6 +146,7 @@ macro_rules! parts {
                 }
                 Plan::Union { inputs, .. } => inputs.$iter().flat_map(|(_, columns)| columns).collect(),
                 Plan::Reach(reach) => reach.ends.$iter().flat_map(|end| end.keys.$iter().chain(end.edge.$iter())).collect(),
+                Plan::Online(online) => online.walks.$iter().flat_map(|walk| walk.columns.$iter()).collect(),
                 Plan::Recursion(recursion) => recursion.inputs.$iter().flatten().collect(),
                 _ => Vec::new(),
             }

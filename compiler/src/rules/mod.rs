@@ -103,13 +103,14 @@ const REDUCING: [Rule; 14] = [
     ("chain_comparisons", |query, _| chain_comparisons::apply(&mut query.plan)),
 ];
 
-const PLANNING: [Rule; 11] = [
+const PLANNING: [Rule; 12] = [
     ("compare_trends", |query, _| compare_trends::mirror(&mut query.plan)),
     ("semijoin_to_join", |query, _| semijoin_to_join::apply(&mut query.plan)),
     ("fold_aggregates", |query, switches| fold::apply(&mut query.plan, switches)),
     PRUNE,
     ("count_tuples", |query, _| groups::count_tuples::apply(&mut query.plan)),
     ("order_joins", joins::apply),
+    ("plan_walks", |query, switches| joins::walks::apply(&mut query.plan, switches)),
     ("count_tuples", |query, _| groups::count_tuples::apart(&mut query.plan)),
     ("known_order", known_order::apply),
     ("stream_windows", |query, _| stream_windows::apply(&mut query.plan)),

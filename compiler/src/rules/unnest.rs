@@ -43,7 +43,9 @@ fn unnest(Join { kind, mut left, right, mut conditions }: Join) -> Plan {
         }
         right => {
             // Two copies of a LIMIT or of a float sum might disagree.
-            if left.has(&|node| matches!(node, Plan::Order(_) | Plan::Aggregate { .. } | Plan::Window(_))) {
+            if left.has(&|node| {
+                matches!(node, Plan::Order(_) | Plan::Aggregate { .. } | Plan::Window(_) | Plan::Online(_))
+            }) {
                 left.share();
             }
             left.share_if_large();

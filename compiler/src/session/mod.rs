@@ -56,6 +56,7 @@ pub struct Settings {
     pub parameters: Vec<(String, String)>,
     pub threads: Option<usize>,
     pub memory_limit: Option<u64>,
+    pub seed: u64,
     pub no_cache: bool,
     /// Whether functions in C may be compiled and run.
     pub allow_native: bool,

@@ -152,10 +152,10 @@ impl Session<'_> {
         command.args(settings.memory_limit.iter().flat_map(|bytes| ["--memory-limit".into(), bytes.to_string()]));
         if program.needs_solver {
             command.args(self.databases.main_folder().iter().flat_map(|folder| ["--db".as_ref(), folder.as_os_str()]));
-            command.args(console.is_quiet().then_some("--quiet"));
         }
+        command.args(["--seed", &settings.seed.to_string()]).args(console.is_quiet().then_some("--quiet"));
         command.stderr(console.for_program());
-        Ok(Invocation { command, needs_solver: program.needs_solver })
+        Ok(Invocation { command, takes_interrupt: program.takes_interrupt })
     }
 
     pub(super) fn launch(&self, invocation: Invocation, stdout: Stdio) -> Result<Vec<u8>> {

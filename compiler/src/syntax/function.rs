@@ -74,14 +74,10 @@ fn sql_body(body: &Node) -> Result<Expr> {
     match (quoted(body), body.find(Rule::lone_value)) {
         _ if body.has(Rule::string) => Err(no_language(body.span())),
         (Some(text), _) => {
-            // Blanks stand for what comes before the string, so that an error has its line and column in the file.
-            let (mark, before) = body.source.text[..=text.span.start].split_at(body.source.dialect_line().len());
-            let before = mark.chars().chain(before.chars().map(|own| if own == '\n' { own } else { ' ' }));
-            let source = Source::new(&*body.source.name, before.chain(text.text.chars()).collect::<String>());
             if text.text.ends_with(".c") && !text.text.contains(' ') {
                 return Err(no_language(text.span));
             }
-            value(&parse(Rule::lone_body, source)?.get(Rule::lone_value))
+            value(&parse(Rule::lone_body, super::within_quotes(text.span))?.get(Rule::lone_value))
         }
         (None, Some(inner)) => value(&inner),
         (None, None) => expr(body.get(Rule::expr)),

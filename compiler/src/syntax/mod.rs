@@ -1,5 +1,6 @@
 //! Text to syntax tree. It knows nothing of tables or types beyond their spelling.
 
+mod accuracy;
 mod aquery;
 pub mod ast;
 mod compare;
@@ -18,7 +19,7 @@ mod window;
 use pest::Parser;
 
 use crate::error::{Error, Result};
-use crate::source::Source;
+use crate::source::{Source, Span};
 use node::Node;
 
 #[derive(pest_derive::Parser)]
@@ -46,6 +47,23 @@ pub fn parse_query(source: &'static Source) -> Result<ast::Query> {
 /// The text of a column's default.
 pub fn parse_expr(source: &'static Source) -> Result<ast::Expr> {
     expression::expr(parse(Rule::lone_expr, source)?.get(Rule::expr))
+}
+
+/// The expression within a string.
+pub fn parse_quoted_expr(string: Span) -> Result<ast::Expr> {
+    parse_expr(within_quotes(string))
+}
+
+/// The text of a string as a source of its own. Blanks stand for what comes before it, so that an error has its line and
+/// column in the file.
+fn within_quotes(string: Span) -> &'static Source {
+    let (source, (quote, text)) = (string.source, string.text().split_at(1));
+    let (mark, before) = source.text[..=string.start].split_at(source.dialect_line().len());
+    let before: String = before.chars().map(|own| if own == '\n' { own } else { ' ' }).collect();
+    Source::new(
+        &*source.name,
+        [mark, &before, &text.strip_suffix(quote).unwrap_or(text).replace(&quote.repeat(2), quote)].concat(),
+    )
 }
 
 /// The statement that made a function.

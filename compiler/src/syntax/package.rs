@@ -9,7 +9,9 @@ use super::settings::settings;
 use crate::error::{Error, Result};
 
 const OWN_CLAUSES: [Rule; 4] = [Rule::repeat, Rule::such_that, Rule::objective, Rule::settings];
-const FOREIGN_CLAUSES: [Rule; 8] = [
+const FOREIGN_CLAUSES: [Rule; 10] = [
+    Rule::online,
+    Rule::accuracy,
     Rule::DISTINCT,
     Rule::distinct_on,
     Rule::assuming,

@@ -2,7 +2,6 @@
 
 use rqc_formats::OptionValue;
 
-use super::Rule;
 use super::aquery::assuming;
 use super::ast::*;
 use super::compare::compare;
@@ -13,6 +12,7 @@ use super::node::Node;
 use super::package::package;
 use super::statement::{file, unsupported_words};
 use super::window::named_windows;
+use super::{Rule, accuracy};
 use crate::error::{Error, Result};
 
 const MOST_GROUPING_SETS: usize = 256;
@@ -30,7 +30,9 @@ pub fn query(node: Node) -> Result<Query> {
         }
     }
     let (limit, offset) = (condition(&node, Rule::limit)?, condition(&node, Rule::offset)?);
-    Ok(Query { with, body: body(&node)?, order: order_by(&node)?, limit, offset, span: node.span() })
+    let mut body = body(&node)?;
+    accuracy::read_last(&node, &mut body)?;
+    Ok(Query { with, body, order: order_by(&node)?, limit, offset, span: node.span() })
 }
 
 /// The expression of a clause such as WHERE or LIMIT, if the clause is there.
@@ -96,6 +98,8 @@ fn select(node: &Node) -> Result<Select> {
     if items.is_empty() {
         items.push(SelectItem::all(node.span()));
     }
+    let mut accuracy = Accuracy { online: node.find(Rule::online).map(|word| word.span()), ..Accuracy::default() };
+    accuracy::read(node, &mut accuracy)?;
     Ok(Select {
         distinct: node.has(Rule::DISTINCT),
         distinct_on: node.find(Rule::distinct_on).map_or(Ok(Vec::new()), |on| exprs(&on.get(Rule::row)))?,
@@ -108,6 +112,7 @@ fn select(node: &Node) -> Result<Select> {
         having: condition(node, Rule::having)?,
         windows: named_windows(node)?,
         qualify: condition(node, Rule::qualify)?,
+        accuracy,
     })
 }
 

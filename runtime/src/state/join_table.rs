@@ -57,7 +57,7 @@ impl<R> JoinTable<R> {
 
     /// The rows that may have this hash. The caller compares their keys.
     #[inline(always)]
-    pub fn candidates(&self, hash: u64) -> impl Iterator<Item = &R> {
+    pub fn candidates(&self, hash: u64) -> impl Iterator<Item = &R> + Clone {
         let head = self.chains.heads[hash as usize & (self.chains.heads.len() - 1)].load(Relaxed);
         let mut link = if head & summary(hash) == summary(hash) { head as u32 } else { 0 };
         std::iter::from_fn(move || {

@@ -30,8 +30,8 @@ pub struct Arguments {
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub memory_limit: Option<usize>,
     /// The seed of any random choices
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
     /// Print how long it took, to standard error
     #[arg(long)]
     pub timing: bool,
@@ -48,7 +48,7 @@ pub struct Data {
     /// Read the tables from an rqc database
     #[arg(long, value_name = "DIR")]
     pub db: Option<PathBuf>,
-    /// Print no notes about the files
+    /// Print no notes
     #[arg(short, long)]
     pub quiet: bool,
 }

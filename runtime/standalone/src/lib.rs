@@ -68,7 +68,7 @@ fn parameters(description: &Description, given: &[(String, String)]) -> Result<V
 
 pub fn main(description: &Description, queries: fn(&Run)) {
     let start = Instant::now();
-    let Arguments { data, output, threads, memory_limit, timing, .. } = Arguments::of(description);
+    let Arguments { data, output, threads, memory_limit, seed, timing, .. } = Arguments::of(description);
     processor::check(description.features).unwrap_or_else(|cause| stop(cause));
     let parameters = parameters(description, &data.parameters).unwrap_or_else(|cause| stop(cause));
     let destination = written(output.open());
@@ -89,7 +89,7 @@ pub fn main(description: &Description, queries: fn(&Run)) {
     }
     let (loaded, printer) = (start.elapsed(), Printer::new(style, out, 0));
     let (source, database, quiet) = (description.file.into(), data.db, data.quiet);
-    queries(&Run::new(Setup { arrays, parameters, source, printer, threads, memory_limit, database, quiet }));
+    queries(&Run::new(Setup { arrays, parameters, source, printer, threads, memory_limit, database, quiet, seed }));
 
     let Some(mut destination) = lock(&DESTINATION).take() else { return };
     let taken = if style.format == Format::Rows { destination.take_rows(&lock(&ROWS)) } else { Ok(()) };

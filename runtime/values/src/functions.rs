@@ -47,6 +47,27 @@ pub struct Function {
     pub example: (&'static str, &'static str),
 }
 
+impl Function {
+    /// A kernel of the runtime's that can fail, has the function's name, and is called by the binder alone.
+    pub const fn of_runtime(names: &'static [&'static str], params: &'static [Type], result: Type) -> Function {
+        Function {
+            names,
+            params,
+            result,
+            kernel: names[0],
+            fallible: true,
+            nullable: false,
+            prepare: None,
+            bounds: None,
+            monotone: false,
+            needs_regex: false,
+            section: "",
+            summary: "",
+            example: ("", ""),
+        }
+    }
+}
+
 /// The overloads of one name come cheapest first.
 pub fn all() -> impl Iterator<Item = &'static Function> {
     [numbers::FUNCTIONS, texts::FUNCTIONS, regexps::FUNCTIONS, parts::FUNCTIONS, times::FUNCTIONS, lists::FUNCTIONS]

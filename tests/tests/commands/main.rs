@@ -1,5 +1,6 @@
 //! The `rqc` command, as a user or a script meets it.
 
+mod approximate;
 mod cache;
 mod changes;
 mod dialect;

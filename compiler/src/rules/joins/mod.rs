@@ -5,6 +5,7 @@ pub mod graph;
 mod meeting;
 pub mod region;
 pub mod search;
+pub mod walks;
 
 use std::collections::BTreeSet;
 
@@ -34,12 +35,14 @@ fn order(plan: &mut Plan, needed: &BTreeSet<Column>, is_within: bool, switches: 
         order(&mut join.left, &below, true, switches);
         order(&mut join.right, &below, is_open, switches);
     } else {
-        plan.inputs_mut().into_iter().for_each(|input| order(input, &below, is_region, switches));
+        // The join below an estimate is left for the planner of walks.
+        let is_open = is_region || matches!(plan, Plan::Online(_));
+        plan.inputs_mut().into_iter().for_each(|input| order(input, &below, is_open, switches));
     }
     if is_region && !is_within {
         plan.update(|plan| {
             let (region, route) = cheapest(Region::of(plan), needed, switches);
-            build(region, &route)
+            build(region, &route.moves, Plan::unit())
         });
     }
 }
@@ -54,7 +57,8 @@ pub fn cheapest(mut region: Region, needed: &BTreeSet<Column>, switches: Switche
         let Some(keys) = semijoin_to_join::keys(&member.plan, &member.conditions).filter(|_| is_open) else { continue };
         let (alone, mut other) = (Region::of((*member.plan).clone()), region.clone());
         let own = route_of(&alone);
-        other.members[at] = Member::new(build(alone, &own).distinct(keys), JoinKind::Inner, Vec::new());
+        other.members[at] =
+            Member::new(build(alone, &own.moves, Plan::unit()).distinct(keys), JoinKind::Inner, Vec::new());
         other.conditions.extend(member.conditions.clone());
         other.normalise();
         let (mut better, preparing) = (route_of(&other), prepared + own.cost + 2.0 * own.rows);
@@ -127,10 +131,10 @@ impl Pending<'_> {
     }
 }
 
-fn build(region: Region, route: &Route) -> Plan {
+fn build(region: Region, moves: &[Move], mut plan: Plan) -> Plan {
     let (conditions, firsts) = (region.conditions.clone(), vec![None; region.classes.len()]);
-    let (mut pending, mut plan) = (Pending { region: &region, joined: 0, conditions, firsts }, Plan::unit());
-    for step in &route.moves {
+    let mut pending = Pending { region: &region, joined: 0, conditions, firsts };
+    for step in moves {
         let (at, right) = match step {
             Move::Intersect(members) => {
                 plan = pending.intersect(plan, members);
@@ -142,7 +146,8 @@ fn build(region: Region, route: &Route) -> Plan {
                 (*at, Plan::unit().join(JoinKind::Inner, indexed(&region.members[*at].plan, *key), Vec::new()))
             }
         };
-        let (is_source, member) = (pending.joined == 0 && !matches!(step, Move::Fragment(..)), &region.members[at]);
+        let (is_source, member) =
+            (pending.joined == 0 && plan.is_unit() && !matches!(step, Move::Fragment(..)), &region.members[at]);
         let tests = pending.take(at);
         plan = match member.kind {
             _ if is_source => right.filter(tests),

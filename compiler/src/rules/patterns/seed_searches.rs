@@ -87,9 +87,15 @@ fn can_copy(plan: &Plan) -> bool {
         nodes += 1;
         is_steady &= match node {
             Plan::Aggregate { aggregates, .. } => aggregates.is_empty(),
-            _ => {
-                !matches!(node, Plan::Order(_) | Plan::Window(_) | Plan::Package(_) | Plan::Sets(_) | Plan::Compare(_))
-            }
+            _ => !matches!(
+                node,
+                Plan::Order(_)
+                    | Plan::Window(_)
+                    | Plan::Package(_)
+                    | Plan::Sets(_)
+                    | Plan::Compare(_)
+                    | Plan::Online(_)
+            ),
         };
     });
     is_steady && nodes <= MOST_NODES

@@ -181,6 +181,23 @@ pub struct Select {
     pub having: Option<Expr>,
     pub windows: Vec<(Name, Window)>,
     pub qualify: Option<Expr>,
+    pub accuracy: Accuracy,
+}
+
+/// The word ONLINE, and the clauses that say when an approximate answer is good enough.
+#[derive(Clone, Default)]
+pub struct Accuracy {
+    pub online: Option<Span>,
+    pub time: Option<Limit>,
+    pub error: Option<Limit>,
+    pub confidence: Option<Limit>,
+    pub interval: Option<Limit>,
+}
+
+#[derive(Clone)]
+pub struct Limit {
+    pub value: Expr,
+    pub span: Span,
 }
 
 #[derive(Clone)]
