@@ -19,7 +19,7 @@ fn exact(value: f64) -> Exact {
 
 fn tree(first: i64, values: &[f64], family: &'static str, error: f64) -> &'static str {
     let mut series = Series::default();
-    values.iter().zip(first..).rev().for_each(|(value, time)| series.add(time, *value, family, error));
+    values.iter().enumerate().rev().for_each(|(at, value)| series.add(first + at as i64, *value, family, error));
     named_series(series.tree().unwrap(), "").unwrap()
 }
 
@@ -93,7 +93,7 @@ fn centred(points: &Points) -> Option<(Points, Exact)> {
 
 /// To far more digits than a guarantee can tell.
 fn root(value: &Exact) -> Exact {
-    let scale = BigInt::from(1) << 200;
+    let scale: BigInt = BigInt::from(1) << 200;
     Exact::new((value.numer() * value.denom() * &scale * &scale).sqrt(), value.denom() * scale)
 }
 
@@ -148,7 +148,8 @@ impl Case {
                 let (first, last) = (*points.first_key_value()?.0, *points.last_key_value()?.0);
                 let from = self.rng.i64(first..=last);
                 let to = self.rng.i64(from..=last);
-                [from, to].map(|time| self.literal(time as f64));
+                self.literal(from as f64);
+self.literal(to as f64);
                 ("sum/3", points.range(from..=to).map(|(_, value)| value).sum())
             }
             5 => {

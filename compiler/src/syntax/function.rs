@@ -9,7 +9,6 @@ use super::node::Node;
 use super::query::query;
 use super::{Rule, parse};
 use crate::error::{Error, Result};
-use crate::source::Source;
 
 pub fn function(node: &Node) -> Result<Function> {
     let name = node.get(Rule::function).name();

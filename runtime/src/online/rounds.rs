@@ -74,7 +74,9 @@ impl Totals<'_> {
 /// The estimates of each group.
 pub fn run(online: &Online, walkers: &Walkers) -> Vec<Vec<Estimate>> {
     let (target, width, start) = (online.target, online.statistics.len(), Instant::now());
-    target.fault().into_iter().for_each(|fault| fail(fault, online.place));
+    if let Some(fault) = target.fault() {
+        fail(fault, online.place);
+    }
     let mut watch = Watch::start(online);
     let (limit, quantile, wanted) = (target.time_limit(), target.quantile(), target.relative_error());
     let must_stop = || Watch::is_interrupted() || start.elapsed() >= limit;

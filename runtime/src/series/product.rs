@@ -79,7 +79,7 @@ impl<'a> Side<'a> {
 
 /// Visits each stretch of the times over which no side changes its curve.
 fn each_piece(sides: &[Side], times: Times, mut visit: impl FnMut(Times, &[&(usize, Curve)])) {
-    let (mut places, mut start, mut current) = (vec![0; sides.len()], times.start, Vec::new());
+    let (mut places, mut start, mut current) = (vec![0; sides.len()], times.start, Vec::<&(usize, Curve)>::new());
     while start < times.end {
         current.clear();
         current.extend(sides.iter().zip(&places).map(|(side, at)| &side.curves[*at]));

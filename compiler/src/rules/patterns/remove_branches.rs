@@ -181,7 +181,7 @@ impl<'a> Pattern<'a> {
                 Some((ends, Lengths::ONE, 1 << at | from? | to?))
             }
         };
-        let steps: Vec<(usize, ([Variable; 2], Lengths, Set))> = all.filter_map(|at| Some((at, step(at)?))).collect();
+        let steps: Vec<_> = all.filter_map(|at| Some((at, step(at)?))).collect();
         let mut paths: Vec<_> =
             vertices.iter().map(|(own, at)| ([*own; 2], Lengths { least: 0, most: Some(0) }, 1 << at)).collect();
         let mut done = 0;
