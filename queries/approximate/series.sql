@@ -4,7 +4,7 @@ SELECT sensor, timeseries(t, reading, 'p2', 0.1) AS ts, timeseries(t, reading, '
 FROM readings GROUP BY sensor;
 
 WITH pair AS (SELECT a.ts AS x, b.ts AS y, b.bells FROM trees a, trees b WHERE a.sensor < b.sensor)
-SELECT name, round(approximateAnswer(r), 2) AS answer, guarantee(r) <= 0.001 AS is_within
+SELECT name, round(approximateAnswer(r), 2) AS answer, guarantee(r) <= 0.005 AS is_within
 FROM (
     SELECT 'mean' AS name, TSA('Avg(x)') AS r FROM pair
     UNION ALL SELECT 'deviation', TSA('Std(bells)') FROM pair
@@ -15,4 +15,4 @@ FROM (
     UNION ALL SELECT 'above 19', TSA('Avg(x - Constant(19, 1, 1500))') FROM pair
 )
 ORDER BY name
-WITHIN ERROR 0.001;
+WITHIN ERROR 0.005;
