@@ -12,7 +12,7 @@ FROM (
     UNION ALL SELECT 'lagged', TSA('CCorr(x, y, -9)') FROM pair
     UNION ALL SELECT 'with itself', TSA('ACorr(x, 72)') FROM pair
     UNION ALL SELECT 'distance', TSA('sqrt(Sum((x - Shift(y, 5)) * (x - Shift(y, 5)), 100, 1099) / 1000)') FROM pair
-    UNION ALL SELECT 'above 19', TSA('Avg(x - Constant(19, 1, 1500))') FROM pair
+    UNION ALL SELECT 'above 19', TSA('Avg(x - Constant(19, 1, 1000))') FROM pair
 )
 ORDER BY name
 WITHIN ERROR 0.005;
