@@ -52,6 +52,7 @@ EXACT = (
 
 
 def write_tpch(scale: float, folder: Path) -> None:
+    duckdb.execute("SET enable_progress_bar = false")
     with tempfile.TemporaryDirectory(dir=folder) as whole:
         generator = Path(sys.executable).with_name("tpchgen-cli")
         subprocess.run([generator, "parquet", "-s", str(scale), "-T", ",".join(COLUMNS), "-o", whole], check=True)
