@@ -26,6 +26,7 @@ pub mod state;
 pub mod storage;
 mod window;
 
+pub use memory::Metered;
 pub use parameter::read_parameter;
 pub use run::Setup;
 

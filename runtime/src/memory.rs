@@ -1,13 +1,16 @@
 //! The allocator of generated programs: huge pages for large arrays, and the memory limit.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::failure::fail;
 
 static USED: AtomicUsize = AtomicUsize::new(0);
-static LIMIT: AtomicUsize = AtomicUsize::new(usize::MAX);
+static LIMIT: AtomicUsize = AtomicUsize::new(UNASKED);
+/// Until a process uses this much, it does not spend the time to find its default limit.
+const UNASKED: usize = (48 << 20) + 1;
 
 const HUGE_PAGE: usize = 2 << 20;
 /// From this size on, clearing one huge page costs less than the faults on small ones.
@@ -20,18 +23,49 @@ const ARENA_BYTES: usize = 24 << 20;
 static ARENA: OnceLock<usize> = OnceLock::new();
 static ARENA_USED: AtomicUsize = AtomicUsize::new(0);
 
-/// Sets the limit; by default it is nine tenths of the machine's memory.
 pub(crate) fn set_limit(bytes: Option<usize>) {
+    LIMIT.store(bytes.map_or(UNASKED, |bytes| bytes + usize::from(bytes == UNASKED)), Relaxed);
+}
+
+/// Nine tenths of the machine's memory, or of what a control group above this process allows.
+fn default_limit() -> usize {
     // SAFETY: sysconf only reads.
     let (pages, size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-    let machine = usize::try_from(pages.saturating_mul(size) / 10 * 9).ok().filter(|bytes| *bytes > 0);
-    LIMIT.store(bytes.or(machine).unwrap_or(usize::MAX), Relaxed);
+    let machine = usize::try_from(pages.saturating_mul(size)).ok().filter(|bytes| *bytes > 0);
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let folders =
+        groups.lines().filter_map(|line| line.splitn(3, ':').nth(2)).flat_map(|own| Path::new(own).ancestors());
+    let files = folders.map(Path::display).flat_map(|folder| {
+        [format!("/sys/fs/cgroup{folder}/memory.max"), format!("/sys/fs/cgroup/memory{folder}/memory.limit_in_bytes")]
+    });
+    let allowed = files.filter_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok());
+    allowed.chain(machine).min().unwrap_or(usize::MAX) / 10 * 9
 }
 
 fn charge(bytes: usize) {
     if USED.fetch_add(bytes, Relaxed).saturating_add(bytes) > LIMIT.load(Relaxed) {
+        reconsider(bytes);
+    }
+}
+
+#[cold]
+fn reconsider(bytes: usize) {
+    // Finding the limit allocates too.
+    if LIMIT.compare_exchange(UNASKED, usize::MAX, Relaxed, Relaxed).is_ok() {
+        LIMIT.store(default_limit(), Relaxed);
+    }
+    if USED.load(Relaxed).max(bytes) > LIMIT.load(Relaxed) {
         over_limit();
     }
+}
+
+/// The system may refuse memory below the limit, as it does under `ulimit -v`.
+#[inline]
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() {
+        fail("the system has no more memory to give", "");
+    }
+    block
 }
 
 #[cold]
@@ -41,10 +75,60 @@ fn over_limit() -> ! {
     STATED.fetch_min(LIMIT.load(Relaxed), Relaxed);
     LIMIT.store(usize::MAX, Relaxed);
     let megabytes = STATED.load(Relaxed) as f64 / 1e6;
-    fail(&format!("the query needs more than its {megabytes:.0} MB of memory; raise --memory-limit"), "")
+    fail(
+        &format!(
+            "the query needs more than its {megabytes:.0} MB of memory; raise --memory-limit, or use a larger machine"
+        ),
+        "",
+    )
 }
 
 pub struct Allocator;
+
+/// The system's allocator under the default limit, for rqc's own process. Small blocks are not counted, since the threads
+/// of an import would contend for the count.
+pub struct Metered;
+
+fn metered(size: usize) -> usize {
+    if size >= SHARED { size } else { 0 }
+}
+
+impl Metered {
+    #[inline]
+    fn exchange(old: usize, new: usize) {
+        if old.max(new) >= SHARED {
+            USED.fetch_sub(metered(old), Relaxed);
+            charge(metered(new));
+        }
+    }
+}
+
+// SAFETY: each call is passed on to the system's allocator, with the caller's promises.
+unsafe impl GlobalAlloc for Metered {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        Metered::exchange(0, layout.size());
+        // SAFETY: as above.
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        Metered::exchange(0, layout.size());
+        // SAFETY: as above.
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
+        Metered::exchange(layout.size(), 0);
+        // SAFETY: as above.
+        unsafe { System.dealloc(start, layout) }
+    }
+
+    unsafe fn realloc(&self, start: *mut u8, old: Layout, size: usize) -> *mut u8 {
+        Metered::exchange(old.size(), size);
+        // SAFETY: as above.
+        granted(unsafe { System.realloc(start, old, size) })
+    }
+}
 
 fn is_large(layout: Layout) -> bool {
     cfg!(target_os = "linux") && layout.size() >= LARGE && layout.align() <= 4096
@@ -93,7 +177,7 @@ unsafe impl GlobalAlloc for Allocator {
             return block;
         }
         // SAFETY: the caller's promises are passed on.
-        if is_large(layout) { map(layout.size()) } else { unsafe { System.alloc(layout) } }
+        granted(if is_large(layout) { map(layout.size()) } else { unsafe { System.alloc(layout) } })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
@@ -102,7 +186,7 @@ unsafe impl GlobalAlloc for Allocator {
             return block;
         }
         // SAFETY: the caller's promises are passed on.
-        if is_large(layout) { map(layout.size()) } else { unsafe { System.alloc_zeroed(layout) } }
+        granted(if is_large(layout) { map(layout.size()) } else { unsafe { System.alloc_zeroed(layout) } })
     }
 
     unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
@@ -126,10 +210,8 @@ unsafe impl GlobalAlloc for Allocator {
             let new = Layout::from_size_align_unchecked(size, old.align());
             if is_in_arena(start) || is_large(old) != is_large(new) {
                 let moved = self.alloc(new);
-                if !moved.is_null() {
-                    moved.copy_from_nonoverlapping(start, size.min(old.size()));
-                    self.dealloc(start, old);
-                }
+                moved.copy_from_nonoverlapping(start, size.min(old.size()));
+                self.dealloc(start, old);
                 return moved;
             }
             USED.fetch_sub(old.size(), Relaxed);
@@ -138,9 +220,9 @@ unsafe impl GlobalAlloc for Allocator {
             if is_large(old) {
                 let moved =
                     libc::mremap(start.cast(), mapped_size(old.size()), mapped_size(size), libc::MREMAP_MAYMOVE);
-                return if moved == libc::MAP_FAILED { std::ptr::null_mut() } else { moved.cast() };
+                return granted(if moved == libc::MAP_FAILED { std::ptr::null_mut() } else { moved.cast() });
             }
-            System.realloc(start, old, size)
+            granted(System.realloc(start, old, size))
         }
     }
 }

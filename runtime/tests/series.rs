@@ -149,7 +149,7 @@ impl Case {
                 let from = self.rng.i64(first..=last);
                 let to = self.rng.i64(from..=last);
                 self.literal(from as f64);
-self.literal(to as f64);
+                self.literal(to as f64);
                 ("sum/3", points.range(from..=to).map(|(_, value)| value).sum())
             }
             5 => {

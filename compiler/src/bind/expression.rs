@@ -14,6 +14,16 @@ use crate::syntax::ast;
 /// A longer list after IN is joined as a table, not tested item by item.
 const LONGEST_TESTED_LIST: usize = 24;
 
+/// The type of a parameter whose use does not tell it.
+pub fn parameter_type(text: &str) -> Type {
+    let is_number = text.starts_with(|c: char| c.is_ascii_digit() || c == '-') && text.parse::<f64>().is_ok();
+    match text.parse::<i64>().map(|whole| whole.to_string() == text) {
+        Ok(true) => Type::BigInt,
+        Err(_) if is_number => Type::Double,
+        _ => Type::Text,
+    }
+}
+
 impl Binder<'_> {
     /// An expression whose type is known, for a place that says nothing about it.
     pub(super) fn value(&mut self, expr: &ast::Expr) -> Result<Expr> {
@@ -25,14 +35,7 @@ impl Binder<'_> {
     /// Gives a parameter that is still without a type the one that its value has.
     pub(super) fn settle(&self, expr: &mut Expr) {
         if let (ExprKind::Parameter(name, _), Type::Null) = (&expr.kind, expr.ty) {
-            let text = self.tables.parameter(name).unwrap_or_default();
-            let is_number = text.starts_with(|c: char| c.is_ascii_digit() || c == '-') && text.parse::<f64>().is_ok();
-            let whole = text.parse::<i64>().map(|whole| whole.to_string() == text);
-            expr.ty = match whole {
-                Ok(true) => Type::BigInt,
-                Err(_) if is_number => Type::Double,
-                _ => Type::Text,
-            };
+            expr.ty = parameter_type(self.tables.parameter(name).unwrap_or_default());
         }
     }
 
@@ -58,6 +61,12 @@ impl Binder<'_> {
     }
 
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Result<Expr> {
+        let bound = self.unmeasured(expr)?;
+        bound.check_size().map_err(|error| error.or_at(expr.span))?;
+        Ok(bound)
+    }
+
+    fn unmeasured(&mut self, expr: &ast::Expr) -> Result<Expr> {
         let span = expr.span;
         match &expr.kind {
             ast::ExprKind::Null => Ok(Expr::null(Type::Null)),

@@ -1,5 +1,6 @@
 //! Binds FROM: tables, files, views, series and joins.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rqc_store::{Field, View, same_name};
@@ -64,13 +65,20 @@ fn with_lists_as_text(relation: Rc<Relation>) -> Rc<Relation> {
     Rc::new(Relation { table, ..*relation })
 }
 
+const MOST_TABLES: usize = 5000;
+
 /// A query as a table. A name that is repeated gets a number.
 pub fn derived(query: Query, alias: &str) -> Bound {
-    let mut scope = Scope::default();
+    // Each name that is taken, with the last number that was tried after it.
+    let (mut scope, mut taken) = (Scope::default(), BTreeMap::<String, usize>::new());
     for (name, column) in query.outputs {
-        let mut spellings = std::iter::once(name.clone()).chain((1..).map(|number| format!("{name}_{number}")));
-        let free = spellings.find(|own| scope.0.iter().all(|entry| !same_name(&entry.name, own)));
-        scope.0.push(Entry::new(alias, &free.unwrap_or(name), column));
+        let (mut free, mut number) = (name.clone(), taken.get(&name.to_lowercase()).copied().unwrap_or(0));
+        while taken.contains_key(&free.to_lowercase()) {
+            number += 1;
+            free = format!("{name}_{number}");
+        }
+        taken.extend([(free.to_lowercase(), 0), (name.to_lowercase(), number)]);
+        scope.0.push(Entry::new(alias, &free, column));
     }
     (query.plan, scope)
 }
@@ -85,7 +93,20 @@ impl Binder<'_> {
         })
     }
 
+    /// Views and aliases are bound anew at each use, so a few of them can stand for any number of tables.
+    pub(super) fn count_table(&mut self, span: Span) -> Result<()> {
+        self.bound_tables += 1;
+        if self.bound_tables > MOST_TABLES {
+            return Err(Error::at(
+                span,
+                format!("the statement has too many tables and SELECTs: the limit is {MOST_TABLES}"),
+            ));
+        }
+        Ok(())
+    }
+
     pub(super) fn table(&mut self, table: &ast::Table) -> Result<Bound> {
+        self.count_table(table.span)?;
         let alias = |default: &str| table.alias.as_ref().map_or(default, |alias| &alias.text).to_owned();
         let (plan, mut scope) = match &table.kind {
             TableKind::Named(name) => self.named(name, &alias(&name.text))?,

@@ -39,6 +39,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 pub use change::{Changed, positions, stored_type};
+pub use expression::parameter_type;
 use rqc_store::{Function, Graph, Model, View};
 pub use title::title;
 
@@ -93,6 +94,8 @@ pub struct Binder<'a> {
     expansions: Vec<Expansion>,
     /// How many calls the outermost of them has led to.
     expanded_calls: usize,
+    /// How many tables and subqueries have been bound.
+    bound_tables: usize,
     /// That of the innermost query that has one.
     budget: Option<series::Budget>,
 }
@@ -106,6 +109,7 @@ impl<'a> Binder<'a> {
             views: Vec::new(),
             expansions: Vec::new(),
             expanded_calls: 0,
+            bound_tables: 0,
             budget: None,
         }
     }

@@ -1,5 +1,6 @@
 //! Binds one SELECT, with the ORDER BY that belongs to it.
 
+use rqc_formats::MOST_COLUMNS;
 use rqc_store::same_name;
 
 use super::Binder;
@@ -20,6 +21,7 @@ impl Binder<'_> {
         order: &[ast::OrderItem],
         span: Span,
     ) -> Result<(Query, Vec<SortKey>)> {
+        self.count_table(span)?;
         let (plan, scope) = match &select.compare {
             Some(compare) => self.compared(select, compare)?,
             None => self.from(&select.from)?,
@@ -76,6 +78,9 @@ impl Binder<'_> {
         }
         for item in &select.items {
             self.select_item(item, &mut clauses.items)?;
+            if clauses.items.len().max(select.items.len()) > MOST_COLUMNS {
+                return Err(Error::new(format!("a result has too many columns: the limit is {MOST_COLUMNS}")));
+            }
         }
         let items = &clauses.items;
         clauses.sets = select.group_by.as_ref().map(|group_by| self.grouping_sets(group_by, items)).transpose()?;

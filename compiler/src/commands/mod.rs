@@ -8,7 +8,7 @@ mod inspect;
 mod manuals;
 mod test;
 
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -18,7 +18,7 @@ use rqc_export::OutputOptions as Output;
 use crate::console::{self, Console, counted};
 use crate::driver::Cache;
 use crate::error::{Error, Result};
-use crate::session::{Context, Files, Purpose, STACK_BYTES, Session, Settings, decode_script, read_script};
+use crate::session::{Context, Files, Purpose, STACK_BYTES, Session, Settings, read_script, take_script};
 use crate::source::Source;
 use arguments::{Arguments, CacheCommand, Command, Script, Tuning};
 
@@ -107,8 +107,7 @@ impl Script {
             return Ok((Source::new("<command>", self.text.unwrap_or_default()), PathBuf::new()));
         };
         if path == Path::new("-") {
-            let mut bytes = Vec::new();
-            return decode_script(Path::new("<stdin>"), io::stdin().read_to_end(&mut bytes).map(|_| bytes));
+            return take_script(Path::new("<stdin>"), io::stdin());
         }
         let may_be_statements = path.to_string_lossy().contains(' ') && !path.exists();
         read_script(&path)

@@ -5,10 +5,11 @@
 
 use std::fs::{self, DirBuilder, File, Permissions};
 use std::hash::Hash;
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3Default;
 
@@ -120,6 +121,20 @@ impl Cache {
         Ok(folder)
     }
 
+    /// What [`Cache::keep_note`] has kept, unless it is damaged.
+    pub fn note<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+        let bytes = fs::read(self.shelf(Shelf::Programs).ok()?.join(name)).ok()?;
+        let (body, checksum) = bytes.split_at_checked(bytes.len().checked_sub(KEY_LENGTH)?)?;
+        postcard::from_bytes(Some(body).filter(|body| key(body).as_bytes() == checksum)?).ok()
+    }
+
+    /// A note only saves time, so one that cannot be written is let go.
+    pub fn keep_note(&self, name: &str, note: &impl Serialize) {
+        if let (Ok(shelf), Ok(body)) = (self.shelf(Shelf::Programs), postcard::to_stdvec(note)) {
+            let _ = fs::write(shelf.join(name), [&body, key(&body[..]).as_bytes()].concat());
+        }
+    }
+
     pub fn scratch(&self) -> Result<Scratch> {
         let shelf = self.shelf(Shelf::Scratch)?;
         let failed = |cause: io::Error| Error::io("write to", &shelf, cause).help(MEND);
@@ -159,6 +174,20 @@ impl Scratch {
         written.map_err(|cause| Error::io("write", &path, cause))?;
         Ok(path)
     }
+}
+
+/// Like [`move_whole`], and ends the file with its new name, which the loader and the linker pass over.
+pub fn move_sealed(made: &Path, place: &Path) -> Result<()> {
+    let name = place.file_name().unwrap_or_default().as_encoded_bytes();
+    let sealed = File::options().append(true).open(made).and_then(|mut file| file.write_all(name));
+    sealed.map_err(|cause| Error::io("write", place, cause)).and_then(|()| move_whole(made, place))
+}
+
+/// Whether a file of [`move_sealed`] is there, and has not been cut short.
+pub fn is_sealed(place: &Path) -> bool {
+    let mut end = [0; KEY_LENGTH];
+    let read = |mut file: File| file.seek(SeekFrom::End(-(KEY_LENGTH as i64))).and_then(|_| file.read_exact(&mut end));
+    File::open(place).and_then(read).is_ok() && place.file_name().is_some_and(|name| name.as_encoded_bytes() == end)
 }
 
 /// Renames a file once its bytes are on the disk, so that a power cut leaves no half of it under the new name.

@@ -17,7 +17,7 @@ mod packed {
     include!(concat!(env!("OUT_DIR"), "/packed.rs"));
 }
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use cache::{Cache, Entry, Scratch, Shelf, Stamp, key};
 pub use packed::IMPORTER_HASH;
@@ -40,6 +40,15 @@ pub struct Driver<'a> {
 }
 
 impl Driver<'_> {
+    /// It changes with the toolchain and the processor. There is none before the first compile.
+    pub fn fingerprint(&self) -> Option<String> {
+        Toolchain::remembered(self.cache).map(|toolchain| Runtime::key(&toolchain, Part::Plain))
+    }
+
+    pub fn is_whole(&self, binary: &Path) -> bool {
+        cache::is_sealed(binary)
+    }
+
     /// The program's binary, compiled now unless the cache has it.
     pub fn binary(&self, program: &Program) -> Result<PathBuf> {
         let items = emit::emit(program);
@@ -50,7 +59,7 @@ impl Driver<'_> {
             let linked = (parts.iter().map(|part| Runtime::key(toolchain, *part)).collect::<Vec<_>>(), objects.key());
             shelf.join(key((emit::SKELETON, &text, linked, rustc::FLAGS, level, toolchain.links_statically)))
         };
-        let is_ready = |binary: &PathBuf| self.reuse && binary.metadata().is_ok_and(|found| found.len() > 0);
+        let is_ready = |binary: &PathBuf| self.reuse && self.is_whole(binary);
 
         let remembered = Toolchain::remembered(self.cache);
         if let Some(binary) = remembered.as_ref().map(place).filter(is_ready) {
@@ -65,7 +74,7 @@ impl Driver<'_> {
                 let (scratch, flags) = (self.cache.scratch()?, [level.into(), "-Ctarget-cpu=native".into()]);
                 let flags = [&flags[..], &objects.link_arguments()].concat();
                 let made = rustc::compile(self.cache, &scratch, &toolchain, &runtime, &emit::source(items)?, &flags)?;
-                cache::move_whole(&made, &binary)?;
+                cache::move_sealed(&made, &binary)?;
                 let _spared = Entry::hold(&binary);
                 self.cache.trim()
             })?;

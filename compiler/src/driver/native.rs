@@ -12,7 +12,7 @@ use std::process::{Command, Output};
 use rqc_values::Type;
 
 use super::Driver;
-use super::cache::{Entry, Scratch, Shelf, Stamp, key, move_whole};
+use super::cache::{Entry, Scratch, Shelf, Stamp, is_sealed, key, move_sealed};
 use super::process::{complaint, output};
 use super::toolchain::Toolchain;
 use crate::error::{Error, Result};
@@ -90,7 +90,7 @@ impl Driver<'_> {
         }
         let compiler = Stamp::of(&unit.toolchain.linker);
         let place = self.cache.shelf(Shelf::Programs)?.join(key((&expanded.stdout, FLAGS, compiler)));
-        if let Some(entry) = Entry::hold(&place).filter(|_| self.reuse) {
+        if let Some(entry) = Entry::hold(&place).filter(|_| self.reuse && is_sealed(&place)) {
             return Ok(entry);
         }
         let made = unit.scratch.path().join("unit.o");
@@ -99,7 +99,7 @@ impl Driver<'_> {
             return Err(unit.diagnosis()?.unwrap_or_else(|| unit.rejection("compile", &report)));
         }
         unit.try_linking()?;
-        move_whole(&made, &place)?;
+        move_sealed(&made, &place)?;
         Entry::hold(&place).ok_or_else(|| Error::io("read", &place, "it was removed from the cache"))
     }
 }

@@ -38,6 +38,9 @@ const SMALL: [(&str, &str); 8] = [
     ("arrow-select", "0"),
 ];
 
+/// The file that lists a part's libraries, each after its size, and then says `end`.
+const SIZES: &str = "sizes";
+
 /// A part of the runtime. Each is built when it is first needed.
 #[derive(Clone, Copy, PartialEq, Hash)]
 pub enum Part {
@@ -71,9 +74,15 @@ impl Part {
         }
     }
 
-    /// Whether a folder holds the libraries of such a part.
+    /// Whether a folder holds the libraries of such a part, none of them cut short.
     pub fn is_in(self, folder: &Path) -> bool {
+        let is_whole = |line: &str| {
+            line.split_once(' ')
+                .is_some_and(|(size, name)| folder.join(name).metadata().is_ok_and(|own| size.parse() == Ok(own.len())))
+        };
         self.crates().iter().all(|name| library(folder, name).exists())
+            && fs::read_to_string(folder.join(SIZES))
+                .is_ok_and(|sizes| sizes.strip_suffix("end").is_some_and(|all| all.lines().all(is_whole)))
     }
 
     /// The shelf whose lock is the turn to build. Each long build has its own, so that nothing else waits for it.
@@ -254,6 +263,7 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
 fn gather(report: &Output, toolchain: &Toolchain, scratch: &Scratch) -> Result<PathBuf> {
     let folder = scratch.path().join("libraries");
     fs::create_dir(&folder).map_err(|cause| Error::io("write", &folder, cause))?;
+    let mut sizes = String::new();
     let artifacts = report.stdout.split(|byte| *byte == b'\n').flat_map(serde_json::from_slice::<Artifact>);
     for file in artifacts.flat_map(|artifact| artifact.filenames) {
         // The other libraries served only build scripts and macros.
@@ -261,8 +271,10 @@ fn gather(report: &Output, toolchain: &Toolchain, scratch: &Scratch) -> Result<P
         let is_library =
             file.extension().is_some_and(|kind| kind == "rlib" && is_linked || kind == std::env::consts::DLL_EXTENSION);
         if let Some(name) = file.file_name().filter(|_| is_library) {
+            sizes += &format!("{} {}\n", file.metadata().map_or(0, |own| own.len()), name.display());
             move_whole(&file, &folder.join(name))?;
         }
     }
+    move_whole(&scratch.write(SIZES, sizes + "end")?, &folder.join(SIZES))?;
     Ok(folder)
 }

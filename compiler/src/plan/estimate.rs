@@ -21,7 +21,7 @@ impl Plan {
             Plan::Window(window) => window.input.rows(),
             Plan::Join(join) => {
                 let (left, right) = (join.left.rows(), join.right.rows());
-                let share = selectivity(&join.conditions, &[&join.left, &join.right]);
+                let share = share(&join.conditions, &[&join.left, &join.right], &|| left.min(right));
                 // The columns of a composite key are far from independent.
                 let equalities =
                     join.conditions.iter().filter(|test| test.op() == Some(Op::Compare(Comparison::Equal)));
@@ -129,6 +129,11 @@ impl JoinKind {
 
 /// The share of the rows of `inputs`, or of their product, that pass all of `conditions`.
 pub fn selectivity(conditions: &[Expr], inputs: &[&Plan]) -> f64 {
+    share(conditions, inputs, &|| inputs.iter().map(|input| input.rows()).fold(f64::INFINITY, f64::min))
+}
+
+/// `fewest` gives the rows of the smallest input. A join has them at hand; to ask again would double the work per join.
+fn share(conditions: &[Expr], inputs: &[&Plan], fewest: &dyn Fn() -> f64) -> f64 {
     let (mut share, mut ranges) = (1.0, Vec::<(Column, f64, f64)>::new());
     for condition in conditions {
         match range(condition, inputs) {
@@ -137,7 +142,7 @@ pub fn selectivity(conditions: &[Expr], inputs: &[&Plan]) -> f64 {
                 Some(known) => *known = (column, known.1.max(from), known.2.min(to)),
                 None => ranges.push((column, from, to)),
             },
-            None => share *= single(condition, inputs),
+            None => share *= single(condition, inputs, fewest),
         }
     }
     share * ranges.iter().map(|(_, from, to)| (to - from).max(0.001)).product::<f64>()
@@ -161,22 +166,22 @@ fn range(condition: &Expr, inputs: &[&Plan]) -> Option<(Column, f64, f64)> {
     }
 }
 
-fn single(condition: &Expr, inputs: &[&Plan]) -> f64 {
+fn single(condition: &Expr, inputs: &[&Plan], fewest: &dyn Fn() -> f64) -> f64 {
     let args = condition.args();
     let equal = || {
         let spreads = args.iter().filter_map(|arg| inputs.iter().find_map(|input| input.spread(arg.as_column()?)));
         let computed = || match inputs {
-            [left, right] if !args.iter().any(Expr::is_constant) => left.rows().min(right.rows()),
+            [_, _] if !args.iter().any(Expr::is_constant) => fewest(),
             _ => 20.0,
         };
         1.0 / spreads.reduce(f64::max).unwrap_or_else(computed)
     };
     match condition.op() {
-        Some(Op::And | Op::PerTuple) => selectivity(args, inputs),
+        Some(Op::And | Op::PerTuple) => share(args, inputs, fewest),
         Some(Op::Or) => {
-            1.0 - args.iter().map(|arg| 1.0 - selectivity(std::slice::from_ref(arg), inputs)).product::<f64>()
+            1.0 - args.iter().map(|arg| 1.0 - share(std::slice::from_ref(arg), inputs, fewest)).product::<f64>()
         }
-        Some(Op::Not) => (1.0 - selectivity(args, inputs)).max(0.01),
+        Some(Op::Not) => (1.0 - share(args, inputs, fewest)).max(0.01),
         Some(Op::Compare(Comparison::Equal) | Op::Same) => equal(),
         Some(Op::Compare(Comparison::NotEqual)) => (1.0 - equal()).max(0.01),
         Some(Op::Compare(_)) => 0.4,

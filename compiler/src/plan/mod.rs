@@ -16,6 +16,7 @@ mod print;
 mod properties;
 mod reach;
 mod recursion;
+mod size;
 mod verify;
 mod walk;
 mod window;

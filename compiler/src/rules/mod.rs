@@ -137,6 +137,7 @@ impl Rewriter<'_> {
         for rules in [&NORMALISING[..], &REDUCING, &PLANNING] {
             self.rewrite_shared(&mut query.plan)?;
             self.run(&mut query, rules)?;
+            query.check_operators()?;
         }
         Ok(query)
     }
@@ -158,6 +159,7 @@ impl Rewriter<'_> {
 
 pub fn rewrite(mut query: Query, disabled: &[String]) -> Result<Query> {
     let mut rewriter = Rewriter { switches: Switches(disabled), shared: Vec::new() };
+    query.check_expressions()?;
     rewriter.run(&mut query, &[INLINE])?;
     query = rewriter.rewrite(query)?;
     // The rules may have left a shared query with one reader.

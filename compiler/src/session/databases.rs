@@ -89,6 +89,12 @@ impl<'a> Databases<'a> {
         matches!(main.home, Home::User).then(|| main.database.folder())
     }
 
+    /// What a plan depends on, if no database is open but that of `--db`.
+    pub fn only_main(&self) -> Option<(u128, bool)> {
+        let [Opened { database, writable, home: Home::User }] = &self.opened[..] else { return None };
+        Some((database.fingerprint()?, *writable))
+    }
+
     pub fn get(&self, database: usize) -> &Database {
         &self.opened[database].database
     }

@@ -11,6 +11,7 @@ mod functions;
 mod graphs;
 mod import;
 mod insertions;
+mod launch;
 mod load;
 mod model;
 mod open;
@@ -27,7 +28,7 @@ use std::path::{Path, PathBuf};
 pub use explain::Stage;
 pub use files::{Files, table_name};
 pub use rqc_export::Destination;
-pub use script::{decode_script, read_script};
+pub use script::{read_script, take_script};
 
 use crate::bind::Changed;
 use crate::console::Console;
@@ -90,6 +91,8 @@ pub struct Session<'a> {
     destination: Destination,
     /// The query file's name, for the messages of programs.
     source_name: &'static str,
+    /// A file of nothing but queries, and the name of the note that it lacks.
+    unnoted: Option<(&'static Source, String)>,
     /// Whether EXPLAIN shows the queries inside other statements: it does when the file has no others.
     explains_changes: bool,
     /// The statements that wait for more of their kind. At most one of the two holds any.
@@ -125,6 +128,7 @@ impl<'a> Session<'a> {
             databases: Databases::open(context, folder)?,
             destination,
             source_name: "",
+            unnoted: None,
             explains_changes: false,
             queries: Vec::new(),
             insertions: Insertions::default(),
@@ -132,18 +136,31 @@ impl<'a> Session<'a> {
     }
 
     pub fn run(mut self, source: &'static Source) -> Result<()> {
+        self.source_name = &source.name;
+        let note = self.note_name(source);
+        match note.as_deref().and_then(|name| self.recall(name)) {
+            Some(launch) => {
+                self.destination.check_room(launch.results)?;
+                self.start(&launch, true)?;
+            }
+            None => self.statements(source, note)?,
+        }
+        Ok(self.destination.commit()?)
+    }
+
+    fn statements(&mut self, source: &'static Source, note: Option<String>) -> Result<()> {
         let statements = parse_file(source)?;
         if self.context.purpose.runs_queries() {
             parameters::require(&statements, self.context.settings)?;
         }
-        self.source_name = &source.name;
-        self.explains_changes = !statements.iter().any(|own| matches!(own.kind, StatementKind::Query(_)));
+        let queries = statements.iter().filter(|own| matches!(own.kind, StatementKind::Query(_))).count();
+        self.explains_changes = queries == 0;
+        self.unnoted = note.filter(|_| queries == statements.len()).map(|name| (source, name));
         let outcome = statements.iter().try_for_each(|statement| self.statement(statement));
         // What waits came before any statement that failed, so it still takes effect.
         self.store_insertions()?;
         self.print_queries(outcome.is_ok())?;
-        outcome?;
-        Ok(self.destination.commit()?)
+        outcome
     }
 
     /// The errors of a file. A definition that fails ends the search, since more errors would only follow from it.

@@ -63,7 +63,8 @@ pub fn check(query: &Query, context: Context) -> Result<()> {
     Ok(())
 }
 
-/// The values that some queries need, under the names as they spell them.
-pub fn needed<'a>(queries: &[Query], settings: &'a Settings) -> Result<BTreeSet<(&'static str, &'a str)>> {
-    queries.iter().flat_map(uses).map(|(name, _, span)| Ok((name, required(settings, name, span)?))).collect()
+/// The parameters of some queries, as they spell them, with each type that they have. Each must have a value.
+pub fn needed(queries: &[Query], settings: &Settings) -> Result<BTreeSet<(&'static str, String)>> {
+    let uses = queries.iter().flat_map(uses);
+    uses.map(|(name, ty, span)| required(settings, name, span).map(|_| (name, ty.to_string()))).collect()
 }

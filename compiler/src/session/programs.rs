@@ -5,9 +5,10 @@ use std::process::{Command, Stdio};
 use rqc_values::output::{Format, RowsError, Style, read_rows};
 use rqc_values::{Column, Type};
 
+use super::launch::Launch;
 use super::{Context, Destination, Purpose, Session, parameters};
 use crate::bind::{Binder, stored_type};
-use crate::driver::{self, Driver, Invocation, Temporary};
+use crate::driver::{self, Invocation, Temporary};
 use crate::error::{Error, Result};
 use crate::loops::Program;
 use crate::plan::Query;
@@ -93,12 +94,24 @@ impl Session<'_> {
             // What a program hands over is lost if it fails, so each query has its own.
             return queries.chunks(1).try_for_each(|query| self.print(query, false));
         }
-        let mut invocation = match lower(queries).and_then(|program| self.command(queries, &program)) {
+        let launch = match lower(queries).and_then(|program| self.compile(queries, &program)) {
             // The queries before the one at fault still have their results printed.
             Err(_) if queries.len() > 1 => return queries.chunks(1).try_for_each(|query| self.print(query, false)),
             other => other?,
         };
-        let stdout = admit(&mut self.destination, &mut invocation.command, queries.len())?;
+        // The name is another now if planning has built an index, or has met a file or a function in C.
+        if let Some((source, name)) = self.unnoted.take().filter(|_| is_end)
+            && self.note_name(source).as_ref() == Some(&name)
+        {
+            self.remember(&name, &launch);
+        }
+        self.start(&launch, is_end)
+    }
+
+    /// Runs a program that prints its results.
+    pub(super) fn start(&mut self, launch: &Launch, is_end: bool) -> Result<()> {
+        let mut invocation = self.invocation(launch)?;
+        let stdout = admit(&mut self.destination, &mut invocation.command, launch.results)?;
         let is_free = self.context.purpose == Purpose::Run { may_hand_over: true } && !Temporary::any();
         // If C crashes, this process is there to say so.
         let is_free = is_free && !self.databases.calls_native;
@@ -130,32 +143,6 @@ impl Session<'_> {
             RowsError::Damaged => Error::bug(error),
             RowsError::Overflow { .. } => Error::new(error.to_string()),
         })
-    }
-
-    /// Compiles the program of some queries, and gives the command that runs it on their data.
-    pub(super) fn command(&self, queries: &[Query], program: &Program) -> Result<Invocation> {
-        let Context { settings, console, cache, .. } = self.context;
-        let (values, inputs) = (parameters::needed(queries, settings)?, program.inputs());
-        let mut command = Command::new(Driver { cache, console, reuse: !settings.no_cache }.binary(program)?);
-        for same in inputs.chunk_by(|a, b| a.database == b.database) {
-            let database = self.databases.get(same[0].database);
-            database.verify(same.iter().map(|input| input.file))?;
-            for input in same {
-                command.args(["--input", &input.name]).arg(database.path(input.file));
-            }
-        }
-        for (name, text) in values {
-            command.args(["--param", name, text]);
-        }
-        command.args(["--source", &crate::source::printable(self.source_name)]);
-        command.args(settings.threads.iter().flat_map(|threads| ["--threads".into(), threads.to_string()]));
-        command.args(settings.memory_limit.iter().flat_map(|bytes| ["--memory-limit".into(), bytes.to_string()]));
-        if program.needs_solver {
-            command.args(self.databases.main_folder().iter().flat_map(|folder| ["--db".as_ref(), folder.as_os_str()]));
-        }
-        command.args(["--seed", &settings.seed.to_string()]).args(console.is_quiet().then_some("--quiet"));
-        command.stderr(console.for_program());
-        Ok(Invocation { command, takes_interrupt: program.takes_interrupt })
     }
 
     pub(super) fn launch(&self, invocation: Invocation, stdout: Stdio) -> Result<Vec<u8>> {

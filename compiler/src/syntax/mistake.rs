@@ -45,9 +45,19 @@ const CLAUSE_WORDS: [&str; 32] = [
 pub fn check_pairs(source: &'static Source, deepest: usize) -> Result<()> {
     let (text, mut open, mut at) = (&source.text, Vec::new(), 0);
     let fault = |at: usize, message: &str| Err(Error::at(source.span(at, at + 1), message));
-    while let Some(found) = text[at..].find(['\'', '"', '`', '#', '-', '/', '(', '[', ')', ']']) {
+    let (is_letter, mut cases) = (|letter: char| letter.is_alphanumeric() || letter == '_', 0_usize);
+    while let Some(found) = text[at..].find(|letter| is_letter(letter) || "'\"`#-/([)];".contains(letter)) {
         let start = at + found;
-        at = start + 1;
+        let word = &text[start..text[start..].find(|letter| !is_letter(letter)).map_or(text.len(), |end| start + end)];
+        at = start + word.len().max(1);
+        cases = match word {
+            _ if text[start..].starts_with(';') => 0,
+            _ if word.eq_ignore_ascii_case("case") && !text[..start].ends_with('.') => cases + 1,
+            _ => cases.saturating_sub(word.eq_ignore_ascii_case("end").into()),
+        };
+        if cases > deepest {
+            return fault(start, &format!("CASE nests too deeply: the limit is {deepest}"));
+        }
         let closer = match &text.as_bytes()[start..] {
             [b'\'', ..] => "'",
             [b'"', ..] => "\"",
@@ -86,7 +96,13 @@ pub fn explain(source: &'static Source, error: &pest::error::Error<Rule>) -> Err
     let (found, before) = (&rest[..length], source.text[..at].trim_end());
     let expected = match &error.variant {
         ErrorVariant::ParsingError { positives, .. } => &positives[..],
-        ErrorVariant::CustomError { message } => return Error::at(source.span(at, at), message),
+        ErrorVariant::CustomError { .. } => {
+            let error = Error::at(
+                source.span(at, at),
+                "the brackets here are too tangled: the limit on the parser's steps is reached",
+            );
+            return error.help("look for a syntax error within them, or name the inner queries with WITH");
+        }
     };
     let error = match found {
         "" => Error::at(source.span(before.len(), before.len()), "syntax error: the statement ends too soon"),

@@ -16,7 +16,11 @@ mod settings;
 mod statement;
 mod window;
 
+use std::num::NonZero;
+use std::sync::Mutex;
+
 use pest::Parser;
+use pest::iterators::Pairs;
 
 use crate::error::{Error, Result};
 use crate::source::{Source, Span};
@@ -27,8 +31,11 @@ use node::Node;
 #[grammar = "syntax/keywords.pest"]
 struct Grammar;
 
-/// Every stage recurses over brackets, so their depth is limited.
-const DEEPEST_BRACKETS: usize = 200;
+pub const LONGEST_FILE: usize = 16_000_000;
+/// Every stage recurses over brackets and CASE, so their depth is limited.
+const DEEPEST: usize = 200;
+/// The steps that the parser may take for any text, and for each byte. Ordinary text needs a tenth of them.
+const MOST_STEPS: (usize, usize) = (10_000_000, 2000);
 
 pub fn parse_file(source: &'static Source) -> Result<Vec<ast::Statement>> {
     let mut parts = parse(Rule::file, source)?.children().filter(|node| node.rule() != Rule::EOI).peekable();
@@ -80,8 +87,27 @@ pub fn parse_graph(source: &'static Source) -> Result<ast::Graph> {
     Ok(graph::graph(&parse(Rule::lone_graph, source)?.get(Rule::create_graph)))
 }
 
+pub fn too_long(name: &str) -> Error {
+    let error = Error::new(format!("{name} is too long: the limit of a query file is {} MB", LONGEST_FILE / 1_000_000));
+    error.help("rows load far faster from a data file, with COPY")
+}
+
+/// Some nests of brackets can be read in two ways at each level, and would take for ever. The limit is pest's one global
+/// setting, so it is held only for the parse.
+fn bounded_parse(entry: Rule, text: &str) -> std::result::Result<Pairs<'_, Rule>, pest::error::Error<Rule>> {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock();
+    pest::set_call_limit(NonZero::new(MOST_STEPS.0 + MOST_STEPS.1 * text.len()));
+    let outcome = Grammar::parse(entry, text);
+    pest::set_call_limit(None);
+    outcome
+}
+
 fn parse(rule: Rule, source: &'static Source) -> Result<Node> {
-    mistake::check_pairs(source, DEEPEST_BRACKETS)?;
+    if source.text.len() > LONGEST_FILE {
+        return Err(too_long(&source.name));
+    }
+    mistake::check_pairs(source, DEEPEST)?;
     let entry = match rule {
         _ if !source.is_aquery() => rule,
         Rule::lone_query => Rule::aquery_query,
@@ -91,7 +117,7 @@ fn parse(rule: Rule, source: &'static Source) -> Result<Node> {
         Rule::lone_function => Rule::aquery_function,
         _ => Rule::aquery_file,
     };
-    let pairs = Grammar::parse(entry, &source.text).map_err(|error| mistake::explain(source, &error))?;
+    let pairs = bounded_parse(entry, &source.text).map_err(|error| mistake::explain(source, &error))?;
     let pair =
         pairs.flatten().find(|pair| pair.as_rule() == rule).ok_or_else(|| Error::bug("the grammar matched nothing"))?;
     Ok(Node { pair, source })

@@ -16,16 +16,20 @@ use super::{Rule, accuracy};
 use crate::error::{Error, Result};
 
 const MOST_GROUPING_SETS: usize = 256;
+const MOST_TERMS: usize = 1000;
+const MOST_JOINED: usize = 200;
 
 pub fn query(node: Node) -> Result<Query> {
     let mut with = Vec::new();
     if let Some(clause) = node.find(Rule::with) {
+        check_count(clause.all(Rule::cte).count(), MOST_TERMS, "queries in one WITH", &clause)?;
+        let may_recur = clause.has(Rule::RECURSIVE);
         for cte in clause.all(Rule::cte) {
             with.push(Cte {
                 name: cte.get(Rule::name).name(),
                 columns: cte.names(),
                 query: query(cte.get(Rule::query))?,
-                may_recur: clause.has(Rule::RECURSIVE),
+                may_recur,
             });
         }
     }
@@ -50,6 +54,7 @@ pub fn order_by(node: &Node) -> Result<Vec<OrderItem>> {
 
 /// The terms and their set operators. INTERSECT binds tighter than UNION and EXCEPT.
 fn body(node: &Node) -> Result<Body> {
+    check_count(node.all(Rule::set_operator).count() + 1, MOST_TERMS, "queries in one set operation", node)?;
     let combine = |left: Body, operator: &Node, right: Body| Body::Set {
         operator: match (operator.has(Rule::UNION), operator.has(Rule::INTERSECT)) {
             (true, _) => SetOperator::Union,
@@ -134,15 +139,15 @@ fn group_by(node: Node) -> Result<GroupBy> {
     let mut sets = vec![Vec::new()];
     for item in node.children() {
         let Some(choices) = grouping_sets(&item)? else { continue };
-        check_set_count(sets.len() * choices.len(), &node)?;
+        check_count(sets.len() * choices.len(), MOST_GROUPING_SETS, "grouping sets", &node)?;
         sets = sets.iter().flat_map(|set| choices.iter().map(move |more| [&set[..], more].concat())).collect();
     }
     Ok(GroupBy::Sets(sets))
 }
 
-fn check_set_count(count: usize, node: &Node) -> Result<()> {
-    if count > MOST_GROUPING_SETS {
-        return Err(Error::at(node.span(), format!("too many grouping sets: the limit is {MOST_GROUPING_SETS}")));
+fn check_count(count: usize, most: usize, what: &str, node: &Node) -> Result<()> {
+    if count > most {
+        return Err(Error::at(node.span(), format!("too many {what}: the limit is {most}")));
     }
     Ok(())
 }
@@ -157,7 +162,7 @@ fn grouping_sets(item: &Node) -> Result<Option<Vec<Vec<Expr>>>> {
         Rule::rollup => parts().map(|parts| (0..=parts.len()).rev().map(|kept| parts[..kept].concat()).collect())?,
         Rule::cube => {
             let parts = parts()?;
-            check_set_count(1 << parts.len().min(20), item)?;
+            check_count(1 << parts.len().min(20), MOST_GROUPING_SETS, "grouping sets", item)?;
             let set = |left_out: usize| {
                 let kept = parts.iter().enumerate().filter(|(at, _)| left_out >> (parts.len() - 1 - at) & 1 == 0);
                 kept.flat_map(|(_, part)| part.clone()).collect()
@@ -173,7 +178,13 @@ fn grouping_sets(item: &Node) -> Result<Option<Vec<Vec<Expr>>>> {
 }
 
 pub fn from_list(node: &Node) -> Result<Vec<Table>> {
+    check_count(node.all(Rule::joined).map(|own| tables(&own)).sum(), MOST_JOINED, "tables in one FROM", node)?;
     node.all(Rule::joined).map(joined).collect()
+}
+
+fn tables(node: &Node) -> usize {
+    let parts = node.children().filter(|part| matches!(part.rule(), Rule::joined | Rule::join | Rule::table));
+    parts.map(|part| tables(&part)).sum::<usize>().max(1)
 }
 
 /// Each ON or USING belongs to the nearest JOIN before it that has none yet.

@@ -20,15 +20,18 @@ mod typed;
 mod typing;
 mod workbook;
 
-use rqc_values::{Column, Type};
+use rqc_values::{Column, Type, Values};
 
 pub use encoding::decode_text;
 pub use error::Error;
+pub use names::MOST_COLUMNS;
 pub use options::{OptionValue, Options};
 pub use origins::Origins;
 pub use source::{Input, expand};
 
 use format::Format;
+
+const LONGEST_FIELD: usize = 64_000_000;
 
 pub struct Request<'a> {
     /// The files of one table. Their columns are matched by name.
@@ -80,10 +83,23 @@ pub fn read(request: &Request) -> Result<Loaded, Error> {
     }
     options.format = Some(format);
     let request = &Request { options: &options, ..*request };
-    match format {
+    let loaded = match format {
         Format::Csv | Format::Workbook => csv::read(request),
         Format::Json => json::read(request),
         Format::Parquet => typed::read::<parquet::File>(request),
         Format::Arrow => typed::read::<arrow::Batches>(request),
+    }?;
+    check_lengths(&loaded).map(|()| loaded)
+}
+
+fn check_lengths(loaded: &Loaded) -> Result<(), Error> {
+    for Field { name, column, .. } in &loaded.fields {
+        if let Ok(Column { values: Values::Text(texts), .. }) = column
+            && let Some(row) = texts.lengths().position(|length| length > LONGEST_FIELD)
+        {
+            let problem = format!("the text in `{name}` is too long: the limit is {} MB", LONGEST_FIELD / 1_000_000);
+            return Err(Error::at(loaded.origins.describe(row), problem));
+        }
     }
+    Ok(())
 }

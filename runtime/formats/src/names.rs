@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::{counted, did_you_mean};
 use crate::{Error, Request};
 
-pub(crate) const MOST_COLUMNS: usize = 20_000;
+pub const MOST_COLUMNS: usize = 20_000;
 
 pub(crate) fn too_many_columns() -> String {
     format!("it has too many columns: the limit is {MOST_COLUMNS}")

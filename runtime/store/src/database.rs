@@ -107,6 +107,11 @@ impl Database {
         &self.catalog
     }
 
+    /// It is the same for two catalogs only if they are equal.
+    pub fn fingerprint(&self) -> Option<u128> {
+        postcard::to_stdvec(&self.catalog).ok().map(|bytes| xxh3_128(&bytes))
+    }
+
     pub fn folder(&self) -> &Path {
         &self.folder
     }

@@ -50,6 +50,10 @@ impl Texts {
         self.ends.is_empty()
     }
 
+    pub fn lengths(&self) -> impl Iterator<Item = usize> {
+        self.ends.iter().scan(0, |start, end| Some(end - std::mem::replace(start, *end)))
+    }
+
     pub fn append(&mut self, other: &Texts) {
         let shift = self.text.len();
         self.text.push_str(&other.text);
