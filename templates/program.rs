@@ -11,5 +11,5 @@ use rqc_runtime::prelude::*;
 static ALLOCATOR: Allocator = Allocator;
 
 fn main() {
-    queries(&Run::start());
+    Run::main(queries);
 }

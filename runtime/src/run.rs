@@ -82,6 +82,11 @@ impl Run {
         Run { inputs: Mutex::new(inputs), parameters, printer: Mutex::new(printer), analyze: false }
     }
 
+    /// All of a program that `rqc run` starts. The run is dropped here, so that no program compiles the code for that.
+    pub fn main(queries: fn(&Run)) {
+        queries(&Run::start());
+    }
+
     /// Reads the arguments that `rqc run` passes.
     pub fn start() -> Run {
         let mut words = std::env::args_os().skip(1);

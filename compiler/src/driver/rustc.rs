@@ -12,14 +12,16 @@ use super::toolchain::{INSTALL_LINKER, Toolchain};
 use crate::error::{Error, Result};
 use crate::loops::Program;
 
-pub const FLAGS: [&str; 7] = [
+pub const FLAGS: [&str; 8] = [
     "--edition=2024",
     "--cap-lints=allow",
     "-Cdebug-assertions=off",
     "-Cpanic=abort",
     "-Cdebuginfo=0",
     "-Cstrip=symbols",
-    "-Ccodegen-units=1",
+    // The query's own code stays in one unit, with all that is inlined. Other cores take the runtime's generic code.
+    "-Ccodegen-units=4",
+    "-Clto=off",
 ];
 /// With no loader and no relocations, a program starts in half the time.
 const STATIC_FLAGS: [&str; 2] = ["-Ctarget-feature=+crt-static", "-Crelocation-model=static"];
@@ -81,7 +83,7 @@ pub fn compile(
 fn fault_of_machine(report: &Output) -> Option<Error> {
     let said = String::from_utf8_lossy(&report.stderr);
     let says = |signs: &[&str]| signs.iter().any(|sign| said.contains(sign));
-    let mend = if says(&["No space left", "quota exceeded"]) {
+    let mend = if says(&["No space left", "quota exceeded", "File too large"]) {
         "free some disk space; `rqc cache clear` may help"
     } else if says(&["[E0460]", "[E0463]", "[E0514]", "[E0786]"]) {
         "the built runtime is damaged: run `rqc cache clear`"

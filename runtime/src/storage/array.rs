@@ -77,6 +77,11 @@ impl Array {
     pub fn map(path: &Path) -> io::Result<Array> {
         // SAFETY: a data file is never changed once it has its name.
         let map = unsafe { Mmap::map(&File::open(path)?)? };
+        // A file that is read in large pages is far cheaper to map again, which every later run does.
+        #[cfg(target_os = "linux")]
+        if map.len() >= 4 << 20 {
+            let _ = map.advise(memmap2::Advice::HugePage);
+        }
         Array::of(Box::leak(Box::new(map))).ok_or_else(|| io::Error::new(ErrorKind::InvalidData, "it is damaged"))
     }
 

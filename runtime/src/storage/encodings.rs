@@ -219,7 +219,6 @@ impl Open for Bb {
 }
 
 impl Decode for Bb {
-    #[inline]
     fn decode(self, block: usize, codes: &mut [u32; BLOCK]) {
         let (mut at, mut sum) = (self.starts[block] as usize, self.firsts[block]);
         for code in codes {
@@ -288,7 +287,6 @@ impl Huffman {
 }
 
 impl Decode for Huffman {
-    #[inline]
     fn decode(self, block: usize, codes: &mut [u32; BLOCK]) {
         let mut bit = self.starts[block] as usize;
         for code in codes {

@@ -17,7 +17,7 @@ pub fn window(bytes: &[u8], bit: usize) -> u64 {
 }
 
 /// Unpacks one block and adds `base` to each code.
-#[inline]
+#[inline(never)]
 pub fn unpack(bytes: &[u8], width: u32, base: u32, codes: &mut [u32; BLOCK]) {
     #[cfg(target_arch = "x86_64")]
     if width <= avx2::WIDEST && is_x86_feature_detected!("avx2") {
@@ -30,7 +30,7 @@ pub fn unpack(bytes: &[u8], width: u32, base: u32, codes: &mut [u32; BLOCK]) {
 }
 
 /// Unpacks one block of gaps and sums them from `base`, keeping the bits of `mask`.
-#[inline]
+#[inline(never)]
 pub fn unpack_gaps(bytes: &[u8], width: u32, base: u32, mask: u32, codes: &mut [u32; BLOCK]) {
     #[cfg(target_arch = "x86_64")]
     if width <= avx2::WIDEST && is_x86_feature_detected!("avx2") {

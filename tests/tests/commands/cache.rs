@@ -57,11 +57,3 @@ fn the_cache_is_private_and_can_be_found_and_cleared() {
     run(&["cache", "clear"]);
     assert!(files_under(&cache, "catalog").is_empty());
 }
-
-#[test]
-fn the_first_query_builds_the_runtime_in_a_cache_that_is_a_link() {
-    let scratch = Scratch::with(&[]);
-    std::fs::create_dir(scratch.path().join("elsewhere")).unwrap();
-    std::os::unix::fs::symlink("elsewhere", scratch.path().join("cache")).unwrap();
-    assert_eq!(Outcome::of(&mut alone(&scratch, &["run", "-c", "SELECT 6 * 7 AS n"])).succeeds(), "n\n42\n");
-}

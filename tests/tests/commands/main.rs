@@ -6,14 +6,17 @@ mod changes;
 mod dialect;
 mod errors;
 mod explain;
+mod faults;
 mod files;
 mod graphs;
+mod limits;
 mod lists;
 mod load;
 mod models;
 mod output;
 mod packages;
 mod run;
+mod texts;
 
 use rqc_tests::{Scratch, files_under};
 
