@@ -3,6 +3,8 @@ PREFIX ?= $(HOME)/.local
 # The suites that `make bench` races, and options for the race, such as RACE="--scale 0.1".
 SUITES ?= relationship graph wordnet tpch ordered windows compare
 RACE ?=
+# The fuzzers that `make fuzz` runs.
+TARGETS ?= query text database
 
 CHECKS := target/python/checks
 PEERS := target/python/peers
@@ -16,7 +18,7 @@ ZSH_FILE := share/zsh/site-functions/_rqc
 FISH_FILE := share/fish/vendor_completions.d/rqc.fish
 COMPLETIONS := $(BASH_FILE) $(ZSH_FILE) $(FISH_FILE)
 
-.PHONY: build demo tools test lint bench bench-import bench-trends bench-packages bench-approximate bench-decoders bench-matrix generated expected install uninstall dist test-install
+.PHONY: build demo tools test lint fuzz bench bench-import bench-trends bench-packages bench-approximate bench-decoders bench-matrix generated expected install uninstall dist test-install
 
 build:
 	cargo build --release --locked
@@ -39,7 +41,7 @@ test lint: export CCACHE_BASEDIR ?= $(abspath $(or $(CARGO_TARGET_DIR),target))
 test lint: export CCACHE_NOHASHDIR ?= 1
 
 test: lint build
-	cargo test --release --locked --workspace --exclude rqc-generated --no-fail-fast
+	cargo test --release --locked --workspace --exclude rqc-generated --exclude rqc-fuzz --no-fail-fast
 
 lint: tools $(CHECKS)/ready
 	cargo fmt --all --check
@@ -47,6 +49,9 @@ lint: tools $(CHECKS)/ready
 	$(CHECKS)/bin/ruff format --check tests
 	$(CHECKS)/bin/ruff check tests
 	$(CHECKS)/bin/mypy --config-file tests/pyproject.toml tests
+
+fuzz:
+	fuzz/run $(TARGETS)
 
 bench: build $(PEERS)/ready
 	$(PEERS)/bin/python -B tests/race/race.py $(SUITES) $(RACE)
@@ -71,7 +76,7 @@ bench-matrix:
 
 # Rewrites generated/ with what rqc emits now.
 generated: build
-	RQC_BLESS=1 cargo test --release --locked --workspace --exclude rqc-generated --test generated
+	RQC_BLESS=1 cargo test --release --locked --workspace --exclude rqc-generated --exclude rqc-fuzz --test generated
 
 # Rewrites the expected output in queries/ with DuckDB's answers, and with packages found by enumeration.
 expected: $(CHECKS)/ready

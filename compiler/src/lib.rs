@@ -23,6 +23,9 @@ mod console;
 mod driver;
 mod emit;
 mod error;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod library;
 mod loops;
 mod lower;

@@ -16,10 +16,9 @@ SELECT n % 2 = 0 AS flag, n * 1000000007 AS big, n::HUGEINT * 100000000000000000
        INTERVAL (n) DAY AS span, 'é' || n AS word, [n, n + 1] AS items
 FROM range(4) t(n);
 
-CREATE TABLE grouped WITH (layout = 'cla') AS
-SELECT n * n % 101 % 13 AS ddc, n // 700 AS rle, CASE WHEN n * 37 % 211 < 9 THEN n * 31 % 41 ELSE 0 END AS sdc,
-       CASE WHEN n * n % 223 < 6 THEN 1 + n % 2 ELSE 0 END AS ole
-FROM range(3000) t(n);
+CREATE TABLE grouped WITH (layout = 'cla') AS SELECT n * n % 101 % 13 AS ddc, n // 700 AS rle FROM range(3000) t(n);
+CREATE TABLE sdc WITH (layout = 'cla') AS SELECT if(n * 37 % 211 < 9, n * 31 % 41, 0) AS x FROM range(3000) t(n);
+CREATE TABLE ole WITH (layout = 'cla') AS SELECT if(n * n % 223 < 6, 1 + n % 2, 0) AS x FROM range(3000) t(n);
 
 CREATE VIEW named AS SELECT name, bca FROM kinds JOIN encoded ON kind = id;
 CREATE FUNCTION twice(x INTEGER) RETURNS INTEGER AS x * 2;

@@ -11,7 +11,8 @@ fn lines(rows: impl Iterator<Item = String>) -> String {
 fn check(scratch: &Scratch) {
     let rows = |query: &str| scratch.sql(query).succeeds().split_once('\n').unwrap().1.to_owned();
     let parts = scratch.rqc(&["inspect", "--db", "db", "--verify"]).succeeds();
-    for encoding in ["position", "offsets", "UA", "BCA", "FRAMES", "GAPS", "BB", "HUFFMAN", "DDC", "SDC", "OLE", "RLE"] {
+    for encoding in ["position", "offsets", "UA", "BCA", "FRAMES", "GAPS", "BB", "HUFFMAN", "DDC", "SDC", "OLE", "RLE"]
+    {
         assert!(parts.contains(encoding), "nothing is stored as {encoding}:\n{parts}");
     }
     let encoded = |n: i64| {
@@ -19,11 +20,10 @@ fn check(scratch: &Scratch) {
         format!("{},{},{},{},{},{},{huffman}", n % 9, n * 7 % 1000, n * 11 % 37, n / 3, n * 5, n * n % 4001)
     };
     assert_eq!(rows("FROM encoded ORDER BY gaps"), lines((0..300).map(encoded)));
-    let grouped = |n: i64| {
-        let (sdc, ole) = (if n * 37 % 211 < 9 { n * 31 % 41 } else { 0 }, if n * n % 223 < 6 { 1 + n % 2 } else { 0 });
-        format!("{},{},{sdc},{ole}", n * n % 101 % 13, n / 700)
-    };
-    assert_eq!(rows("FROM grouped"), lines((0..3000).map(grouped)));
+    let each = |row: fn(i64) -> String| lines((0..3000).map(row));
+    assert_eq!(rows("FROM grouped"), each(|n| format!("{},{}", n * n % 101 % 13, n / 700)));
+    assert_eq!(rows("FROM sdc"), each(|n| if n * 37 % 211 < 9 { n * 31 % 41 } else { 0 }.to_string()));
+    assert_eq!(rows("FROM ole"), each(|n| if n * n % 223 < 6 { 1 + n % 2 } else { 0 }.to_string()));
     assert_eq!(
         rows("FROM typed WHERE word >= 'é2'"),
         "true,2000000014,20000000000000000000000,0.250,,2024-02-29,2024-01-31 11:30:00,2 days,é2,\"[2, 3]\"\n\
@@ -35,7 +35,10 @@ fn check(scratch: &Scratch) {
         (SELECT round(approximateAnswer(TSA('Sum(ts, 2, 10)')), 3) FROM trees)";
     assert_eq!(rows(defined), "9,42,31.0,36,384.0\n");
     scratch.sql("INSERT INTO encoded (kind) VALUES (9)").fails(1, &["refers to no row"]);
-    assert_eq!(rows("INSERT INTO kinds (id, name) VALUES (9, 'new'); FROM kinds WHERE id > 7"), "8,kind 8,7\n9,new,7\n");
+    assert_eq!(
+        rows("INSERT INTO kinds (id, name) VALUES (9, 'new'); FROM kinds WHERE id > 7"),
+        "8,kind 8,7\n9,new,7\n"
+    );
 }
 
 #[test]

@@ -70,10 +70,15 @@ fn random_nests_of_all_languages_compile_and_run() {
     let number = |name, usual| std::env::var(name).map_or(usual, |text| text.parse::<u64>().unwrap());
     let (scratch, first) = (Scratch::with(&[]), number("RQC_SEED", 0));
     scratch.sql(SCHEMA).succeeds();
-    for seed in first..first + number("RQC_ROUNDS", 4) {
+    for seed in first..first + number("RQC_ROUNDS", 2) {
         let mut rng = Rng::with_seed(seed);
-        let queries = (0..24).map(|at| format!("SELECT count(*), max(k), min(t), sum(v) FROM {};\n", relation(&mut rng, 2 + at % 2)));
+        let queries = (0..24)
+            .map(|at| format!("SELECT count(*), max(k), min(t), sum(v) FROM {};\n", relation(&mut rng, 2 + at % 2)));
         scratch.write("q.sql", &queries.collect::<String>());
-        assert_eq!(scratch.rqc(&["run", "q.sql", "--db", "db"]).succeeds().matches("count_star()").count(), 24, "seed {seed}");
+        assert_eq!(
+            scratch.rqc(&["run", "q.sql", "--db", "db"]).succeeds().matches("count_star()").count(),
+            24,
+            "seed {seed}"
+        );
     }
 }

@@ -118,7 +118,7 @@ impl Binder<'_> {
             ));
         }
         // Such as coalesce($a, $b), where nothing tells the type.
-        if result.ty == Type::Null {
+        if result.ty == Type::Null || call.name.text == "typeof" {
             let args = call.args.iter().map(|arg| self.value(arg)).collect::<Result<_>>()?;
             return function(&call.name.text, args, span);
         }

@@ -158,7 +158,11 @@ impl Binder<'_> {
         let text = parse_query(Source::new(format!("the view `{}`", view.name), view.query.clone()))?;
         let views = [&self.views[..], std::slice::from_ref(&view.name)].concat();
         let expansions = self.expansions.iter().map(Expansion::without_arguments).collect();
-        let mut query = Binder { views, expansions, ..Binder::new(self.tables) }.query(&text)?;
+        let (bound_tables, budget) = (self.bound_tables, self.budget.take());
+        let mut inner = Binder { views, expansions, bound_tables, budget, ..Binder::new(self.tables) };
+        let query = inner.query(&text);
+        (self.bound_tables, self.budget) = (inner.bound_tables, inner.budget);
+        let mut query = query?;
         query.outputs.iter_mut().zip(&view.columns).for_each(|((own, _), name)| own.clone_from(name));
         Ok(query)
     }

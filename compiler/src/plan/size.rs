@@ -8,7 +8,7 @@ use super::{Column, Expr, Plan, Query};
 use crate::error::{Error, Result};
 
 const MOST_PARTS: f64 = 100_000.0;
-const MOST_OPERATORS: f64 = 20_000.0;
+const MOST_OPERATORS: f64 = 200_000.0;
 
 type Parts = BTreeMap<Column, f64>;
 

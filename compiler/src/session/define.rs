@@ -1,11 +1,12 @@
 //! CREATE and DROP.
 
-use rqc_store::{Catalog, Layout, Schema, Transaction, View, same_name};
+use rqc_store::{Catalog, Graph, Layout, Schema, Transaction, View, same_name};
 
 use super::insertions::literal_rows;
 use super::{Session, schema};
 use crate::bind::{Tables, positions};
 use crate::error::{Error, Result};
+use crate::source::Span;
 use crate::syntax::ast::{self, ColumnDefinition, Constraint, Creation, IfPresent, Name, Object};
 
 fn noun(object: Object) -> &'static str {
@@ -19,9 +20,17 @@ fn noun(object: Object) -> &'static str {
     }
 }
 
-/// Tables and views share their names.
-fn object_named(catalog: &Catalog, name: &str) -> Option<Object> {
-    catalog.table(name).map(|_| Object::Table).or(catalog.view(name).map(|_| Object::View))
+/// What has the name that an object would have. Tables and views share their names.
+fn object_named(catalog: &Catalog, object: Object, name: &str) -> Option<Object> {
+    match object {
+        Object::Index => table_of_index(catalog, name).map(|_| object),
+        Object::Function => catalog.function(name).map(|_| object),
+        Object::Model => catalog.model(name).map(|_| object),
+        Object::Graph => catalog.graph(name).map(|_| object),
+        Object::Table | Object::View => {
+            catalog.table(name).map(|_| Object::Table).or(catalog.view(name).map(|_| Object::View))
+        }
+    }
 }
 
 fn table_of_index(catalog: &Catalog, index: &str) -> Option<String> {
@@ -32,9 +41,9 @@ fn table_of_index(catalog: &Catalog, index: &str) -> Option<String> {
 }
 
 /// Whether the object is to be made, given what has its name now.
-pub(super) fn is_wanted(target: &Creation, object: Object, present: Option<Object>) -> Result<bool> {
+fn is_wanted(target: &Creation, object: Object, catalog: &Catalog) -> Result<bool> {
     let Name { text, span } = &target.name;
-    match (present, target.if_present) {
+    match (object_named(catalog, object, text), target.if_present) {
         (None, _) => Ok(true),
         (Some(_), IfPresent::Keep) => Ok(false),
         (Some(present), IfPresent::Replace) if present == object => Ok(true),
@@ -46,7 +55,7 @@ pub(super) fn is_wanted(target: &Creation, object: Object, present: Option<Objec
     }
 }
 
-pub(super) fn remove(transaction: &mut Transaction, object: Object, name: &str) -> Result<()> {
+fn remove(transaction: &mut Transaction, object: Object, name: &str) -> Result<()> {
     match object {
         Object::Table => transaction.drop_table(name)?,
         Object::View => transaction.catalog.views.retain(|view| !same_name(&view.name, name)),
@@ -63,16 +72,17 @@ pub(super) fn remove(transaction: &mut Transaction, object: Object, name: &str) 
 }
 
 impl Session<'_> {
-    /// The database in which a table or a view is to be made, unless the one that is there stays.
-    fn home_of(&mut self, target: &Creation, object: Object) -> Result<Option<usize>> {
-        self.databases.refuse_given(&target.name)?;
+    /// The database in which an object is to be made, unless the one that is there stays.
+    pub(super) fn home_of(&mut self, target: &Creation, object: Object) -> Result<Option<usize>> {
+        if matches!(object, Object::Table | Object::View) {
+            self.databases.refuse_given(&target.name)?;
+        }
         let database = self.databases.for_new(target.temporary)?;
-        let present = object_named(self.databases.get(database).catalog(), &target.name.text);
-        Ok(is_wanted(target, object, present)?.then_some(database))
+        Ok(is_wanted(target, object, self.databases.get(database).catalog())?.then_some(database))
     }
 
     /// Makes an object in place of any of its name. Another process may have taken the name meanwhile.
-    fn put(
+    pub(super) fn put(
         &mut self,
         database: usize,
         target: &Creation,
@@ -80,7 +90,7 @@ impl Session<'_> {
         make: impl FnOnce(&mut Transaction) -> Result<()>,
     ) -> Result<()> {
         let change = |transaction: &mut Transaction| {
-            if !is_wanted(target, object, object_named(&transaction.catalog, &target.name.text))? {
+            if !is_wanted(target, object, &transaction.catalog)? {
                 return Ok(());
             }
             remove(transaction, object, &target.name.text)?;
@@ -137,11 +147,20 @@ impl Session<'_> {
         })
     }
 
+    /// `statement` is the text that the database keeps.
+    pub(super) fn create_graph(&mut self, target: &Creation, graph: &ast::Graph, statement: Span) -> Result<()> {
+        let Some(database) = self.home_of(target, Object::Graph)? else { return Ok(()) };
+        self.binder().check_graph(graph)?;
+        self.put(database, target, Object::Graph, |transaction| {
+            transaction.catalog.graphs.push(Graph { name: target.name.text.clone(), definition: statement.stored() });
+            Ok(())
+        })
+    }
+
     pub(super) fn create_index(&mut self, target: &Creation, table: &Name, names: &[Name], unique: bool) -> Result<()> {
         let database = self.databases.target(table)?.database;
         let change = |transaction: &mut Transaction| {
-            let present = table_of_index(&transaction.catalog, &target.name.text).map(|_| Object::Index);
-            if !is_wanted(target, Object::Index, present)? {
+            if !is_wanted(target, Object::Index, &transaction.catalog)? {
                 return Ok(());
             }
             let gone = || Error::at(table.span, format!("there is no table `{}`", table.text));
@@ -158,15 +177,7 @@ impl Session<'_> {
             self.databases.refuse_given(name)?;
         }
         let found = self.databases.defined().find_map(|database| {
-            let catalog = self.databases.get(database).catalog();
-            let present = match object {
-                Object::Index => table_of_index(catalog, &name.text).map(|_| Object::Index),
-                Object::Function => catalog.function(&name.text).map(|_| Object::Function),
-                Object::Model => catalog.model(&name.text).map(|_| Object::Model),
-                Object::Graph => catalog.graph(&name.text).map(|_| Object::Graph),
-                Object::Table | Object::View => object_named(catalog, &name.text),
-            };
-            Some((database, present?))
+            Some((database, object_named(self.databases.get(database).catalog(), object, &name.text)?))
         });
         match found {
             Some((database, present)) if present == object => {

@@ -7,6 +7,7 @@ use super::{Purpose, Session};
 use crate::emit;
 use crate::error::{Error, Result};
 use crate::plan::Query;
+use crate::source::printable;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Stage {
@@ -24,8 +25,8 @@ impl Session<'_> {
         let Purpose::Explain { stage, analyze } = self.context.purpose else { return Ok(()) };
         let queries = [query];
         let mut text = match stage {
-            Stage::Plan => queries[0].to_string(),
-            Stage::Loops => lower(&queries)?.to_string(),
+            Stage::Plan => printable(&queries[0].to_string()),
+            Stage::Loops => printable(&lower(&queries)?.to_string()),
             Stage::Rust => emit::source(emit::emit(&lower(&queries)?))?,
         };
         if analyze {

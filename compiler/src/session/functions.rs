@@ -2,12 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use rqc_store::{Catalog, Function, Transaction};
+use rqc_store::Function;
 
 use super::databases::Databases;
-use super::define::{is_wanted, remove};
-use super::{Context, Purpose, Session};
-use crate::driver::Driver;
+use super::{Purpose, Session};
 use crate::error::{Error, Result};
 use crate::source::Span;
 use crate::syntax::ast::{self, Creation, Object};
@@ -41,30 +39,16 @@ impl Session<'_> {
         function: &ast::Function,
         statement: Span,
     ) -> Result<()> {
-        let (name, database) = (&target.name.text, self.databases.for_new(target.temporary)?);
-        let is_needed =
-            |catalog: &Catalog| is_wanted(target, Object::Function, catalog.function(name).map(|_| Object::Function));
-        if !is_needed(self.databases.get(database).catalog())? {
-            return Ok(());
-        }
+        let Some(database) = self.home_of(target, Object::Function)? else { return Ok(()) };
         let native = self.binder().definition(function)?;
-        let Context { settings, console, cache, purpose } = self.context;
-        if let Some(native) = native.filter(|_| purpose != Purpose::Check) {
-            Driver { cache, console, reuse: !settings.no_cache }.native_objects(&[native])?;
+        if let Some(native) = native.filter(|_| self.context.purpose != Purpose::Check) {
+            self.driver().native_objects(&[native])?;
         }
         let file = native.map(|native| native.path.to_string_lossy().into_owned());
-        // Another process may have taken the name meanwhile.
-        let change = |transaction: &mut Transaction| {
-            if is_needed(&transaction.catalog)? {
-                remove(transaction, Object::Function, name)?;
-                transaction.catalog.functions.push(Function {
-                    name: name.clone(),
-                    definition: statement.stored(),
-                    file,
-                });
-            }
+        let stored = Function { name: target.name.text.clone(), definition: statement.stored(), file };
+        self.put(database, target, Object::Function, |transaction| {
+            transaction.catalog.functions.push(stored);
             Ok(())
-        };
-        console.timed("store", || self.databases.write(database, change))
+        })
     }
 }

@@ -31,7 +31,7 @@ pub struct Launch {
 }
 
 impl Session<'_> {
-    fn driver(&self) -> Driver<'_> {
+    pub(super) fn driver(&self) -> Driver<'_> {
         let Context { settings, console, cache, .. } = self.context;
         Driver { cache, console, reuse: !settings.no_cache }
     }

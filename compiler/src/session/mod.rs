@@ -8,7 +8,6 @@ mod describe;
 mod explain;
 mod files;
 mod functions;
-mod graphs;
 mod import;
 mod insertions;
 mod launch;

@@ -33,6 +33,7 @@ const SECTIONS: [(&str, &str); 8] = [
     (
         "Dates and times",
         "A TIMESTAMP has no zone: a text with a zone or an offset is moved to UTC. There are no infinite dates.\n\
+         `now()` and `today()` read the clock in UTC, and `date(x)` is `x::DATE`.\n\
          `strftime` and `strptime` take the years -9999 to 9999, and these specifiers:\n\
          \n\
          | specifier | meaning |\n\
@@ -49,7 +50,10 @@ const SECTIONS: [(&str, &str); 8] = [
          | `%-d` `%-m` `%-y` `%-j` `%-H` `%-I` `%-M` `%-S` | without leading zeros |\n\
          | `%%` | a percent sign |",
     ),
-    ("Lists", "The first item is at 1, and a negative position counts from the end. `T` is any one type."),
+    (
+        "Lists",
+        "The first item is at 1, and a negative position counts from the end. `T` is any one type.\n`unnest(list)` makes a row of each item, in FROM or alone as an item of SELECT.",
+    ),
     ("Aggregates", "Aggregates skip NULLs, except where it is said. The examples are over `FROM {input}`."),
 ];
 

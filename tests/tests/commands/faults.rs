@@ -87,7 +87,8 @@ fn a_full_disk_is_an_error_that_changes_nothing() {
     let before = crate::state(&scratch);
     for blocks in [0, 300] {
         with_little_room(&scratch, blocks, &["load", "--db", "db", "t=1.csv"]).fails(1, &["cannot write", "db/"]);
-        with_little_room(&scratch, blocks, &["run", "--db", "db", "-c", "CREATE INDEX i ON t (note, id)"]).fails(1, &["cannot write"]);
+        with_little_room(&scratch, blocks, &["run", "--db", "db", "-c", "CREATE INDEX i ON t (note, id)"])
+            .fails(1, &["cannot write"]);
         assert!(crate::state(&scratch) == before);
     }
     assert_whole(&scratch);
@@ -95,7 +96,8 @@ fn a_full_disk_is_an_error_that_changes_nothing() {
     assert_whole(&scratch);
     scratch.write("out.csv", "old");
     scratch.sql("FROM t").succeeds();
-    with_little_room(&scratch, 100, &["run", "--db", "db", "-c", "FROM t", "-o", "out.csv"]).fails(1, &["cannot write"]);
+    with_little_room(&scratch, 100, &["run", "--db", "db", "-c", "FROM t", "-o", "out.csv"])
+        .fails(1, &["cannot write"]);
     assert_eq!(scratch.read("out.csv"), "old");
 }
 
@@ -105,7 +107,9 @@ fn readers_see_one_version_while_two_writers_replace_the_table() {
     std::thread::scope(|scope| {
         let write = |file: &'static str| {
             let scratch = &scratch;
-            scope.spawn(move || (0..8).for_each(|_| drop(scratch.rqc(&["load", "--db", "db", "--replace", file]).succeeds())))
+            scope.spawn(move || {
+                (0..8).for_each(|_| drop(scratch.rqc(&["load", "--db", "db", "--replace", file]).succeeds()))
+            })
         };
         let writers = ["t=0.csv", "t=1.csv"].map(write);
         while !writers.iter().all(|writer| writer.is_finished()) {
@@ -119,7 +123,8 @@ fn readers_see_one_version_while_two_writers_replace_the_table() {
 fn updates_at_once_lose_no_change() {
     let scratch = Scratch::with(&[]);
     scratch.sql("CREATE TABLE c AS SELECT 0 AS n").succeeds();
-    let writers: Vec<Child> = (0..4).map(|_| start(&scratch, &["run", "--db", "db", "-c", "UPDATE c SET n = n + 1"])).collect();
+    let writers: Vec<Child> =
+        (0..4).map(|_| start(&scratch, &["run", "--db", "db", "-c", "UPDATE c SET n = n + 1"])).collect();
     writers.into_iter().for_each(|writer| drop(Outcome::from(writer.wait_with_output().unwrap()).succeeds()));
     assert_eq!(scratch.sql("FROM c").succeeds(), "n\n4\n");
 }
@@ -153,7 +158,9 @@ fn a_note_of_a_launch_never_outlives_what_it_was_planned_for() {
     let scratch = crate::graph();
     let query = "SELECT count(*) AS n, typeof($x) AS kind FROM v WHERE id >= $least";
     let run = |x: &str, least: &str| scratch.rqc(&["run", "--db", "db", "-c", query, "-p", x, "-p", least]);
-    let thrice = |x, least, wanted: &str| (0..3).for_each(|_| assert_eq!(run(x, least).succeeds(), format!("n,kind\n{wanted}\n")));
+    let thrice = |x, least, wanted: &str| {
+        (0..3).for_each(|_| assert_eq!(run(x, least).succeeds(), format!("n,kind\n{wanted}\n")))
+    };
     scratch.sql("CREATE VIEW v AS FROM nodes").succeeds();
     thrice("x=1", "least=2", "2,BIGINT");
     thrice("x=a", "least=1", "3,TEXT");
@@ -173,8 +180,13 @@ fn any_damage_gives_the_right_answer_or_names_the_file() {
     let (answer, mut named) = (scratch.sql(query).succeeds(), 0);
     for path in files_under(&scratch.path().join("db"), "") {
         let (bytes, name) = (fs::read(&path).unwrap(), path.file_name().unwrap().to_str().unwrap());
-        let flipped = |at: usize| Some(bytes.iter().enumerate().map(|(own, byte)| byte ^ u8::from(own == at)).collect());
-        for damaged in (0..bytes.len()).step_by(bytes.len() / 6 + 1).map(flipped).chain([Some(bytes[..bytes.len() / 2].to_vec()), None]) {
+        let flipped =
+            |at: usize| Some(bytes.iter().enumerate().map(|(own, byte)| byte ^ u8::from(own == at)).collect());
+        for damaged in (0..bytes.len())
+            .step_by(bytes.len() / 6 + 1)
+            .map(flipped)
+            .chain([Some(bytes[..bytes.len() / 2].to_vec()), None])
+        {
             damaged.map_or_else(|| fs::remove_file(&path), |damaged| fs::write(&path, damaged)).unwrap();
             match scratch.sql(query) {
                 outcome if outcome.status == Some(0) => assert_eq!(outcome.stdout, answer),

@@ -24,7 +24,10 @@ fn each(count: usize, item: impl Fn(usize, usize) -> String) -> String {
 }
 
 fn joins(count: usize) -> String {
-    format!("SELECT count(*) FROM range(3) t0{}", each(count, |a, b| format!(" JOIN range(3) t{b} ON t{a}.range = t{b}.range")))
+    format!(
+        "SELECT count(*) FROM range(3) t0{}",
+        each(count, |a, b| format!(" JOIN range(3) t{b} ON t{a}.range = t{b}.range"))
+    )
 }
 
 #[test]
@@ -39,24 +42,40 @@ fn a_query_past_a_limit_is_refused_by_its_name() {
         (nest("SELECT * FROM ((", "SELECT 1", ") t CROSS JOIN range(1))", 60), "parser's steps"),
         (joins(5000), "the limit is 200"),
         (vec!["SELECT 1"; 20_000].join(" UNION ALL "), "the limit is 1000"),
-        (format!("WITH t0 AS (SELECT 1){} FROM t0", each(5000, |a, b| format!(", t{b} AS (FROM t{a})"))), "the limit is 1000"),
+        (
+            format!("WITH t0 AS (SELECT 1){} FROM t0", each(5000, |a, b| format!(", t{b} AS (FROM t{a})"))),
+            "the limit is 1000",
+        ),
         (format!("SELECT 0{}", ", 1".repeat(50_000)), "the limit is 20000"),
         (nest("SELECT *, * FROM (", "SELECT 1", ")", 60), "the limit is 20000"),
         (format!("SELECT {}", nest("nullif(", "1", ", 2)", 60)), "100000 parts"),
         (format!("SELECT 1e0 AS a0{}", each(60, |a, b| format!(", a{a} + a{a} AS a{b}"))), "100000 parts"),
         (nest("SELECT a + a AS a FROM (", "SELECT 1e0 AS a", ")", 60), "100000 parts"),
-        (format!("WITH t0 AS (FROM range(3) t(a)){doubled} FROM t60"), "20000 operators"),
-        (format!("CREATE VIEW v0 AS SELECT 1 AS a; {}", each(40, |a, b| format!("CREATE VIEW v{b} AS SELECT x.a FROM v{a} x, v{a} y;"))), "the limit is 5000"),
+        (format!("WITH t0 AS (FROM range(3) t(a)){doubled} FROM t60"), "200000 operators"),
+        (
+            format!(
+                "CREATE VIEW v0 AS SELECT 1 AS a; {}",
+                each(40, |a, b| format!("CREATE VIEW v{b} AS SELECT x.a FROM v{a} x, v{a} y;"))
+            ),
+            "the limit is 5000",
+        ),
     ] {
         let outcome = planned(&query);
-        assert!(outcome.refusal(1, &[limit]).is_ok() && outcome.stderr.len() < 2000, "{}: {:.500}", &query[..60], outcome.stderr);
+        assert!(
+            outcome.refusal(1, &[limit]).is_ok() && outcome.stderr.len() < 2000,
+            "{}: {:.500}",
+            &query[..60],
+            outcome.stderr
+        );
     }
     capped(&Scratch::with(&[]), &["run", "/dev/zero"]).fails(1, &["16 MB"]);
 }
 
 #[test]
 fn a_deep_mistake_is_found_without_backtracking() {
-    for (open, close) in [("(", ")"), ("(SELECT ", ")"), ("abs(", ")"), ("1 IN (SELECT ", ")"), ("[", "]"), ("CAST(", " AS INT)")] {
+    for (open, close) in
+        [("(", ")"), ("(SELECT ", ")"), ("abs(", ")"), ("1 IN (SELECT ", ")"), ("[", "]"), ("CAST(", " AS INT)")]
+    {
         planned(&format!("SELECT {}", nest(open, "1 +", close, 190))).fails(1, &["syntax error"]);
     }
 }
@@ -65,6 +84,7 @@ fn a_deep_mistake_is_found_without_backtracking() {
 fn large_queries_within_the_limits_are_planned() {
     for query in [
         joins(99),
+        format!("FROM range(3) t{}", each(12, |a, _| format!(" FULL JOIN range(3) t{a} USING (range)"))),
         format!("SELECT {}", nest("(SELECT ", "1", ")", 190)),
         nest("SELECT a + 1 AS a FROM (", "SELECT 1 AS a", ")", 190),
         format!("SELECT {}", nest("CASE WHEN true THEN ", "1", " END", 190)),
@@ -79,7 +99,8 @@ fn large_queries_within_the_limits_are_planned() {
 #[test]
 fn a_file_past_a_limit_is_refused_by_its_name() {
     let wide = format!("c{}\n", each(20_000, |a, _| format!(",c{a}")));
-    let scratch = Scratch::with(&[("wide.csv", &wide), ("long.csv", &format!("id,note\n1,a\n2,{}\n", "x".repeat(64_000_001)))]);
+    let scratch =
+        Scratch::with(&[("wide.csv", &wide), ("long.csv", &format!("id,note\n1,a\n2,{}\n", "x".repeat(64_000_001)))]);
     capped(&scratch, &["load", "--db", "db", "wide.csv"]).fails(1, &["wide.csv", "the limit is 20000"]);
     let outcome = capped(&scratch, &["load", "--db", "db", "long.csv"]);
     outcome.fails(1, &["long.csv", "line 3", "`note`", "64 MB"]);

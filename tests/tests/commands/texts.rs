@@ -16,7 +16,12 @@ const TEXTS: [&str; 7] = [
 fn statements(text: &str) -> (String, String) {
     let (name, literal) = (format!("\"{}\"", text.replace('"', "\"\"")), format!("'{}'", text.replace('\'', "''")));
     let schema = format!("CREATE TABLE {name} AS FROM (VALUES ({literal}, 1), ('plain', 2)) t({name}, n);");
-    (schema, format!("SELECT {name}, sum(n + length({literal})) AS total FROM {name} WHERE {name} = {literal} GROUP BY ALL;"))
+    (
+        schema,
+        format!(
+            "SELECT {name}, sum(n + length({literal})) AS total FROM {name} WHERE {name} = {literal} GROUP BY ALL;"
+        ),
+    )
 }
 
 fn is_harmless(shown: &str) -> bool {
@@ -36,7 +41,12 @@ fn names_and_values_come_back_as_they_went_in() {
         assert_eq!([&result[0][0], &result[1][0]], [&Some(text.to_owned()); 2]);
         assert_eq!(serde_json::from_str::<serde_json::Value>(objects.next().unwrap()).unwrap()[text], text);
     }
-    for words in [&["run", "--format", "table"][..], &["explain"], &["explain", "--stage", "loops"], &["explain", "--stage", "rust"]] {
+    for words in [
+        &["run", "--format", "table"][..],
+        &["explain"],
+        &["explain", "--stage", "loops"],
+        &["explain", "--stage", "rust"],
+    ] {
         assert!(is_harmless(&run(words)), "{words:?}");
     }
     assert!(is_harmless(&scratch.rqc(&["inspect", "--db", "db", "--format", "table"]).succeeds()));
@@ -53,7 +63,11 @@ fn charts_and_errors_show_text_and_obey_none() {
             scratch.rqc(&["run", "--db", "db", "-c", &query, "--plot", chart]).succeeds();
             assert!(is_harmless(&scratch.read(chart)) && !scratch.read(chart).contains("<script>alert"));
         }
-        for mistake in [schema, query.replace("sum(n + length(", "sum(n + (").replace(")) AS", ")::INT) AS"), format!("SELECT \"{text}\"::INT FROM \"{text}\"")] {
+        for mistake in [
+            schema,
+            query.replace("sum(n + length(", "sum(n + (").replace(")) AS", ")::INT) AS"),
+            format!("SELECT \"{text}\"::INT FROM \"{text}\""),
+        ] {
             let outcome = scratch.sql(&mistake);
             assert!(outcome.status == Some(1) && is_harmless(&outcome.stderr), "{:?}", outcome.stderr);
         }

@@ -4,10 +4,9 @@ mod options;
 mod rows;
 
 use rqc_learning::{Data, Options, Trained, train};
-use rqc_store::{Catalog, Feature, Label, Model, Output, Transaction, same_name};
+use rqc_store::{Feature, Label, Model, Output, same_name};
 use rqc_values::Type;
 
-use super::define::{is_wanted, remove};
 use super::open::refusal;
 use super::{Purpose, Session};
 use crate::error::{Error, Result};
@@ -61,26 +60,16 @@ impl Session<'_> {
         options: &[(Name, ast::Expr)],
         query: &ast::Query,
     ) -> Result<()> {
-        let (name, database) = (&target.name.text, self.databases.for_new(target.temporary)?);
-        let is_needed =
-            |catalog: &Catalog| is_wanted(target, Object::Model, catalog.model(name).map(|_| Object::Model));
-        if !is_needed(self.databases.get(database).catalog())? {
-            return Ok(());
-        }
+        let Some(database) = self.home_of(target, Object::Model)? else { return Ok(()) };
         // A program that is built without its data still carries its model, so that learns from the rows at hand.
         let open = self.databases.open.take();
         let model = self.learn(target, options, query, &|table| open.as_ref().is_some_and(|own| own.awaits(table)));
         self.databases.open = open;
-        let model = Model { name: name.clone(), query: query.span.stored(), ..model? };
-        // Another process may have taken the name meanwhile.
-        let change = |transaction: &mut Transaction| {
-            if is_needed(&transaction.catalog)? {
-                remove(transaction, Object::Model, name)?;
-                transaction.catalog.models.push(model);
-            }
+        let model = Model { name: target.name.text.clone(), query: query.span.stored(), ..model? };
+        self.put(database, target, Object::Model, |transaction| {
+            transaction.catalog.models.push(model);
             Ok(())
-        };
-        self.context.console.timed("store", || self.databases.write(database, change))
+        })
     }
 
     /// `lacks_rows` tells the tables that get their rows only when a built program runs.

@@ -1,0 +1,1 @@
+WITH RECURSIVE r(n, m) AS (SELECT 1, 2 UNION SELECT b, m + 1 FROM r JOIN next ON a = n) FROM r FULL JOIN (VALUES (1), (2)) v(n) USING (n)
