@@ -11,7 +11,7 @@ use rqc_runtime::prelude::*;
 static ALLOCATOR: Allocator = Allocator;
 
 fn main() {
-    queries(&Run::start());
+    Run::main(queries);
 }
 
 fn queries(run: &Run) {
@@ -55,11 +55,11 @@ fn fill_groups_1(run: &Run) -> Dense<Group5> {
             partition.earlier = Some(rates_rate);
             let partition_2 = &mut states_2[rates_currency_code as usize];
             let frame = &mut Group4::default();
-            if let Some(input) = (if let Some(known_2) = ratios {
+            if let Some(input) = if let Some(known_2) = ratios {
                 Some(rates_rate / known_2)
             } else {
                 None::<f64>
-            }) {
+            } {
                 frame.stddev_pop.add(input);
             }
             partition_2.moving.slide(width, frame, Group4::merge);
@@ -67,11 +67,11 @@ fn fill_groups_1(run: &Run) -> Dense<Group5> {
             let group = sink.entry(rates_currency_code as usize);
             let input_2 = 1.0_f64 - rates_rate / max_2;
             group.max_3 = greatest(group.max_3, Some(input_2));
-            if let Some(input_3) = (if let Some(known_3) = ratios {
+            if let Some(input_3) = if let Some(known_3) = ratios {
                 Some(rates_rate / known_3)
             } else {
                 None::<f64>
-            }) {
+            } {
                 group.arg_min.add(rates_date, input_3);
             }
             if let Some(input_4) = stddev_pop_2 {

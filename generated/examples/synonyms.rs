@@ -11,7 +11,7 @@ use rqc_runtime::prelude::*;
 static ALLOCATOR: Allocator = Allocator;
 
 fn main() {
-    queries(&Run::start());
+    Run::main(queries);
 }
 
 fn queries(run: &Run) {

@@ -80,7 +80,9 @@ impl Value {
     /// This value, which uses `name` for what `option` holds, or `otherwise` if that holds nothing.
     pub fn or_else(self, name: Name, option: Term, otherwise: Value) -> Value {
         let form = self.common(&otherwise);
-        form.with(Term::IfSome(vec![(name, option)], [self.like(&form), otherwise.like(&form)].into()))
+        let branches = [self.like(&form), otherwise.like(&form)];
+        let is_idle = branches == [Term::Var(name).some(), none(&form.kind)];
+        form.with(if is_idle { option } else { Term::IfSome(vec![(name, option)], branches.into()) })
     }
 
     pub fn option(self) -> Term {
