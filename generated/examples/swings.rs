@@ -47,11 +47,7 @@ fn fill_groups_1(run: &Run) -> Dense<Group5> {
             let partition = &mut states[rates_currency_code as usize];
             partition.running.max = greatest(partition.running.max, Some(rates_rate));
             let max_2 = partition.running.max.unwrap_or_default();
-            let ratios = if let Some(known) = partition.earlier {
-                Some(known)
-            } else {
-                None::<f64>
-            };
+            let ratios = partition.earlier;
             partition.earlier = Some(rates_rate);
             let partition_2 = &mut states_2[rates_currency_code as usize];
             let frame = &mut Group4::default();

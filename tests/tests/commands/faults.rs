@@ -197,3 +197,16 @@ fn any_damage_gives_the_right_answer_or_names_the_file() {
     }
     assert!(named > 20);
 }
+
+#[test]
+fn a_read_only_database_answers_without_the_columns_that_its_index_lacks() {
+    let scratch = Scratch::with(&[]);
+    scratch
+        .sql("CREATE TABLE t AS SELECT n * 7 % 1000 AS k, n AS v FROM range(5000) r(n); CREATE INDEX i ON t (k)")
+        .succeeds();
+    // Permissions would not stop root from taking the lock.
+    let lock = scratch.path().join("db/write.lock");
+    fs::remove_file(&lock).and_then(|()| fs::create_dir(&lock)).unwrap();
+    assert_eq!(scratch.sql("SELECT sum(v) AS total FROM t WHERE k = 7").succeeds(), "total\n10005\n");
+    scratch.sql("DELETE FROM t").fails(1, &["read-only"]);
+}

@@ -50,7 +50,7 @@ fn names_and_values_come_back_as_they_went_in() {
         assert!(is_harmless(&run(words)), "{words:?}");
     }
     assert!(is_harmless(&scratch.rqc(&["inspect", "--db", "db", "--format", "table"]).succeeds()));
-    assert!(!run(&["run", "--format", "markdown"]).contains("<script>"));
+    assert!(run(&["run", "--format", "markdown"]).contains(r"\</text>\<script>alert(1)\</script>"));
 }
 
 #[test]

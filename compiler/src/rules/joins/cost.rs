@@ -1,6 +1,6 @@
 //! What each way of reading a member costs, in rough nanoseconds of one thread.
 
-use rqc_store::{Domain, Entries, IndexKey};
+use rqc_store::{Domain, Entries, Index, IndexKey};
 
 use crate::plan::{Column, Expr, Op, Plan, Scan};
 
@@ -83,7 +83,10 @@ impl<'a> Table<'a> {
     /// The index that serves a key: a declared one, or one that can be made. With `then`, it must be sorted so.
     pub fn index(&self, first: usize, then: Option<usize>) -> Option<IndexKey> {
         let (table, wanted) = (&self.scan.relation.table, IndexKey { first, then });
-        let declared = table.indexes.iter().filter(|index| index.declared).map(|index| index.key);
+        // A declared index gains a column when a query first wants it, which takes a write.
+        let holds = |index: &Index| self.scan.columns.iter().all(|(_, position)| index.columns[*position].is_some());
+        let serves = |index: &&Index| index.declared && (self.scan.relation.writable || holds(index));
+        let declared = table.indexes.iter().filter(serves).map(|index| index.key);
         let can_make = self.scan.relation.writable
             && table.rows >= INDEXED_ROWS
             && [first].into_iter().chain(then).all(|position| table.statistics[position].dense);
