@@ -1,1 +1,1 @@
-SELECT predicted_y, ddc, sum(rle) FROM ML.PREDICT(MODEL line, (SELECT ddc AS id, * FROM grouped)) GROUP BY ALL
+SELECT predicted_y, ddc, sum(half) FROM ML.PREDICT(MODEL line, (SELECT ddc AS id, * FROM grouped)) GROUP BY ALL

@@ -16,7 +16,8 @@ SELECT n % 2 = 0 AS flag, n * 1000000007 AS big, n::HUGEINT * 100000000000000000
        INTERVAL (n) DAY AS span, 'é' || n AS word, [n, n + 1] AS items
 FROM range(4) t(n);
 
-CREATE TABLE grouped WITH (layout = 'cla') AS SELECT n * n % 101 % 13 AS ddc, n // 700 AS rle FROM range(3000) t(n);
+CREATE TABLE grouped WITH (layout = 'cla') AS SELECT n * n % 101 % 13 AS ddc, n * n % 101 % 13 // 2 AS half FROM range(3000) t(n);
+CREATE TABLE rle WITH (layout = 'cla') AS SELECT n // 700 AS x FROM range(3000) t(n);
 CREATE TABLE sdc WITH (layout = 'cla') AS SELECT if(n * 37 % 211 < 9, n * 31 % 41, 0) AS x FROM range(3000) t(n);
 CREATE TABLE ole WITH (layout = 'cla') AS SELECT if(n * n % 223 < 6, 1 + n % 2, 0) AS x FROM range(3000) t(n);
 

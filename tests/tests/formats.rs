@@ -21,7 +21,8 @@ fn check(scratch: &Scratch) {
     };
     assert_eq!(rows("FROM encoded ORDER BY gaps"), lines((0..300).map(encoded)));
     let each = |row: fn(i64) -> String| lines((0..3000).map(row));
-    assert_eq!(rows("FROM grouped"), each(|n| format!("{},{}", n * n % 101 % 13, n / 700)));
+    assert_eq!(rows("FROM grouped"), each(|n| format!("{},{}", n * n % 101 % 13, n * n % 101 % 13 / 2)));
+    assert_eq!(rows("FROM rle"), each(|n| (n / 700).to_string()));
     assert_eq!(rows("FROM sdc"), each(|n| if n * 37 % 211 < 9 { n * 31 % 41 } else { 0 }.to_string()));
     assert_eq!(rows("FROM ole"), each(|n| if n * n % 223 < 6 { 1 + n % 2 } else { 0 }.to_string()));
     assert_eq!(

@@ -16,15 +16,15 @@ fn native(scratch: &Scratch, statements: &str) -> Outcome {
 #[test]
 fn a_database_keeps_functions_until_they_are_dropped() {
     let scratch = Scratch::with(&[]);
-    scratch.sql("CREATE FUNCTION Next(INTEGER) RETURNS INTEGER AS $$ SELECT $1 + 1; $$").succeeds();
-    scratch.sql("CREATE FUNCTION IF NOT EXISTS next(n INTEGER) RETURNS INTEGER AS 0").succeeds();
-    assert!(scratch.rqc(&["inspect", "--db", "db"]).succeeds().contains("Next,function"));
-    let hiding = "CREATE TEMP FUNCTION next(n INTEGER) RETURNS INTEGER STRICT AS coalesce(next.n, 0) + 10;";
-    assert_eq!(scratch.sql(&format!("{hiding} SELECT next(1) AS a, next(NULL) AS b")).succeeds(), "a,b\n11,\n");
-    assert_eq!(scratch.rqc(&["run", "--db", "db", "-p", "n=1", "-c", "SELECT NEXT($n) AS a"]).succeeds(), "a\n2\n");
-    scratch.sql("DROP FUNCTION nxet").fails(1, &["there is no function `nxet`", "did you mean `Next`?"]);
-    scratch.sql("DROP FUNCTION next(INTEGER); DROP FUNCTION IF EXISTS next").succeeds();
-    scratch.sql("SELECT next(1)").fails(1, &["there is no function `next`"]);
+    scratch.sql("CREATE FUNCTION Later(INTEGER) RETURNS INTEGER AS $$ SELECT $1 + 1; $$").succeeds();
+    scratch.sql("CREATE FUNCTION IF NOT EXISTS later(n INTEGER) RETURNS INTEGER AS 0").succeeds();
+    assert!(scratch.rqc(&["inspect", "--db", "db"]).succeeds().contains("Later,function"));
+    let hiding = "CREATE TEMP FUNCTION later(n INTEGER) RETURNS INTEGER STRICT AS coalesce(later.n, 0) + 10;";
+    assert_eq!(scratch.sql(&format!("{hiding} SELECT later(1) AS a, later(NULL) AS b")).succeeds(), "a,b\n11,\n");
+    assert_eq!(scratch.rqc(&["run", "--db", "db", "-p", "n=1", "-c", "SELECT LATER($n) AS a"]).succeeds(), "a\n2\n");
+    scratch.sql("DROP FUNCTION ltaer").fails(1, &["there is no function `ltaer`", "did you mean `Later`?"]);
+    scratch.sql("DROP FUNCTION later(INTEGER); DROP FUNCTION IF EXISTS later").succeeds();
+    scratch.sql("SELECT later(1)").fails(1, &["there is no function `later`"]);
 }
 
 #[test]

@@ -74,13 +74,18 @@ impl Part {
         }
     }
 
-    /// Whether a folder holds the libraries of such a part, none of them cut short.
+    /// Whether a folder holds the libraries of such a part.
     pub fn is_in(self, folder: &Path) -> bool {
+        self.crates().iter().all(|name| library(folder, name).exists())
+    }
+
+    /// The same, with none of them cut short.
+    fn is_whole_in(self, folder: &Path) -> bool {
         let is_whole = |line: &str| {
             line.split_once(' ')
                 .is_some_and(|(size, name)| folder.join(name).metadata().is_ok_and(|own| size.parse() == Ok(own.len())))
         };
-        self.crates().iter().all(|name| library(folder, name).exists())
+        self.is_in(folder)
             && fs::read_to_string(folder.join(SIZES))
                 .is_ok_and(|sizes| sizes.strip_suffix("end").is_some_and(|all| all.lines().all(is_whole)))
     }
@@ -142,7 +147,7 @@ impl Runtime {
     }
 
     fn at(place: &Path, part: Part) -> Option<Runtime> {
-        Entry::hold(place).filter(|entry| part.is_in(&entry.path)).map(|entry| Runtime { part, entry })
+        Entry::hold(place).filter(|entry| part.is_whole_in(&entry.path)).map(|entry| Runtime { part, entry })
     }
 
     /// The part as the cache has it, or else what came with rqc to do its work.

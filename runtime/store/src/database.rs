@@ -2,6 +2,7 @@
 //!
 //! A write adds new files and ends by renaming a new catalog into place, so a reader sees one whole version.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashSet};
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Write};
@@ -167,9 +168,15 @@ impl Database {
         }
     }
 
+    /// A mapping lasts as long as the process, which may have only so many. So each file is mapped once.
     pub(crate) fn map(&self, file: FileId) -> Result<Array, Error> {
+        static MAPPED: Mutex<BTreeMap<(FileId, Stamp), Array>> = Mutex::new(BTreeMap::new());
         self.verify([file])?;
-        Array::map(&self.path(file)).map_err(|cause| Error::io("read", &self.path(file), cause))
+        let (path, mut mapped) = (self.path(file), MAPPED.lock().unwrap_or_else(PoisonError::into_inner));
+        Ok(match mapped.entry((file, stamp(&path)?)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => *new.insert(Array::map(&path).map_err(|cause| Error::io("read", &path, cause))?),
+        })
     }
 
     /// Runs `change` on the newest version, as the only writer, and commits it unless it fails.

@@ -132,3 +132,11 @@ fn a_shadow_takes_writes_that_its_origin_never_sees() {
     assert_eq!(read(&shadow, "node", 0), [3, 1, 2, 9].map(Value::Int));
     assert!(snapshot(folder.path()) == before);
 }
+
+#[test]
+fn a_file_is_mapped_once_however_often_it_is_read() {
+    let (folder, database) = database_of([3, 1, 2]);
+    (0..100).for_each(|_| assert_eq!(database.values(&database.catalog().tables[0], 0).unwrap().len(), 3));
+    let mappings = fs::read_to_string("/proc/self/maps").unwrap();
+    assert!(mappings.matches(folder.path().to_str().unwrap()).count() <= 1);
+}
