@@ -18,7 +18,7 @@ ZSH_FILE := share/zsh/site-functions/_rqc
 FISH_FILE := share/fish/vendor_completions.d/rqc.fish
 COMPLETIONS := $(BASH_FILE) $(ZSH_FILE) $(FISH_FILE)
 
-.PHONY: build demo tools test lint fuzz bench bench-import bench-trends bench-packages bench-approximate bench-decoders bench-matrix generated expected install uninstall dist test-install
+.PHONY: build demo tools test lint fuzz bench bench-import bench-trends bench-packages bench-approximate bench-decoders bench-matrix chart generated expected install uninstall dist test-install
 
 build:
 	cargo build --release --locked
@@ -73,6 +73,11 @@ bench-decoders:
 
 bench-matrix:
 	cargo bench --locked -p rqc-learning --bench matrix
+
+# Draws the first table of docs/performance.md. Rows without plain ratios are left out.
+chart: build
+	awk -F ' *[|] *' 'BEGIN { print "suite,mean ratio,least ratio" } /^## / { exit } $$4 ~ /^[0-9]/ { print $$2 "," $$4 "," $$5 }' docs/performance.md > target/ratios.csv
+	$(RQC) run -c "FROM 'target/ratios.csv'" --plot docs/performance.svg
 
 # Rewrites generated/ with what rqc emits now.
 generated: build
