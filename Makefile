@@ -5,8 +5,12 @@ SUITES ?= relationship graph wordnet tpch ordered windows compare
 RACE ?=
 # The fuzzers that `make fuzz` runs.
 TARGETS ?= query text database
+# How many queries `make test-random` draws, and from which seed.
+QUERIES ?= 20000
+SEED ?= 1000
 
 CHECKS := target/python/checks
+COMPOSED := RQC_CACHE_DIR=$(abspath $(dir $(RQC)))/test-cache $(CHECKS)/bin/python -B tests/composed/run.py --rqc $(RQC)
 PEERS := target/python/peers
 WORDNET := --db target/demo.db
 DIST := target/dist
@@ -18,7 +22,7 @@ ZSH_FILE := share/zsh/site-functions/_rqc
 FISH_FILE := share/fish/vendor_completions.d/rqc.fish
 COMPLETIONS := $(BASH_FILE) $(ZSH_FILE) $(FISH_FILE)
 
-.PHONY: build demo tools test lint fuzz bench bench-import bench-trends bench-packages bench-approximate bench-decoders bench-matrix chart generated expected install uninstall dist test-install
+.PHONY: build demo tools test test-random lint fuzz bench bench-import bench-trends bench-packages bench-approximate bench-decoders bench-matrix chart generated expected install uninstall dist test-install
 
 build:
 	cargo build --release --locked
@@ -42,6 +46,10 @@ test lint: export CCACHE_NOHASHDIR ?= 1
 
 test: lint build
 	cargo test --release --locked --workspace --exclude rqc-generated --exclude rqc-fuzz --no-fail-fast
+	$(COMPOSED)
+
+test-random: build $(CHECKS)/ready
+	$(COMPOSED) --queries $(QUERIES) --seed $(SEED)
 
 lint: tools $(CHECKS)/ready
 	cargo fmt --all --check

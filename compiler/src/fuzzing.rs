@@ -58,7 +58,7 @@ impl Tables for Fixed<'_> {
 pub fn errors(text: &str, catalog: &Catalog) -> Vec<String> {
     let compile = |query: &ast::Query| {
         let bound = Binder::new(&mut Fixed(catalog)).query(query)?;
-        let program = lower::lower(&[rules::rewrite(bound, &[])?])?;
+        let program = lower::lower(&[rules::rewrite(bound, &[], None)?])?;
         program.verify().map_err(Error::bug)?;
         emit::source(emit::emit(&program))
     };

@@ -5,15 +5,21 @@ use std::fmt;
 /// As its first line, this puts any text in the dialect of `.a` files.
 pub const AQUERY_LINE: &str = "-- dialect: aquery";
 
+pub const ROWID: &str = "rowid";
+
 pub struct Source {
     pub name: String,
     pub text: String,
+    /// Whether the word stands anywhere in the text. If not, no table needs its rows numbered.
+    pub has_rowid: bool,
 }
 
 impl Source {
     /// A source lives until the process ends, so that a span is plain data.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> &'static Source {
-        Box::leak(Box::new(Source { name: name.into(), text: text.into() }))
+        let text: String = text.into();
+        let has_rowid = text.as_bytes().windows(ROWID.len()).any(|word| word.eq_ignore_ascii_case(ROWID.as_bytes()));
+        Box::leak(Box::new(Source { name: name.into(), text, has_rowid }))
     }
 
     /// Whether it is written as the published AQuery systems write.

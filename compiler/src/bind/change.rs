@@ -9,7 +9,7 @@ use rqc_values::Type;
 use super::Binder;
 use super::arrable::Arrable;
 use super::coerce::convert;
-use super::from::scan;
+use super::from::{number_rows, scan};
 use super::scope::{Frame, Scope};
 use super::subquery::{attach, filter};
 use crate::error::{Error, Result};
@@ -100,10 +100,11 @@ impl Binder<'_> {
         let names: Vec<Name> = assignments.iter().map(|(name, _)| name.clone()).collect();
         let assigned = positions(&relation.table.schema, &names)?;
         let fields = &relation.table.schema.fields;
-        let (table, scope) = scan(relation.clone(), &change.alias.as_ref().unwrap_or(&change.table).text);
+        let (mut table, mut scope) = scan(relation.clone(), &change.alias.as_ref().unwrap_or(&change.table).text);
         let mut outputs: Vec<(String, Column)> =
             scope.0.iter().map(|entry| (entry.name.clone(), entry.column)).collect();
 
+        number_rows(&mut table, &mut scope, change.table.span);
         let (span, alone) = (change.table.span, change.from.is_empty());
         let is_ordered = !change.assuming.is_empty() || !change.group_by.is_empty();
         if is_ordered && !alone {

@@ -1,6 +1,6 @@
 //! Binds FROM: tables, files, views, series and joins.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use rqc_store::{Field, View, same_name};
@@ -16,7 +16,7 @@ use super::subquery::{Attachment, attach};
 use super::{Binder, Named};
 use crate::error::{Error, Result};
 use crate::plan::{Column, Comparison, Expr, JoinKind, Op, Plan, Query, Relation, Renaming, Scan};
-use crate::source::{Source, Span};
+use crate::source::{ROWID, Source, Span};
 use crate::syntax::ast::{self, JoinOn, Name, TableKind};
 use crate::syntax::parse_query;
 
@@ -55,6 +55,16 @@ pub fn scan(relation: Rc<Relation>, alias: &str) -> Bound {
     (plan, scope)
 }
 
+/// Gives a stored table its `rowid`, unless it has a column of that name, or the query cannot mean it.
+pub fn number_rows(plan: &mut Plan, scope: &mut Scope, span: Span) {
+    let is_taken = scope.0.iter().any(|entry| same_name(&entry.name, ROWID));
+    if let Some(first) = scope.0.first().filter(|_| span.source.has_rowid && !span.source.is_aquery() && !is_taken) {
+        let column = Column::new(&format!("{}.{ROWID}", first.table), Type::BigInt);
+        scope.0.push(Entry { hidden: true, is_row_number: true, ..Entry::new(&first.table, ROWID, column) });
+        plan.update(|plan| plan.numbered(column));
+    }
+}
+
 fn with_lists_as_text(relation: Rc<Relation>) -> Rc<Relation> {
     let is_list = |field: &Field| matches!(field.ty, Type::List(_));
     if !relation.table.schema.fields.iter().any(is_list) {
@@ -67,20 +77,25 @@ fn with_lists_as_text(relation: Rc<Relation>) -> Rc<Relation> {
 
 const MOST_TABLES: usize = 5000;
 
-/// A query as a table. A name that is repeated gets a number.
+/// A query as a table. A name that is repeated gets a number, and a column that is repeated a copy, since a grouping
+/// set may hold one without the other.
 pub fn derived(query: Query, alias: &str) -> Bound {
     // Each name that is taken, with the last number that was tried after it.
     let (mut scope, mut taken) = (Scope::default(), BTreeMap::<String, usize>::new());
-    for (name, column) in query.outputs {
+    let (mut seen, mut repeats) = (BTreeSet::new(), Vec::new());
+    for (name, mut column) in query.outputs {
         let (mut free, mut number) = (name.clone(), taken.get(&name.to_lowercase()).copied().unwrap_or(0));
         while taken.contains_key(&free.to_lowercase()) {
             number += 1;
             free = format!("{name}_{number}");
         }
         taken.extend([(free.to_lowercase(), 0), (name.to_lowercase(), number)]);
+        if !seen.insert(column) {
+            column = repeats.push_mut((column.renewed(), column.into())).0;
+        }
         scope.0.push(Entry::new(alias, &free, column));
     }
-    (query.plan, scope)
+    (query.plan.map(repeats), scope)
 }
 
 impl Binder<'_> {
@@ -108,7 +123,7 @@ impl Binder<'_> {
     pub(super) fn table(&mut self, table: &ast::Table) -> Result<Bound> {
         self.count_table(table.span)?;
         let alias = |default: &str| table.alias.as_ref().map_or(default, |alias| &alias.text).to_owned();
-        let (plan, mut scope) = match &table.kind {
+        let (mut plan, mut scope) = match &table.kind {
             TableKind::Named(name) => self.named(name, &alias(&name.text))?,
             TableKind::File(file) => {
                 let relation = self.tables.file(file).map_err(|error| error.or_at(table.span))?;
@@ -128,6 +143,16 @@ impl Binder<'_> {
             for (entry, (name, _)) in scope.0.iter_mut().zip(outputs) {
                 (entry.table, entry.name) = (alias.text.clone(), name);
             }
+        }
+        let is_stored = match &table.kind {
+            TableKind::Named(name) => {
+                self.ctes.iter().all(|(own, _)| !same_name(own, &name.text))
+                    && matches!(self.tables.named(&name.text), Some(Named::Table(_)))
+            }
+            kind => matches!(kind, TableKind::File(_)),
+        };
+        if is_stored {
+            number_rows(&mut plan, &mut scope, table.span);
         }
         Ok((plan, scope))
     }
@@ -220,8 +245,7 @@ impl Binder<'_> {
         }
         let plan = match (join.kind, join.as_of) {
             (ast::JoinKind::Inner | ast::JoinKind::Left, true) => {
-                check_as_of(&conditions, &left, &right, span)?;
-                left.join(JoinKind::AsOf { outer: join.kind == ast::JoinKind::Left }, right, conditions)
+                as_of_join(left, right, conditions, join.kind == ast::JoinKind::Left, span)?
             }
             (_, true) => return Err(Error::unsupported(span, "an ASOF join other than an inner or a left one")),
             (ast::JoinKind::Inner, _) => {
@@ -331,14 +355,32 @@ fn attach_to_sides(left: &mut Plan, right: &mut Plan, attachments: Vec<Attachmen
     Ok(())
 }
 
-fn check_as_of(conditions: &[Expr], left: &Plan, right: &Plan, span: Span) -> Result<()> {
-    let (left, right) = (left.columns(), right.columns());
-    let across = conditions.iter().filter(|condition| condition.uses_any(&left) && condition.uses_any(&right));
-    let kinds =
-        across.map(|test| test.as_comparison(|a| !a.uses_any(&right), |b| !b.uses_any(&left)).map(|found| found.1));
-    match kinds.filter(|kind| *kind != Some(Comparison::Equal)).collect::<Vec<_>>()[..] {
-        [Some(comparison)] if comparison != Comparison::NotEqual => Ok(()),
-        _ => Err(Error::at(span, "an ASOF join needs one inequality between its sides, and otherwise only equalities")),
+fn as_of_join(left: Plan, right: Plan, conditions: Vec<Expr>, outer: bool, span: Span) -> Result<Plan> {
+    let (left_columns, right_columns) = (left.columns(), right.columns());
+    let misshapen =
+        || Error::at(span, "an ASOF join needs one inequality between its sides, and otherwise only equalities");
+    let (mut filters, mut tests, mut inequalities) = (Vec::new(), Vec::new(), 0);
+    for test in conditions {
+        match (test.uses_any(&left_columns), test.uses_any(&right_columns)) {
+            // The nearest row is one of those that pass.
+            (false, true) => filters.push(test),
+            (_, false) => tests.push(test),
+            (true, true) => {
+                match test.as_comparison(|a| !a.uses_any(&right_columns), |b| b.uses_only(&right_columns)) {
+                    None | Some((_, Comparison::NotEqual, _)) => return Err(misshapen()),
+                    Some((_, Comparison::Equal, _)) => tests.push(test),
+                    Some((a, comparison, b)) => {
+                        inequalities += 1;
+                        tests.push(Expr::test(Op::Nearest(comparison), vec![a.clone(), b.clone()]));
+                    }
+                }
+            }
+        }
+    }
+    if inequalities == 1 {
+        Ok(left.join(JoinKind::AsOf { outer }, right.filter(filters), tests))
+    } else {
+        Err(misshapen())
     }
 }
 

@@ -5,8 +5,14 @@ use super::scope::Frame;
 use super::sets::each_set;
 use super::subquery::{Attachment, attach, take_needed};
 use crate::error::{Error, Result};
-use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Reducer, Renaming, Sorting};
+use crate::plan::{Aggregate, Column, Expr, JoinKind, Op, Plan, Reducer, Renaming, Sorting};
 use crate::source::Span;
+
+/// A key's expression in a form that differs from those of the `earlier` keys that have the same.
+pub fn distinguished(key: Expr, earlier: usize) -> Expr {
+    let ty = key.ty;
+    (0..earlier).fold(key, |key, _| Expr::call(Op::Coalesce, vec![key], ty))
+}
 
 /// Groups `plan` by each of `sets`, and rewrites `later`, which were bound on its rows, to use the groups. So are
 /// the subqueries that are left in the frame.

@@ -27,6 +27,7 @@ struct Clauses {
 impl Binder<'_> {
     pub(super) fn package(&mut self, package: &ast::Package) -> Result<Query> {
         let ((plan, scope), span) = (self.from(&package.from)?, package.span);
+        let scope = scope.without_row_numbers();
         let outputs = shown(&package.shown, &scope, span)?;
         let (clauses, mut frame) = self.within(scope, |binder| {
             (binder.frame().rows, binder.frame().order) = (Some(plan), Order::Unused);

@@ -6,12 +6,13 @@ use super::Binder;
 use super::aggregate::BoundAggregate;
 use super::defined::Expansion;
 use super::function::function;
+use super::grouping::distinguished;
 use super::online::Estimating;
 use super::placement::Windowed;
 use super::subquery::Attachment;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Expr, Plan};
-use crate::source::Span;
+use crate::source::{ROWID, Span};
 use crate::syntax::ast::{self, Name};
 
 #[derive(Clone)]
@@ -21,6 +22,8 @@ pub struct Entry {
     pub column: Column,
     /// A column that USING has merged is reached only through its table.
     pub hidden: bool,
+    /// A table's `rowid`. No `*` shows it, and its bare name means it only where no column has that name.
+    pub is_row_number: bool,
     /// Why the importer could not read it.
     pub unreadable: Option<String>,
     /// Why the importer left it as text.
@@ -52,6 +55,8 @@ pub struct Frame {
     pub order: Order,
     /// The select list's aliases, which its other clauses may use.
     pub aliases: Vec<(String, ast::Expr)>,
+    /// The aliases of grouping keys that repeat an earlier key, each with the number of those.
+    pub repeated_keys: Vec<(String, usize)>,
     /// In HAVING and ORDER BY, an alias wins over a column that is not among these grouped ones.
     pub aliases_win_over: Option<Vec<Column>>,
     /// The clause being bound, if it can have no aggregates.
@@ -91,7 +96,8 @@ impl Frame {
 
 impl Entry {
     pub fn new(table: &str, name: &str, column: Column) -> Entry {
-        Entry { table: table.into(), name: name.into(), column, hidden: false, unreadable: None, caveat: None }
+        let (table, name) = (table.into(), name.into());
+        Entry { table, name, column, hidden: false, is_row_number: false, unreadable: None, caveat: None }
     }
 
     pub fn expr(&self, span: Span) -> Result<Expr> {
@@ -106,6 +112,18 @@ impl Scope {
     /// The position of the entry that a name means, if any does.
     pub fn find(&self, table: Option<&Name>, name: &Name) -> Result<Option<usize>> {
         let in_reach = |entry: &Entry| table.map_or(!entry.hidden, |table| same_name(&entry.table, &table.text));
+        match self.find_among(name, in_reach)? {
+            None if table.is_none() => self.find_among(name, |entry| entry.is_row_number),
+            found => Ok(found),
+        }
+    }
+
+    pub fn without_row_numbers(mut self) -> Scope {
+        self.0.retain(|entry| !entry.is_row_number);
+        self
+    }
+
+    fn find_among(&self, name: &Name, in_reach: impl Fn(&Entry) -> bool) -> Result<Option<usize>> {
         let mut found =
             self.0.iter().enumerate().filter(|(_, entry)| in_reach(entry) && same_name(&entry.name, &name.text));
         match (found.next(), found.next()) {
@@ -183,7 +201,7 @@ impl Binder<'_> {
         match argument {
             Some(argument) => Ok(argument),
             None if matches!(&*word, "current_date" | "current_timestamp") => function(&word, Vec::new(), span),
-            None if word == "rowid" => self.use_order("ROWID", span).and_then(|()| self.frame().position(span)),
+            None if word == ROWID => self.use_order("ROWID", span).and_then(|()| self.frame().position(span)),
             None if table.is_none() => self.variable_value(name, span)?.ok_or_else(|| self.unknown_column(table, name)),
             None => Err(self.unknown_column(table, name)),
         }
@@ -192,7 +210,9 @@ impl Binder<'_> {
     /// An alias's expression sees the columns, and only the aliases before it.
     fn alias(&mut self, position: usize) -> Result<Expr> {
         let (later, wins) = (self.frame().aliases.split_off(position), self.frame().aliases_win_over.take());
-        let result = self.expr(&later[0].1);
+        let repeated = self.frame().repeated_keys.iter().find(|(alias, _)| *alias == later[0].0);
+        let earlier = repeated.map_or(0, |(_, earlier)| *earlier);
+        let result = self.expr(&later[0].1).map(|expr| distinguished(expr, earlier));
         self.frame().aliases.extend(later);
         self.frame().aliases_win_over = wins;
         result

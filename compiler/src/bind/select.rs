@@ -5,6 +5,7 @@ use rqc_store::same_name;
 
 use super::Binder;
 use super::assembly::{Clauses, assemble};
+use super::grouping::distinguished;
 use super::query::{Position, position};
 use super::scope::Order;
 use super::title::title;
@@ -44,6 +45,10 @@ impl Binder<'_> {
     /// Starts on the clauses of a query that has rows.
     pub(super) fn assume(&mut self, keys: &[ast::OrderItem], is_aquery: bool, span: Span) -> Result<Vec<Sorting>> {
         self.frame().order = if is_aquery || !keys.is_empty() { Order::Assumed } else { Order::Unused };
+        if self.frame().order == Order::Assumed {
+            // Here ROWID is the position in the assumed order.
+            self.frame().scope = std::mem::take(&mut self.frame().scope).without_row_numbers();
+        }
         self.without_aggregates("ASSUMING", |binder| binder.sortings(keys, span))
     }
 
@@ -76,8 +81,14 @@ impl Binder<'_> {
                 self.conditions(condition, if select.compare.is_some() { "the HAVING of COMPARE" } else { "WHERE" })?;
             self.frame().aliases.clear();
         }
+        let mut keys = Vec::new();
         for item in &select.items {
             self.select_item(item, &mut clauses.items)?;
+            if let (Some(GroupBy::Sets(sets)), SelectItem::Expr { alias, .. }) = (&select.group_by, item)
+                && sets.len() > 1
+            {
+                self.keep_key_apart(sets, alias.as_ref(), &mut clauses.items, &mut keys);
+            }
             if clauses.items.len().max(select.items.len()) > MOST_COLUMNS {
                 return Err(Error::new(format!("a result has too many columns: the limit is {MOST_COLUMNS}")));
             }
@@ -133,7 +144,7 @@ impl Binder<'_> {
                 return Ok(());
             }
         };
-        let scope = self.frame().scope.clone();
+        let scope = self.frame().scope.clone().without_row_numbers();
         let shown =
             scope.0.iter().filter(|entry| table.as_ref().map_or(!entry.hidden, |t| same_name(&entry.table, &t.text)));
         for name in exclude.iter().chain(replace.iter().map(|(_, name)| name)) {
@@ -159,6 +170,30 @@ impl Binder<'_> {
             }
             _ => Err(Error::at(span, "`*` stands for no column here")),
         }
+    }
+
+    /// Two items that grouping sets name are two keys, even if they have one expression. `keys` are those so far.
+    fn keep_key_apart(
+        &mut self,
+        sets: &[Vec<ast::Expr>],
+        alias: Option<&ast::Name>,
+        items: &mut [(String, Expr)],
+        keys: &mut Vec<Expr>,
+    ) {
+        let (number, frame) = (items.len().to_string(), self.frame());
+        let is_named = |key: &ast::Expr| match &key.kind {
+            ast::ExprKind::Number(digits) => *digits == number,
+            ast::ExprKind::Column { table: None, name } => {
+                alias.is_some_and(|alias| same_name(&alias.text, &name.text))
+                    && matches!(frame.scope.find(None, name), Ok(None))
+            }
+            _ => false,
+        };
+        let Some((name, expr)) = items.last_mut().filter(|_| sets.iter().flatten().any(is_named)) else { return };
+        let earlier = keys.iter().filter(|key| *key == expr).count();
+        keys.push(expr.clone());
+        *expr = distinguished(expr.clone(), earlier);
+        frame.repeated_keys.push((name.clone(), earlier));
     }
 
     fn grouping_sets(&mut self, group_by: &GroupBy, items: &[(String, Expr)]) -> Result<Vec<Vec<Expr>>> {

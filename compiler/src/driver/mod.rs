@@ -41,8 +41,8 @@ pub struct Driver<'a> {
 
 impl Driver<'_> {
     /// It changes with the toolchain and the processor. There is none before the first compile.
-    pub fn fingerprint(&self) -> Option<String> {
-        Toolchain::remembered(self.cache).map(|toolchain| Runtime::key(&toolchain, Part::Plain))
+    pub fn fingerprint(&self) -> Option<(String, bool)> {
+        Toolchain::remembered(self.cache).map(|toolchain| (Runtime::key(&toolchain, Part::Plain), rustc::is_checking()))
     }
 
     pub fn is_whole(&self, binary: &Path) -> bool {
@@ -71,8 +71,8 @@ impl Driver<'_> {
             let runtime = self.console.timed("prepare", || Runtime::prepare(self, &toolchain, &parts))?;
             self.console.timed("compile", || {
                 let _spinner = self.console.spinner("compiling the query");
-                let (scratch, flags) = (self.cache.scratch()?, [level.into(), "-Ctarget-cpu=native".into()]);
-                let flags = [&flags[..], &objects.link_arguments()].concat();
+                let (scratch, flags) = (self.cache.scratch()?, level.iter().chain(&["-Ctarget-cpu=native"]));
+                let flags: Vec<_> = flags.map(Into::into).chain(objects.link_arguments()).collect();
                 let made = rustc::compile(self.cache, &scratch, &toolchain, &runtime, &emit::source(items)?, &flags)?;
                 cache::move_sealed(&made, &binary)?;
                 let _spared = Entry::hold(&binary);

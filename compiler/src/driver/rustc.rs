@@ -52,8 +52,17 @@ pub fn probe(toolchain: &Toolchain, scratch: &Scratch, is_static: bool) -> Resul
     Ok(())
 }
 
-pub fn optimisation(program: &Program) -> &'static str {
-    if program.is_slight { "-Copt-level=0" } else { "-Copt-level=3" }
+/// Whether programs are built for tests of rqc itself: quickly, and so that arithmetic that wraps stops them.
+pub fn is_checking() -> bool {
+    std::env::var_os("RQC_CHECKED_BUILD").is_some()
+}
+
+pub fn optimisation(program: &Program) -> &'static [&'static str] {
+    match (is_checking(), program.is_slight) {
+        (true, _) => &["-Copt-level=0", "-Coverflow-checks=on"],
+        (false, true) => &["-Copt-level=0"],
+        (false, false) => &["-Copt-level=3"],
+    }
 }
 
 /// Makes a binary within `scratch`.

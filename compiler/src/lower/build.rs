@@ -8,7 +8,7 @@ use super::row::{Field, Form, Row, has_fields, hash};
 use super::value::Value;
 use crate::error::Result;
 use crate::loops::{Arrangement, Binary, Method, Name, SINK, State, Step, THIS, Term};
-use crate::plan::{Column, Comparison, Expr, JoinKind, Plan};
+use crate::plan::{Column, Comparison, Expr, JoinKind, Op, Plan};
 
 /// A key in the one form in which both sides have it.
 pub struct Matched {
@@ -101,9 +101,6 @@ impl Lowering {
             return Ok(());
         }
 
-        // The nearest row must be one that passes the other tests.
-        let own_tests = probe.rest.iter().filter(|test| is_as_of && test.uses_only(&own));
-        building.filter(&own_tests.cloned().collect::<Vec<_>>());
         let mut keys: Vec<Matched> = probe.keys.iter().map(|key| match_up(nest, &mut building, key)).collect();
         let row = Row::of(&mut building, &carried);
         let is_right = |expr: &Expr| expr.uses_only(&own) && !expr.is_constant();
@@ -113,8 +110,12 @@ impl Lowering {
             .filter_map(|test| Some((test, test.as_comparison(is_right, |left| !left.uses_any(&own))?)));
         let mut inequalities =
             inequalities.filter(|(_, found)| !matches!(found.1, Comparison::Equal | Comparison::NotEqual));
-        let record = match inequalities.next().filter(|_| keys.is_empty() || is_as_of) {
-            Some((_, (right, comparison, left))) => {
+        let nearest = probe.rest.iter().find_map(|test| match (test.op(), test.args()) {
+            (Some(Op::Nearest(comparison)), [left, right]) => Some((right, comparison.flipped(), left)),
+            _ => None,
+        });
+        let record = match nearest.or_else(|| inequalities.next().filter(|_| keys.is_empty()).map(|found| found.1)) {
+            Some((right, comparison, left)) => {
                 keys.push(match_up(nest, &mut building, &Key { left, right, same: false }));
                 let candidates = self.search_sorted(nest, building, &keys, &row, &carried, comparison);
                 let record = nest.each_match(

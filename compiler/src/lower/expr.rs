@@ -120,6 +120,7 @@ impl Nest {
             Op::And | Op::Or | Op::Not | Op::Compare(_) | Op::Same | Op::IsNull => {
                 form.with(self.has_truth(expr, true))
             }
+            Op::Nearest(comparison) => self.value(&Expr::test(Op::Compare(comparison), args.to_vec())),
             Op::Case => self.guarded(|nest| nest.case(args, form)),
             Op::Coalesce => self.guarded(|nest| nest.coalesce(args, form)),
             Op::Greatest | Op::Least => {

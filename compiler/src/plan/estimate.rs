@@ -184,7 +184,7 @@ fn single(condition: &Expr, inputs: &[&Plan], fewest: &dyn Fn() -> f64) -> f64 {
         Some(Op::Not) => (1.0 - share(args, inputs, fewest)).max(0.01),
         Some(Op::Compare(Comparison::Equal) | Op::Same) => equal(),
         Some(Op::Compare(Comparison::NotEqual)) => (1.0 - equal()).max(0.01),
-        Some(Op::Compare(_)) => 0.4,
+        Some(Op::Compare(_) | Op::Nearest(_)) => 0.4,
         Some(Op::IsNull) => {
             let origin = args[0].as_column().and_then(|column| inputs.iter().find_map(|input| input.origin(column)));
             origin.map_or(0.1, |(table, at)| (table.statistics[at].nulls as f64 / table.rows.max(1) as f64).max(0.01))

@@ -73,6 +73,8 @@ pub enum Op {
     /// Of an integer or a decimal, to this many digits after the point.
     Round(Rounding, i32, Span),
     Compare(Comparison),
+    /// The inequality of an ASOF join, of a left and a right value. It picks a row, so it never leaves its join.
+    Nearest(Comparison),
     /// IS NOT DISTINCT FROM.
     Same,
     And,

@@ -14,6 +14,7 @@ mod online;
 mod package;
 mod print;
 mod properties;
+mod range;
 mod reach;
 mod recursion;
 mod size;
@@ -31,6 +32,7 @@ pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Round
 pub use native::Native;
 pub use online::{Estimate, Online, Walk};
 pub use package::{Combination, Linear, Package, Test};
+pub use range::Range;
 pub use reach::{End, Hop, Lengths, Reach};
 pub use recursion::{Latest, Recursion};
 use rqc_store::{FileId, IndexKey, Table};
@@ -96,7 +98,8 @@ pub enum Plan {
     /// A random walk before its first step. Each inner join on top of it goes on with one of its matches.
     Start,
     Order(Box<Order>),
-    /// Each input row, with a number that rises in the input's order. Only that order has a meaning, not the numbers.
+    /// Each input row, with a number that rises in the input's order. Of one table, under any filters, it is the
+    /// row's position there. Otherwise only the order has a meaning.
     Numbered {
         input: Box<Plan>,
         column: Column,
@@ -182,7 +185,7 @@ pub enum JoinKind {
     Anti,
     /// Each left row, with whether it has a match.
     Mark(Column),
-    /// The nearest match by the one inequality among the conditions. `outer` keeps the rows that have none.
+    /// The nearest match by the [`Op::Nearest`] among the conditions. `outer` keeps the rows that have none.
     AsOf {
         outer: bool,
     },

@@ -40,7 +40,7 @@ impl Display for Expr {
             Op::Round(Rounding::Down, ..) => ("floor", false),
             Op::Round(Rounding::Up, ..) => ("ceil", false),
             Op::Round(Rounding::TowardsZero, ..) => ("trunc", false),
-            Op::Compare(comparison) => (comparison.symbol(), true),
+            Op::Compare(comparison) | Op::Nearest(comparison) => (comparison.symbol(), true),
             Op::Same => ("IS", true),
             Op::And => ("AND", true),
             Op::Or => ("OR", true),

@@ -25,6 +25,8 @@ pub fn apply(query: &mut Query, may_delay: bool) {
     }
     let (values, mut expansions) = (used_as_values(query), Expansions::new());
     query.plan.transform(&mut |node| match node {
+        // These numbers are the positions in the table.
+        Plan::Numbered { input, .. } if input.is_one_table() => {}
         Plan::Numbered { input, column } => {
             let keys = sequence(input);
             if may_delay && !values.contains(column) {

@@ -68,6 +68,9 @@ impl Switches<'_> {
 
 type Rule = (&'static str, fn(&mut Query, Switches));
 
+/// It always runs. With `delay_sorts` on, it does that rule's work too.
+const NUMBER_TABLES: &str = "number_tables";
+
 const INLINE: Rule = ("inline_shared", |query, _| inline_shared::apply(query));
 const SIMPLIFY: Rule = ("simplify", |query, _| simplify::apply(query));
 const PUSH: Rule = ("push_filters", |query, _| push_filters::apply(&mut query.plan));
@@ -78,7 +81,7 @@ const DROP_SORTS: Rule = ("drop_sorts", |query, _| drop_sorts::apply(&mut query.
 const NORMALISING: [Rule; 7] = [
     SIMPLIFY,
     ("regroup_sums", |query, _| groups::regroup_sums::apply(&mut query.plan)),
-    ("number_tables", |query, switches| delay_sorts::apply(query, switches.allow("delay_sorts"))),
+    (NUMBER_TABLES, |query, switches| delay_sorts::apply(query, switches.allow("delay_sorts"))),
     ("factor_disjunctions", |query, _| factor_disjunctions::apply(&mut query.plan)),
     PUSH,
     PRUNE,
@@ -122,12 +125,22 @@ struct Rewriter<'a> {
     switches: Switches<'a>,
     /// Each shared query that has been met, and what became of it.
     shared: Vec<(Rc<Query>, Rc<Query>)>,
+    /// The rules that have changed the plan, if that is asked.
+    fired: Option<&'a mut Vec<&'static str>>,
 }
 
 impl Rewriter<'_> {
-    fn run(&self, query: &mut Query, rules: &[Rule]) -> Result<()> {
-        for (name, rule) in rules.iter().filter(|(name, _)| self.switches.allow(name)) {
-            rule(query, self.switches);
+    fn run(&mut self, query: &mut Query, rules: &[Rule]) -> Result<()> {
+        let switches = self.switches;
+        for (name, rule) in rules.iter().filter(|(name, _)| switches.allow(name)) {
+            let before = self.fired.is_some().then(|| query.to_string());
+            rule(query, switches);
+            let shown = if *name == NUMBER_TABLES && switches.allow("delay_sorts") { "delay_sorts" } else { name };
+            if let Some(fired) = self.fired.as_mut().filter(|fired| !fired.contains(&shown))
+                && before != Some(query.to_string())
+            {
+                fired.push(shown);
+            }
             query.verify().map_err(|cause| Error::bug(format!("after the rule {name}, {cause}")))?;
         }
         Ok(())
@@ -157,8 +170,9 @@ impl Rewriter<'_> {
     }
 }
 
-pub fn rewrite(mut query: Query, disabled: &[String]) -> Result<Query> {
-    let mut rewriter = Rewriter { switches: Switches(disabled), shared: Vec::new() };
+/// `fired` gains the name of each rule that changes the plan.
+pub fn rewrite(mut query: Query, disabled: &[String], fired: Option<&mut Vec<&'static str>>) -> Result<Query> {
+    let mut rewriter = Rewriter { switches: Switches(disabled), shared: Vec::new(), fired };
     query.check_expressions()?;
     rewriter.run(&mut query, &[INLINE])?;
     query = rewriter.rewrite(query)?;

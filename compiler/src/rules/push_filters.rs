@@ -1,7 +1,7 @@
 //! Moves each condition as near to the scans as it can go, and turns outer joins and marks into what the conditions
 //! above them allow.
 
-use crate::plan::{Column, Expr, Join, JoinKind, Plan, Renaming};
+use crate::plan::{Column, Expr, Join, JoinKind, Op, Plan, Renaming};
 
 /// A condition is not rewritten in terms of definitions that have more nodes than this.
 const LARGE: usize = 200;
@@ -106,5 +106,9 @@ fn push_into_join(join: &mut Join, above: &mut Vec<Expr>, mut made: Vec<Column>)
     let mut to_left = take(&mut join.conditions, |test| drops_unmatched && !test.uses_any(&made));
     to_left.append(&mut take(above, |test| !test.uses_any(&made)));
     push(&mut join.left, to_left);
-    push(&mut join.right, take(&mut join.conditions, |test| test.uses_any(&right) && !test.uses_any(&left)));
+    let is_own = |test: &Expr| test.uses_any(&right) && !test.uses_any(&left);
+    push(
+        &mut join.right,
+        take(&mut join.conditions, |test| is_own(test) && !matches!(test.op(), Some(Op::Nearest(_)))),
+    );
 }

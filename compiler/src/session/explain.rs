@@ -11,6 +11,8 @@ use crate::source::printable;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Stage {
+    /// The rules that changed the plan, in the order in which they first did
+    Rules,
     /// The relational plan, after its rewrites
     Plan,
     /// The pipelines and their state
@@ -25,6 +27,7 @@ impl Session<'_> {
         let Purpose::Explain { stage, analyze } = self.context.purpose else { return Ok(()) };
         let queries = [query];
         let mut text = match stage {
+            Stage::Rules => format!("rules: {}\n", self.fired.join(", ")),
             Stage::Plan => printable(&queries[0].to_string()),
             Stage::Loops => printable(&lower(&queries)?.to_string()),
             Stage::Rust => emit::source(emit::emit(&lower(&queries)?))?,

@@ -94,6 +94,8 @@ pub struct Session<'a> {
     unnoted: Option<(&'static Source, String)>,
     /// Whether EXPLAIN shows the queries inside other statements: it does when the file has no others.
     explains_changes: bool,
+    /// The rules that changed the last plan, if they are to be explained.
+    fired: Vec<&'static str>,
     /// The statements that wait for more of their kind. At most one of the two holds any.
     queries: Vec<Query>,
     insertions: Insertions,
@@ -129,6 +131,7 @@ impl<'a> Session<'a> {
             source_name: "",
             unnoted: None,
             explains_changes: false,
+            fired: Vec::new(),
             queries: Vec::new(),
             insertions: Insertions::default(),
         })

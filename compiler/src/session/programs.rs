@@ -6,7 +6,7 @@ use rqc_values::output::{Format, RowsError, Style, read_rows};
 use rqc_values::{Column, Type};
 
 use super::launch::Launch;
-use super::{Context, Destination, Purpose, Session, parameters};
+use super::{Context, Destination, Purpose, Session, Stage, parameters};
 use crate::bind::{Binder, stored_type};
 use crate::driver::{self, Invocation, Temporary};
 use crate::error::{Error, Result};
@@ -53,7 +53,9 @@ impl Session<'_> {
         for _ in 0..MOST_ROUNDS {
             let bound = bind(self)?;
             parameters::check(&bound, self.context)?;
-            let query = rules::rewrite(bound, &settings.disabled_rules)?;
+            self.fired.clear();
+            let fired = matches!(purpose, Purpose::Explain { stage: Stage::Rules, .. }).then_some(&mut self.fired);
+            let query = rules::rewrite(bound, &settings.disabled_rules, fired)?;
             let missing = rules::missing_indexes(&query);
             if missing.is_empty() || purpose == Purpose::Check {
                 return Ok(query);

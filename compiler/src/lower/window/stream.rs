@@ -21,6 +21,8 @@ fn default_of(record: Name) -> Term {
 
 impl Lowering {
     pub(super) fn stream(&mut self, nest: &mut Nest, window: &Window) {
+        // The state must see every row, so no later test may join the scan's.
+        nest.selection = None;
         let name = self.record_name("Partition");
         let (state, mut fields) = nest.partition_state(name, &window.partition);
         let is_shift = |call: &WindowCall| matches!(call.function, WindowFunction::Shift { .. });

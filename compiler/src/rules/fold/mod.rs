@@ -1,7 +1,6 @@
 //! Variable elimination (InsideOut): aggregates some members of a join ahead of the rest, so that paths are summed
 //! and not listed. Each step replaces a set of members by one factor, and is taken only if it is cheaper.
 
-mod range;
 mod split;
 
 use std::collections::BTreeSet;
@@ -27,6 +26,8 @@ struct Problem {
     aggregates: Vec<(Column, Aggregate)>,
     /// The counts that became sums, from those sums.
     counts: Vec<(Column, Expr)>,
+    /// The results of the factors so far.
+    weights: Vec<Column>,
 }
 
 /// A factor, and what is left. The factor is the last member of the rest.
@@ -75,7 +76,7 @@ fn fold(input: &Plan, keys: &[Column], aggregates: &[(Column, Aggregate)], switc
         expr.inline(&all);
         region.definitions.push((*column, expr));
     }
-    let problem = Problem { region, keys: keys.to_vec(), aggregates, counts: Vec::new() };
+    let problem = Problem { region, keys: keys.to_vec(), aggregates, counts: Vec::new(), weights: Vec::new() };
     Some(problem.best_step(switches)?.take(switches).solve(switches))
 }
 
@@ -150,7 +151,7 @@ impl Problem {
     fn step(&self, set: Set, switches: Switches) -> Option<Step> {
         let region = &self.region;
         let columns: Vec<Column> = ones(set).flat_map(|at| region.members[at].columns.clone()).collect();
-        let (mut split, mut rest) = (Split::new(region, columns.clone()), self.clone());
+        let (mut split, mut rest) = (Split::new(region, columns.clone(), &self.weights), self.clone());
         for (column, aggregate) in &mut rest.aggregates {
             if aggregate.reducer == Reducer::Count {
                 let count = std::mem::replace(column, column.renewed());
@@ -178,7 +179,9 @@ impl Problem {
         rest.region.classes.retain(|class| class.len() > 1);
         keys.sort();
         keys.dedup();
-        let mut factor = Problem { region: inner, keys, aggregates: split.partials, counts: Vec::new() };
+        rest.weights.extend(split.partials.iter().map(|(column, _)| *column));
+        let (aggregates, weights) = (split.partials, self.weights.clone());
+        let mut factor = Problem { region: inner, keys, aggregates, counts: Vec::new(), weights };
         if set.count_ones() == 1 && factor.region.members[0].plan.is_unique(&factor.keys) {
             return None;
         }

@@ -4,18 +4,23 @@ use std::collections::BTreeSet;
 
 use rqc_values::Type;
 
-use super::range::{self, Range};
-use crate::plan::{Aggregate, Arithmetic, Column, Expr, Op, Plan, Reducer};
+use crate::plan::{Aggregate, Arithmetic, Column, Expr, Op, Plan, Range, Reducer};
 use crate::rules::joins::region::Region;
 use crate::source::Span;
 
 /// An argument is not multiplied out into more products than this.
 const MOST_PRODUCTS: usize = 8;
+/// Whole numbers up to this size leave their sums room within 38 digits.
+const LARGEST_TERM: f64 = 1e26;
+/// A product of floats within this size, and above its reciprocal, is far from overflow and from underflow.
+const LARGEST_PRODUCT: f64 = 1e280;
 
 pub struct Split<'a> {
     region: &'a Region,
     /// The columns of the members that are aggregated first.
     inner: Vec<Column>,
+    /// The results of earlier factors.
+    weights: &'a [Column],
     pub partials: Vec<(Column, Aggregate)>,
 }
 
@@ -64,8 +69,8 @@ fn multiply(factors: impl IntoIterator<Item = Factor>, span: Span) -> Option<Exp
 }
 
 impl<'a> Split<'a> {
-    pub fn new(region: &'a Region, inner: Vec<Column>) -> Split<'a> {
-        Split { region, inner, partials: Vec::new() }
+    pub fn new(region: &'a Region, inner: Vec<Column>, weights: &'a [Column]) -> Split<'a> {
+        Split { region, inner, weights, partials: Vec::new() }
     }
 
     fn plan_of(&self, column: Column) -> Option<&Plan> {
@@ -78,16 +83,32 @@ impl<'a> Split<'a> {
     }
 
     fn range(&self, expr: &Expr) -> Range {
-        range::of_expr(expr, &|column| {
-            self.plan_of(column).map_or(Range(f64::NEG_INFINITY, f64::INFINITY), |plan| range::of_column(plan, column))
-        })
+        expr.range(&|column| self.plan_of(column).map_or(Range::ANY, |plan| plan.range(column)))
     }
 
-    /// Whether it gives the same errors when it is computed on other rows or in another order: none, short of 38 digits.
+    fn range_of_factor(&self, factor: &Factor) -> Range {
+        if factor.divides { Range(1.0, 1.0).over(self.range(&factor.expr)) } else { self.range(&factor.expr) }
+    }
+
+    fn range_of_product(&self, product: &Product) -> Range {
+        let sign = if product.is_negative { -1.0 } else { 1.0 };
+        product.factors.iter().fold(Range(sign, sign), |range, factor| range.times(self.range_of_factor(factor)))
+    }
+
+    /// Whether floats may cancel when they are added. Sums that were taken apart would lose the digits that are left.
+    fn may_cancel(&self, terms: &[Product]) -> bool {
+        let ranges: Vec<Range> = terms.iter().map(|term| self.range_of_product(term)).collect();
+        ranges.iter().any(|range| range.0 < 0.0) && ranges.iter().any(|range| range.1 > 0.0)
+    }
+
+    /// Whether it gives the same errors when it is computed on other rows or in another order: none. Arithmetic on
+    /// weights is no part of the query, and may fail only where a count or a sum passes 38 digits.
     fn is_safe(&self, expr: &Expr) -> bool {
         match expr.op() {
             Some(Op::Arithmetic(op, _))
-                if expr.ty == widest(expr.ty.scale()) && !matches!(op, Arithmetic::Divide | Arithmetic::Remainder) =>
+                if expr.ty == widest(expr.ty.scale())
+                    && expr.uses_any(self.weights)
+                    && !matches!(op, Arithmetic::Divide | Arithmetic::Remainder) =>
             {
                 expr.args().iter().all(|arg| self.is_safe(arg))
             }
@@ -135,7 +156,7 @@ impl<'a> Split<'a> {
             tests.iter().cloned().partition(|test| may_move && self.is_inner(test));
         let (reducer, arg, tests) = match aggregate.reducer {
             Reducer::Count => (Reducer::Sum, self.paths(&inner, span), outer),
-            Reducer::Sum => (Reducer::Sum, self.sum(&aggregate.args[0], &mut inner, span), outer),
+            Reducer::Sum => (Reducer::Sum, self.sum(&aggregate.args[0], &mut inner, span)?, outer),
             Reducer::Min | Reducer::Max => match self.extreme(&aggregate.args[0], aggregate.reducer, &inner, span) {
                 Some(arg) => (aggregate.reducer, arg, outer),
                 None => (aggregate.reducer, aggregate.args[0].clone(), tests),
@@ -175,11 +196,7 @@ impl<'a> Split<'a> {
             Some(Op::Arithmetic(Arithmetic::Add, _)) => [of(0), of(1)].concat(),
             Some(Op::Arithmetic(Arithmetic::Subtract, _)) => of(0).into_iter().chain(negated(of(1))).collect(),
             Some(Op::Arithmetic(Arithmetic::Negate, _)) => negated(of(0)).collect(),
-            Some(Op::Arithmetic(Arithmetic::Multiply, _)) => match (of(0), of(1)) {
-                // Multiplying out the square of a difference of floats would lose its digits.
-                (a, b) if expr.ty == Type::Double && a.len() > 1 && b.len() > 1 => single(expr),
-                (a, b) => times(a, b),
-            },
+            Some(Op::Arithmetic(Arithmetic::Multiply, _)) => times(of(0), of(1)),
             Some(Op::Arithmetic(Arithmetic::Divide, _)) if expr.ty == Type::Double => times(
                 of(0),
                 vec![Product {
@@ -194,27 +211,47 @@ impl<'a> Split<'a> {
             }
             _ => single(expr),
         };
-        if products.len() > MOST_PRODUCTS { single(expr) } else { products }
+        let is_sum = matches!(expr.op(), Some(Op::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, _)));
+        let loses_digits = is_sum && expr.ty == Type::Double && self.may_cancel(&products);
+        if products.len() > MOST_PRODUCTS || loses_digits { single(expr) } else { products }
     }
 
-    /// Whether sums can be taken before the products. An infinity times a sum is not the sum of its products.
+    /// Whether sums of floats can be taken before the products: no order of the factors meets an infinity or a
+    /// vanishing number that another does not.
     fn distributes(&self, products: &[Product]) -> bool {
-        let is_finite =
-            |own: &Factor| self.range(&own.expr).is_finite() && !(own.divides && self.range(&own.expr).has_zero());
-        let (inner, outer): (Vec<&Factor>, _) =
-            products.iter().flat_map(|own| &own.factors).partition(|own| self.is_inner(&own.expr));
-        let is_positive = |own: &&Factor| is_finite(own) && self.range(&own.expr).0 > 0.0;
-        match products {
-            [_] => outer.into_iter().all(is_finite) || inner.iter().all(is_positive),
-            _ => inner.into_iter().chain(outer).all(is_finite),
+        let rows: f64 = self.region.members.iter().map(|member| member.plan.most_rows().max(1.0)).product();
+        let is_tame = |factors: &[&Factor]| {
+            let sizes = factors.iter().map(|own| self.range_of_factor(own).size()).filter(|size| *size > 0.0);
+            sizes.clone().map(|size| size.max(1.0)).product::<f64>() * rows.min(1e38) <= LARGEST_PRODUCT
+                && sizes.map(|size| size.min(1.0)).product::<f64>() * LARGEST_PRODUCT >= 1.0
+        };
+        if let [only] = products {
+            // An infinity times a sum of positive numbers is the sum of its products.
+            let (inner, outer): (Vec<&Factor>, Vec<&Factor>) =
+                only.factors.iter().partition(|own| self.is_inner(&own.expr));
+            let is_positive = inner.iter().all(|own| self.range_of_factor(own).0 > 0.0) && is_tame(&inner);
+            if is_positive && outer.len() == 1 && inner.len() <= 1 {
+                return true;
+            }
         }
+        products.iter().all(|own| is_tame(&own.factors.iter().collect::<Vec<_>>()))
     }
 
-    fn sum(&mut self, arg: &Expr, tests: &mut Vec<Expr>, span: Span) -> Expr {
+    /// Whether a partial sum of whole numbers cannot overflow by their size, where the query's own sum would not.
+    fn has_room(&self, product: &Product) -> bool {
+        let written = product.factors.iter().filter(|own| !own.expr.uses_any(self.weights));
+        let size = |own: &Factor| (self.range(&own.expr).size() * 10f64.powi(own.expr.ty.scale().into())).max(1.0);
+        written.map(size).product::<f64>() <= LARGEST_TERM
+    }
+
+    fn sum(&mut self, arg: &Expr, tests: &mut Vec<Expr>, span: Span) -> Option<Expr> {
         let is_float = arg.ty == Type::Double;
         let products = Some(self.products(arg, span))
             .filter(|own| !is_float || self.distributes(own))
             .unwrap_or_else(|| single(arg));
+        if !is_float && !products.iter().all(|product| self.has_room(product)) {
+            return None;
+        }
         // A NULL in one product makes the whole argument NULL, so each partial sum must skip the same rows.
         for factor in
             products.iter().flat_map(|own| &own.factors).filter(|own| products.len() > 1 && self.is_inner(&own.expr))
@@ -239,7 +276,7 @@ impl<'a> Split<'a> {
                 (Some(total), true) => arithmetic(Arithmetic::Subtract, vec![total, term], span),
             });
         }
-        total.unwrap_or_else(|| arg.clone())
+        total
     }
 
     /// The argument with its inner part replaced by that part's extreme, if it is monotone in it.

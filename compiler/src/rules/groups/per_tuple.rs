@@ -65,7 +65,10 @@ impl Reach {
     }
 
     fn marked(&self, expr: &Expr, rows: f64) -> Option<Expr> {
-        expr.op().and_then(|_| self.homes.of(expr)).filter(|home| home.pays(rows))?;
+        expr.op()
+            .filter(|op| !matches!(op, Op::Nearest(_)))
+            .and_then(|_| self.homes.of(expr))
+            .filter(|home| home.pays(rows))?;
         Some(Expr::call(Op::PerTuple, vec![self.inlined(expr)], expr.ty))
     }
 

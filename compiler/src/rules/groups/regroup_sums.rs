@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use rqc_values::Type;
 
 use super::{Home, Homes, change_exprs, computes_per_row};
-use crate::plan::{Arithmetic, Bounds, Column, Expr, Op, Plan, is_within};
+use crate::plan::{Arithmetic, Bounds, Column, Expr, Op, Plan, Range, is_within};
 use crate::source::Span;
 
 /// Integers this small may join a float sum one by one: they cancel there without taking many of its digits.
@@ -23,6 +23,7 @@ type Signed = (Expr, bool);
 struct Regrouping<'a> {
     homes: &'a Homes,
     bounds: &'a dyn Fn(Column) -> Option<Bounds>,
+    ranges: &'a dyn Fn(Column) -> Range,
 }
 
 pub fn apply(plan: &mut Plan) {
@@ -41,7 +42,12 @@ pub fn apply(plan: &mut Plan) {
         change_exprs(node, |node, expr| {
             let used = expr.columns().into_iter().filter_map(|column| Some((column, node.bounds(column)?)));
             let known: BTreeMap<Column, Bounds> = used.collect();
-            Regrouping { homes: &homes, bounds: &|column| known.get(&column).copied() }.regroup(expr);
+            Regrouping {
+                homes: &homes,
+                bounds: &|column| known.get(&column).copied(),
+                ranges: &|column| node.range(column),
+            }
+            .regroup(expr);
         });
     });
 }
@@ -81,6 +87,9 @@ impl Regrouping<'_> {
         let Some(Op::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, span)) = expr.op() else { return None };
         let (mut terms, mut shares) = (Vec::new(), Vec::<(Option<Home>, Vec<Signed>)>::new());
         self.collect(expr, false, &mut terms);
+        if expr.ty == Type::Double && self.may_swamp(&terms) {
+            return None;
+        }
         let (constants, terms): (Vec<Signed>, Vec<Signed>) = terms.into_iter().partition(|own| own.0.is_constant());
         for (term, is_subtracted) in terms {
             let home = self.homes.of(&term);
@@ -99,6 +108,13 @@ impl Regrouping<'_> {
         let ty = widest(expr.ty);
         let shares = shares.into_iter().map(|(_, own)| Some((sum(own, ty, span)?, false))).collect::<Option<_>>()?;
         Some(Expr { ty: expr.ty, ..sum(shares, ty, span)? }).filter(|regrouped| regrouped.is_total(self.bounds, true))
+    }
+
+    /// Whether some floats are so large, and so much larger than others, that the order of adding them shows.
+    fn may_swamp(&self, terms: &[Signed]) -> bool {
+        let sizes = terms.iter().map(|(term, _)| term.range(self.ranges).size()).filter(|size| *size > 0.0);
+        let (least, greatest) = (sizes.clone().fold(f64::MAX, f64::min), sizes.fold(0.0, f64::max));
+        greatest > SMALL.1 as f64 * least.clamp(1.0, 1e280)
     }
 
     /// The terms of a sum. A part that lies within one group stays whole.

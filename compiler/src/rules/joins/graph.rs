@@ -32,6 +32,8 @@ pub struct Node<'a> {
     pub share: f64,
     /// Whether any of its columns is used other than through its links.
     pub is_read: bool,
+    /// Whether it surely has at most one row, so that crossing it with others multiplies nothing.
+    pub is_single: bool,
     /// Whether it is an aggregation into an array.
     pub is_array: bool,
 }
@@ -86,6 +88,7 @@ impl<'a> Graph<'a> {
                 neighbours: tested.chain(links.iter().map(|link| link.any)).fold(requires, |all, more| all | more),
                 share: selectivity(&member.conditions, &plans(requires | 1 << at)),
                 is_read: member.columns.iter().any(|column| read.contains(column)),
+                is_single: member.plan.most_rows() <= 1.0,
                 links,
                 requires,
                 is_array,

@@ -3,6 +3,7 @@
 pub mod cost;
 pub mod graph;
 mod meeting;
+mod pieces;
 pub mod region;
 pub mod search;
 pub mod walks;
@@ -40,11 +41,18 @@ fn order(plan: &mut Plan, needed: &BTreeSet<Column>, is_within: bool, switches: 
         plan.inputs_mut().into_iter().for_each(|input| order(input, &below, is_open, switches));
     }
     if is_region && !is_within {
-        plan.update(|plan| {
-            let (region, route) = cheapest(Region::of(plan), needed, switches);
-            build(region, &route.moves, Plan::unit())
-        });
+        plan.update(|plan| plan_region(plan, needed, switches));
     }
+}
+
+fn plan_region(plan: Plan, needed: &BTreeSet<Column>, switches: Switches) -> Plan {
+    let mut region = Region::of(plan);
+    if region.starts_with_piece {
+        let piece = &mut region.members[0];
+        piece.plan = plan_region((*piece.plan).clone(), &piece.columns.iter().copied().collect(), switches).into();
+    }
+    let (region, route) = cheapest(region, needed, switches);
+    build(region, &route.moves, Plan::unit())
 }
 
 /// The best route, with those semijoins turned into joins that are better so.

@@ -33,6 +33,8 @@ pub struct Region {
     pub conditions: Vec<Expr>,
     /// Computed after all joins. No condition uses them.
     pub definitions: Vec<(Column, Expr)>,
+    /// Whether the first member is a join of those for which there was no room.
+    pub starts_with_piece: bool,
 }
 
 impl Member {
@@ -53,7 +55,8 @@ impl Member {
 impl Region {
     pub fn of(plan: Plan) -> Region {
         let mut region = Region::default();
-        region.add(plan, MOST_MEMBERS);
+        region.add(plan);
+        region.starts_with_piece = region.shorten(MOST_MEMBERS);
         region.normalise();
         region
     }
@@ -63,22 +66,21 @@ impl Region {
         conditions
     }
 
-    /// `room` is how many members there may be afterwards.
-    fn add(&mut self, plan: Plan, room: usize) {
+    fn add(&mut self, plan: Plan) {
         match plan {
             Plan::Filter { input, conditions } => {
-                self.add(*input, room);
+                self.add(*input);
                 self.conditions.append(&mut self.inlined(conditions));
             }
             Plan::Map { input, mut definitions } => {
-                self.add(*input, room);
+                self.add(*input);
                 self.definitions.append(&mut definitions);
             }
-            Plan::Join(join) if self.members.len() + 2 <= room => {
+            Plan::Join(join) => {
                 let Join { kind, left, right, conditions } = *join;
-                self.add(left, room - 1);
+                self.add(left);
                 if kind == JoinKind::Inner {
-                    self.add(right, room);
+                    self.add(right);
                     self.conditions.append(&mut self.inlined(conditions));
                 } else {
                     self.members.push(Member::new(right, kind, self.inlined(conditions)));

@@ -127,9 +127,10 @@ impl Search<'_> {
             return vec![(0.0, Move::Whole(*latest, None))];
         }
         let is_connected = |at: &usize| graph.nodes[*at].neighbours & joined != 0;
-        let must_cross = !ready.iter().any(is_connected) || route.rows <= 2.0;
+        // An estimate is no reason for a cross product: it may be far too low.
+        let may_cross = !ready.iter().any(is_connected) || ones(joined).all(|at| graph.nodes[at].is_single);
         let mut moves = Vec::new();
-        for at in ready.into_iter().filter(|at| must_cross || is_connected(at) || graph.nodes[*at].rows <= 2.0) {
+        for at in ready.into_iter().filter(|at| may_cross || is_connected(at) || graph.nodes[*at].is_single) {
             let whole = self.alone[at].0 + if joined == 0 { 0.0 } else { self.probing(route, at) };
             moves.push(match self.fragment(route, at).filter(|(cost, _)| *cost < whole) {
                 Some((cost, key)) => (cost, Move::Fragment(at, key)),

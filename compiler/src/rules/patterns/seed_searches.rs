@@ -123,7 +123,7 @@ fn seeds(site: &Site, search: usize, end: usize, waiting: Set) -> Seeds {
         let own = region.classes.iter().map(|class| class.iter().filter(is_within).copied().collect()).collect();
         let conditions =
             region.conditions.iter().filter(|test| region.owners(test.columns()) & !set == 0 && !test.can_fail());
-        let part = Region { members, classes: own, conditions: conditions.cloned().collect(), definitions: Vec::new() };
+        let part = Region { members, classes: own, conditions: conditions.cloned().collect(), ..Region::default() };
         let (plan, renaming) = part.into_plan().copy();
         if plan.rows() < best.0 {
             best = (plan.rows(), Some((plan, renaming.columns(&keys))));

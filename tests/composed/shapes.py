@@ -1,0 +1,118 @@
+"""Starts of queries that random operators would seldom make, each of which calls for a rule or a strategy."""
+
+from dataclasses import replace
+
+from dialects import either
+from joins import TooLarge
+from relations import Builder, Relation, listed
+from values import Kind, Value
+
+EDGES = ("fact", "log", "pile")
+
+
+def degree(relation: Relation) -> float:
+    return max(1.0, relation.rows / relation.named("k").distinct)
+
+
+def chain(build: Builder) -> Relation:
+    """Aggregates over many-to-many joins, with arithmetic across the tables."""
+    members = [build.table(*EDGES, wanted="nmxwh") for _ in range(build.rng.randint(2, 3))]
+    first, last, rng = members[0], members[-1], build.rng
+    start = rng.choice(["true", build.values(first).test(), f"{first.named('k').text} = 1"])
+    paths = (degree(first) if start.endswith("= 1") else first.rows) * degree(first) ** (len(members) - 1)
+    if paths > 40 * build.most_rows:
+        raise TooLarge
+    rest = f"FROM {first.text}"
+    for before, member in zip(members, members[1:], strict=False):
+        rest += f" JOIN {member.text} ON {before.named('j').text} = {member.named(rng.choice('kj')).text}"
+    totals = [Value("count(*)", Kind.INTEGER)] * build.chance(0.5)
+    for name in rng.sample("nmxwwh", 2):
+        a, b = first.named(name), last.named(name)
+        symbol = "-" if name == "w" else rng.choice("+-" if name == "h" else "+-*")
+        function = rng.choice(["sum", "sum", "avg", "min", "max"])
+        kind = Kind.ROUNDED if function == "avg" else Kind.FLOAT if name == "w" else a.kind
+        totals.append(Value(f"{function}({a.text} {symbol} {b.text})", kind))
+    keys = rng.choice([[], [first.named("g")], [last.named("k")], [last.named("j")], [last.named("g")]])
+    rest += f" WHERE {start}" + f" GROUP BY {listed(keys)}" * bool(keys)
+    return build.select(keys + totals, rest, keys[0].distinct if keys else 1, keys)
+
+
+def triangle(build: Builder) -> Relation:
+    a, b, c = (build.table(*EDGES) for _ in range(3))
+    if a.rows * degree(a) > 40 * build.most_rows:
+        raise TooLarge
+    sides = [(a, b), (b, c), (c, a)]
+    where = " AND ".join(f"{left.named('j').text} = {right.named('k').text}" for left, right in sides)
+    return build.select(build.carried(a, c), f"FROM {a.text}, {b.text}, {c.text} WHERE {where}", degree(a) ** 3)
+
+
+def self_join(build: Builder) -> Relation:
+    """One that a key, or DISTINCT, makes needless."""
+    name = build.rng.choice(["dim", "bag", "pile"])
+    a, b = build.table(name), build.table(name)
+    column = "k" if name == "pile" else "id"
+    rest = f"FROM {a.text} JOIN {b.text} ON {a.named(column).text} = {b.named(column).text}"
+    items = build.some(a.columns if name == "pile" else a.columns + b.columns, 2, 3)
+    return build.select(items, rest, a.rows, items, "SELECT DISTINCT")
+
+
+def packed_sum(build: Builder) -> Relation:
+    own = build.table("packed", wanted="nm")
+    g, n, m, j = (own.named(name).text for name in "gnmj")
+    if build.chance(0.5):
+        items = [own.named("g"), Value(f"sum({m})", Kind.DECIMAL), Value("count(*)", Kind.INTEGER)]
+        return build.select(items, f"FROM {own.text} WHERE {n} < 0 GROUP BY {g}", 4, items[:1])
+    total = Value(f"({g}::INTEGER + {own.named('id').text} - {j} + 2 * {n}::INTEGER)", Kind.INTEGER, own.rows)
+    return build.select([*build.carried(own), total], f"FROM {own.text} WHERE {g} % 2 = 0", own.rows, own.key)
+
+
+def assuming(build: Builder) -> Relation:
+    own = build.table(wanted="n")
+    key, value = own.named("id"), build.values(own).column(Kind.INTEGER, Kind.DECIMAL)
+    name, way = build.rng.choice(["sum", "min", "max"]), build.rng.choice(["ASC", "DESC"])
+    running = either(f"{name}s({value.text})", f"{name}({value.text}) OVER (ORDER BY {key.text} {way})")
+    rest = f"FROM {own.text} {either(f'ASSUMING {way} {key.text}', '')}"
+    return build.select([key, own.named("k"), replace(value, text=running)], rest, own.rows, [key])
+
+
+def pattern(build: Builder) -> Relation:
+    """The vertices that reach some others, and have an edge coming in."""
+    vertices, goal = build.table("dim"), build.rng.randrange(4)
+    if vertices.rows > 2000:
+        raise TooLarge
+    paths = f"(c:node)-[:link]->(a:node)-[:link]->+(b:node WHERE b.id = {goal})"
+    ours = f"GRAPH_TABLE (net MATCH {paths} COLUMNS (a.id, a.g))"
+    theirs = f"""(WITH RECURSIVE found(id) AS (SELECT k FROM pile WHERE j = {goal} UNION SELECT k FROM pile, found
+        WHERE j = found.id)
+        SELECT id, g FROM dim WHERE id IN (FROM found) AND id IN (SELECT j FROM pile WHERE k >= 0))"""
+    items = [Value("id", Kind.INTEGER, vertices.rows), Value("g", Kind.INTEGER, 4)]
+    return build.select(items, f"FROM {either(ours, theirs)}", vertices.rows, items[:1], "SELECT DISTINCT")
+
+
+def distances(build: Builder) -> Relation:
+    """The distance of each pair of trends, in plain SQL."""
+
+    def trends() -> Relation:
+        own = build.table("log", "pile", wanted="x")
+        keys, measure = [own.named("g"), own.named("k")], own.named("x").text
+        rest = f"FROM {own.text} WHERE {measure} IS NOT NULL GROUP BY {listed(keys)}"
+        return build.select([*keys, Value(f"max({measure})", Kind.FLOAT)], rest, own.rows)
+
+    left, right = trends(), trends()
+    (a, p, x), (b, q, y) = left.columns, right.columns
+    score = Value(f"sum(({x.text} - {y.text}) * ({x.text} - {y.text}))", Kind.FLOAT)
+    rest = f"FROM {left.text} JOIN {right.text} ON {p.text} = {q.text} GROUP BY {a.text}, {b.text}"
+    return build.select([a, b, score], rest, 25, [a, b])
+
+
+def trends(build: Builder) -> Relation:
+    own = distances(build)
+    a, b, score = own.columns
+    if build.chance(0.5):
+        return build.select(own.columns, f"FROM {own.text} ORDER BY {listed([score, a, b])} LIMIT 3", 3, own.key)
+    other = distances(build)
+    rest = f"FROM {own.text} JOIN {other.text} ON {a.text} = {other.columns[0].text} WHERE {score.text} < 50"
+    return build.select(own.columns + other.columns[1:], rest, 125)
+
+
+SHAPES = [chain] * 5 + [triangle, triangle, self_join, packed_sum, assuming, pattern, trends]
