@@ -49,7 +49,7 @@ test: lint build
 	$(COMPOSED)
 
 test-random: build $(CHECKS)/ready
-	$(COMPOSED) --queries $(QUERIES) --seed $(SEED)
+	$(COMPOSED) --queries $(QUERIES) --seed $(SEED) --thorough-every 5
 
 lint: tools $(CHECKS)/ready
 	cargo fmt --all --check

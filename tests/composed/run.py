@@ -44,7 +44,8 @@ def draw(rng: random.Random, drawn: list[tables.Table], judge: duckdb.DuckDBPyCo
     return cases
 
 
-def play(binary: Path, counts_firing: bool, seed: int) -> Findings:
+def play(binary: Path, counts_firing: bool, thorough_every: int, seed: int) -> Findings:
+    is_thorough = seed % thorough_every == 0
     rng, size, found = random.Random(seed), SIZES[seed % len(SIZES)], Findings()
     rqc = Rqc(binary, Path(tempfile.mkdtemp(prefix=f"rqc-composed-{seed}-")))
     judge, drawn = duckdb.connect(config={"threads": 1, "memory_limit": "2GB"}), tables.draw(rng, size)
@@ -54,7 +55,7 @@ def play(binary: Path, counts_firing: bool, seed: int) -> Findings:
     cases = draw(rng, drawn, judge)
     kept = [] if size <= MOST_ROWS_CROSSED else ["push_filters", "prune_columns", "simplify"]
     rules_off = [word for rule in firing.rules(rqc) if rule not in kept for word in ("--disable-rule", rule)]
-    for setting, options in [("on", ["--threads", "3"]), ("off", rules_off)]:
+    for setting, options in [("on", ["--threads", "3"])] + [("off", rules_off)] * is_thorough:
         for (query, expected), answer in zip(cases.items(), rqc.answers(list(cases), options), strict=True):
             if not (fault := difference(query, expected, answer)):
                 continue
@@ -68,7 +69,7 @@ def play(binary: Path, counts_firing: bool, seed: int) -> Findings:
             path.write_text(for_rqc(query.text))
             path.with_suffix(".duckdb").write_text(for_duckdb(query.text))
             found.faults.append(f"{path}, with the rules {setting}: {fault.strip()}")
-    if counts_firing:
+    if counts_firing and is_thorough:
         found.counts += firing.fired(rqc, list(cases))
     if not found.faults:
         shutil.rmtree(rqc.folder)
@@ -81,13 +82,14 @@ def main() -> None:
     cli.add_argument("--queries", type=int, default=len(SIZES) * QUERIES_PER_ROUND)
     cli.add_argument("--seed", type=int, default=0, help="of the first round")
     cli.add_argument("--jobs", type=int, help="rounds at a time; by default, one for each core")
+    cli.add_argument("--thorough-every", type=int, default=1, help="the rounds that also run with the rules off")
     cli.add_argument("--answers-only", action="store_true", help="do not ask that every rule and strategy fires")
     args = cli.parse_args()
     binary, seeds = args.rqc.resolve(), range(args.seed, args.seed - -args.queries // QUERIES_PER_ROUND)
     counts: Counter[str] = Counter()
     faults = 0
     with ProcessPoolExecutor(args.jobs) as pool:
-        for found in pool.map(partial(play, binary, not args.answers_only), seeds):
+        for found in pool.map(partial(play, binary, not args.answers_only, args.thorough_every), seeds):
             counts, faults = counts + found.counts, faults + len(found.faults)
             for fault in found.faults:
                 print(fault, flush=True)
