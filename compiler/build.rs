@@ -17,7 +17,8 @@ type Files = Vec<(String, String)>;
 /// The crates that generated programs link.
 const LINKED: [&str; 2] = ["runtime", "runtime/values"];
 /// The other crates that standalone programs link.
-const STANDALONE: [&str; 4] = ["runtime/export", "runtime/formats", "runtime/standalone", "runtime/store"];
+const STANDALONE: [&str; 5] =
+    ["runtime/disk", "runtime/export", "runtime/formats", "runtime/standalone", "runtime/store"];
 /// The crate that package queries link. It is built in a workspace of its own.
 const SOLVER: &str = "runtime/solver";
 /// The crates that decide what a file holds once it is imported.

@@ -72,6 +72,16 @@ impl Error {
         }
     }
 
+    /// Whether all that happened is that the reader of the results has gone.
+    pub fn is_closed_pipe(&self) -> bool {
+        self.0.silent == Some(0)
+    }
+
+    /// Success, if all that happened is that the reader of the results has gone.
+    pub fn unless_closed_pipe(self) -> Result<()> {
+        if self.is_closed_pipe() { Ok(()) } else { Err(self) }
+    }
+
     pub fn status(&self) -> u8 {
         self.0.silent.unwrap_or(1)
     }

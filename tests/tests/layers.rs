@@ -68,16 +68,32 @@ fn a_stage_imports_only_earlier_stages() {
 }
 
 #[test]
+fn files_are_written_through_the_file_layer_alone() {
+    let calls =
+        ["fs::write", "fs::rename", "fs::copy", "File::create", "remove_file", "sync_all", "sync_data", ".persist("];
+    // The solver depends on no other crate of rqc's, so that no change to one builds it again.
+    let exempt = ["runtime/disk", "runtime/solver"].map(|folder| root().join(folder));
+    let files = ["compiler/src", "runtime"].into_iter().flat_map(|folder| files_under(&root().join(folder), ".rs"));
+    for file in files.filter(|file| !exempt.iter().any(|folder| file.starts_with(folder))) {
+        let is_test = file.strip_prefix(root()).unwrap().with_extension("").iter().any(|part| part == "tests");
+        let code = code_of(&file);
+        let product = code.split("#[cfg(test)]").next().filter(|_| !is_test).unwrap_or_default();
+        assert_eq!(calls.iter().find(|call| product.contains(**call)), None, "in {}", file.display());
+    }
+}
+
+#[test]
 fn the_runtime_knows_nothing_of_the_compiler() {
-    let allowed: [(&str, &[&str]); 8] = [
+    let allowed: [(&str, &[&str]); 9] = [
+        ("runtime/disk", &[]),
         ("runtime/values", &[]),
         ("runtime", &["rqc-values"]),
-        ("runtime/export", &["rqc-values"]),
-        ("runtime/formats", &["rqc-values"]),
+        ("runtime/export", &["rqc-disk", "rqc-values"]),
+        ("runtime/formats", &["rqc-disk", "rqc-values"]),
         ("runtime/learning", &["rqc-runtime", "rqc-store", "rqc-values"]),
         ("runtime/solver", &[]),
         ("runtime/standalone", &["rqc-export", "rqc-formats", "rqc-runtime", "rqc-store", "rqc-values"]),
-        ("runtime/store", &["rqc-runtime", "rqc-values"]),
+        ("runtime/store", &["rqc-disk", "rqc-runtime", "rqc-values"]),
     ];
     assert_eq!(files_under(&root().join("runtime"), "Cargo.toml").len(), allowed.len(), "a crate is not listed");
     for (folder, allowed) in allowed {

@@ -24,7 +24,8 @@ pub fn doctor(treatment: &Treatment, cache: &Cache, console: &Console) -> Result
     // Each line has a destination to itself, since one would set its lines apart as results.
     let mut tell = |subject: &str, state: &str| {
         let line = printable(&format!("{subject:8} {state}\n"));
-        OutputOptions::plain(None).open()?.write_text(&line).map_err(Error::from)
+        // The runtime is still to be built and shipped when nobody reads on.
+        OutputOptions::plain(None).open()?.write_text(&line).or_else(|error| Error::from(error).unless_closed_pipe())
     };
     tell("rqc", env!("CARGO_PKG_VERSION"))?;
     Driver { cache, console, reuse: true }.examine(treatment.prepare, treatment.ship_to.as_deref(), &mut tell)

@@ -1,14 +1,16 @@
 //! The cache folder: one shelf per kind of entry, each private to its user.
 //!
 //! An entry is made in a scratch folder and renamed into place, so it is whole or absent. A process holds a shared
-//! lock on each folder that it uses, and nothing that is locked is evicted.
+//! lock on each entry that it uses, and nothing that is locked is evicted. Each use sets the entry's time of writing.
 
 use std::fs::{self, DirBuilder, File, Permissions};
 use std::hash::Hash;
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
+use rqc_disk::{Disk, Durability, is_at};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3Default;
@@ -18,6 +20,8 @@ use crate::error::{Error, Result};
 
 pub const KEY_LENGTH: usize = 32;
 pub const SCRATCH_PREFIX: &str = "rqc-scratch-";
+/// The file in a folder that is locked in its stead, since NFS cannot lock a folder.
+pub const LOCK: &str = "folder.lock";
 const MEND: &str = "set RQC_CACHE_DIR to a folder of your own";
 
 pub struct Cache {
@@ -44,8 +48,9 @@ pub struct Entry {
 
 /// A folder that is removed when it is dropped or, after a crash, by a later run.
 pub struct Scratch {
-    folder: Temporary,
+    /// It is closed first, since NFS cannot remove a folder with an open file in it.
     _held: Entry,
+    folder: Temporary,
 }
 
 /// A file's size, inode, and times of writing and of change. It tells a change without reading the file.
@@ -57,6 +62,11 @@ pub fn key(parts: impl Hash) -> String {
     let mut hasher = Xxh3Default::new();
     parts.hash(&mut hasher);
     format!("{:0KEY_LENGTH$x}", hasher.digest128())
+}
+
+/// Notes a use for eviction. Access times would not do: most systems keep them to the day, or not at all.
+fn mark_used(file: &File) {
+    let _ = file.set_modified(SystemTime::now());
 }
 
 impl Stamp {
@@ -123,7 +133,9 @@ impl Cache {
 
     /// What [`Cache::keep_note`] has kept, unless it is damaged.
     pub fn note<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
-        let bytes = fs::read(self.shelf(Shelf::Programs).ok()?.join(name)).ok()?;
+        let (mut file, mut bytes) = (File::open(self.shelf(Shelf::Programs).ok()?.join(name)).ok()?, Vec::new());
+        file.read_to_end(&mut bytes).ok()?;
+        mark_used(&file);
         let (body, checksum) = bytes.split_at_checked(bytes.len().checked_sub(KEY_LENGTH)?)?;
         postcard::from_bytes(Some(body).filter(|body| key(body).as_bytes() == checksum)?).ok()
     }
@@ -131,7 +143,8 @@ impl Cache {
     /// A note only saves time, so one that cannot be written is let go.
     pub fn keep_note(&self, name: &str, note: &impl Serialize) {
         if let (Ok(shelf), Ok(body)) = (self.shelf(Shelf::Programs), postcard::to_stdvec(note)) {
-            let _ = fs::write(shelf.join(name), [&body, key(&body[..]).as_bytes()].concat());
+            let bytes = [&body, key(&body[..]).as_bytes()].concat();
+            let _ = Disk::REAL.replace(&shelf.join(name), &bytes, Durability::Unsynced);
         }
     }
 
@@ -140,24 +153,33 @@ impl Cache {
         let failed = |cause: io::Error| Error::io("write to", &shelf, cause).help(MEND);
         let made = tempfile::Builder::new().prefix(SCRATCH_PREFIX).tempdir_in(&shelf).map_err(failed)?;
         let folder = Temporary::new(made.keep());
-        let held = Entry::hold(folder.path()).ok_or_else(|| failed(ErrorKind::NotFound.into()))?;
+        let held = Entry::lock(folder.path()).map_err(failed)?;
         Ok(Scratch { folder, _held: held })
     }
 }
 
 impl Entry {
     pub fn hold(path: &Path) -> Option<Entry> {
-        let lock = File::open(path).ok()?;
+        Entry::lock(path).ok()
+    }
+
+    fn lock(path: &Path) -> io::Result<Entry> {
+        let (is_folder, inner) = (path.is_dir(), path.join(LOCK));
+        let lock = if is_folder { Disk::REAL.lock_file(&inner) } else { File::open(path) }?;
         // On a file system without locks, the entry is still of use.
         let _ = lock.lock_shared();
         // It may have been evicted while the lock was awaited.
-        path.exists().then(|| Entry { path: path.into(), lock })
+        if !(if is_folder { is_at(&lock, &inner) } else { path.exists() }) {
+            return Err(ErrorKind::NotFound.into());
+        }
+        mark_used(&lock);
+        Ok(Entry { path: path.into(), lock })
     }
 
     /// Moves a finished folder to its place. If another process was first, that one's entry is as good.
     pub fn publish(made: &Path, place: &Path) -> Result<Entry> {
         let _spared = Entry::hold(made);
-        let cause = fs::rename(made, place).err().unwrap_or_else(|| ErrorKind::NotFound.into());
+        let cause = Disk::REAL.rename(made, place).err().unwrap_or_else(|| ErrorKind::NotFound.into());
         Entry::hold(place).ok_or_else(|| Error::io("write", place, cause))
     }
 }
@@ -170,28 +192,35 @@ impl Scratch {
     /// Writes a file, and the folders above it.
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<PathBuf> {
         let path = self.path().join(name);
-        let written = fs::create_dir_all(path.parent().unwrap_or(&path)).and_then(|()| fs::write(&path, contents));
-        written.map_err(|cause| Error::io("write", &path, cause))?;
+        write_new(&path, contents.as_ref())?;
         Ok(path)
     }
+}
+
+/// Writes a file that can be made again, and the folders above it.
+pub fn write_new(path: &Path, bytes: &[u8]) -> Result<()> {
+    let made = Disk::REAL.make_folder(path.parent().unwrap_or(path), Durability::Unsynced);
+    let written = made.and_then(|()| Disk::REAL.replace(path, bytes, Durability::Unsynced));
+    written.map_err(|cause| Error::io("write", path, cause))
 }
 
 /// Like [`move_whole`], and ends the file with its new name, which the loader and the linker pass over.
 pub fn move_sealed(made: &Path, place: &Path) -> Result<()> {
     let name = place.file_name().unwrap_or_default().as_encoded_bytes();
-    let sealed = File::options().append(true).open(made).and_then(|mut file| file.write_all(name));
-    sealed.map_err(|cause| Error::io("write", place, cause)).and_then(|()| move_whole(made, place))
+    Disk::REAL
+        .append(made, name)
+        .map_err(|cause| Error::io("write", place, cause))
+        .and_then(|()| move_whole(made, place))
 }
 
-/// Whether a file of [`move_sealed`] is there, and has not been cut short.
+/// Whether a file of [`move_sealed`] is there, and has not been cut short. Asking counts as a use.
 pub fn is_sealed(place: &Path) -> bool {
     let mut end = [0; KEY_LENGTH];
     let read = |mut file: File| file.seek(SeekFrom::End(-(KEY_LENGTH as i64))).and_then(|_| file.read_exact(&mut end));
-    File::open(place).and_then(read).is_ok() && place.file_name().is_some_and(|name| name.as_encoded_bytes() == end)
+    File::open(place).inspect(mark_used).and_then(read).is_ok()
+        && place.file_name().is_some_and(|name| name.as_encoded_bytes() == end)
 }
 
-/// Renames a file once its bytes are on the disk, so that a power cut leaves no half of it under the new name.
 pub fn move_whole(made: &Path, place: &Path) -> Result<()> {
-    let moved = File::open(made).and_then(|file| file.sync_data()).and_then(|()| fs::rename(made, place));
-    moved.map_err(|cause| Error::io("write", place, cause))
+    Disk::REAL.move_whole(made, place).map_err(|cause| Error::io("write", place, cause))
 }

@@ -1,13 +1,14 @@
 //! Builds the runtime with cargo, once per toolchain and processor, and keeps its libraries.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
+use rqc_disk::{Disk, Durability};
 use serde::Deserialize;
 
-use super::cache::{Entry, Scratch, Shelf, key, move_whole};
+use super::cache::{Entry, LOCK, Scratch, Shelf, key, move_whole};
 use super::packed::{RUNTIME_FILES, RUNTIME_HASH, SOLVER_FILES, SOLVER_HASH, STANDALONE_HASH};
 use super::process::{complaint, output};
 use super::toolchain::{Toolchain, processor};
@@ -74,8 +75,16 @@ impl Part {
         }
     }
 
+    /// The part that a folder holds, as far as its libraries tell.
+    pub fn of(folder: &Path) -> Option<Part> {
+        let part = [Part::Solver, Part::Standalone, Part::Plain].into_iter().find(|part| part.is_in(folder))?;
+        let mut names = folder.read_dir().into_iter().flatten().flatten().map(|file| file.file_name());
+        let has_regex = names.any(|name| name.as_encoded_bytes().starts_with(b"libregex"));
+        Some(if part == Part::Plain && has_regex { Part::Regex } else { part })
+    }
+
     /// Whether a folder holds the libraries of such a part.
-    pub fn is_in(self, folder: &Path) -> bool {
+    fn is_in(self, folder: &Path) -> bool {
         self.crates().iter().all(|name| library(folder, name).exists())
     }
 
@@ -122,7 +131,9 @@ impl Part {
 /// The built runtime, with the libraries that it depends on.
 pub struct Runtime {
     part: Part,
-    entry: Entry,
+    folder: PathBuf,
+    /// What came with rqc is not in the cache, and needs no holding.
+    _held: Option<Entry>,
 }
 
 fn library(folder: &Path, name: &str) -> PathBuf {
@@ -146,14 +157,21 @@ impl Runtime {
         key((own, PROFILE, (part == Part::Standalone).then_some(SMALL), &toolchain.version, part))
     }
 
+    fn held(entry: Entry, part: Part) -> Runtime {
+        Runtime { part, folder: entry.path.clone(), _held: Some(entry) }
+    }
+
     fn at(place: &Path, part: Part) -> Option<Runtime> {
-        Entry::hold(place).filter(|entry| part.is_whole_in(&entry.path)).map(|entry| Runtime { part, entry })
+        Entry::hold(place).filter(|entry| part.is_whole_in(&entry.path)).map(|entry| Runtime::held(entry, part))
     }
 
     /// The part as the cache has it, or else what came with rqc to do its work.
     pub fn find(driver: &Driver, toolchain: &Toolchain, part: Part) -> Option<Runtime> {
         let own = driver.cache.shelf(Shelf::Runtimes).ok()?.join(Runtime::key(toolchain, part));
-        Runtime::at(&own, part).or_else(|| Runtime::at(&shipped::place(toolchain, part)?, part))
+        Runtime::at(&own, part).or_else(|| {
+            let folder = shipped::place(toolchain, part).filter(|folder| part.is_whole_in(folder))?;
+            Some(Runtime { part, folder, _held: None })
+        })
     }
 
     pub fn prepare(driver: &Driver, toolchain: &Toolchain, parts: &[Part]) -> Result<Vec<Runtime>> {
@@ -180,8 +198,8 @@ impl Runtime {
             driver.console.spinner(&message)
         };
         // One process builds, and the others wait for what it makes.
-        let lock = driver.cache.shelf(part.turn())?;
-        let turn = File::open(&lock).map_err(|cause| Error::io("lock", &lock, cause))?;
+        let lock = driver.cache.shelf(part.turn())?.join(LOCK);
+        let turn = Disk::REAL.lock_file(&lock).map_err(|cause| Error::io("lock", &lock, cause))?;
         let _ = turn.lock();
         if let Some(runtime) = Runtime::at(&place, part) {
             return Ok(runtime);
@@ -190,11 +208,11 @@ impl Runtime {
         let scratch = driver.cache.scratch()?;
         let work = || build(toolchain, &scratch, part);
         let report = if part == Part::Solver { solver::follow(scratch.path(), &progress, work) } else { work() }?;
-        Entry::publish(&gather(&report, toolchain, &scratch)?, &place).map(|entry| Runtime { part, entry })
+        Entry::publish(&gather(&report, toolchain, &scratch)?, &place).map(|entry| Runtime::held(entry, part))
     }
 
     pub fn folder(&self) -> &Path {
-        &self.entry.path
+        &self.folder
     }
 
     /// The arguments with which rustc finds it.
@@ -267,7 +285,7 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
 /// Moves the libraries that cargo made to a folder of their own.
 fn gather(report: &Output, toolchain: &Toolchain, scratch: &Scratch) -> Result<PathBuf> {
     let folder = scratch.path().join("libraries");
-    fs::create_dir(&folder).map_err(|cause| Error::io("write", &folder, cause))?;
+    Disk::REAL.make_folder(&folder, Durability::Unsynced).map_err(|cause| Error::io("write", &folder, cause))?;
     let mut sizes = String::new();
     let artifacts = report.stdout.split(|byte| *byte == b'\n').flat_map(serde_json::from_slice::<Artifact>);
     for file in artifacts.flat_map(|artifact| artifact.filenames) {

@@ -2,10 +2,13 @@
 //!
 //! Each part's folder is named by its key, so another rqc or another rustc does not find it.
 
+use std::env;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
+
+use rqc_disk::{Disk, Durability};
 
 use super::Driver;
+use super::cache::LOCK;
 use super::runtime::{Part, Runtime};
 use super::toolchain::Toolchain;
 use crate::error::{Error, Result};
@@ -57,10 +60,12 @@ fn copy_whole(folder: &Path, place: &Path) -> std::io::Result<()> {
         return Ok(());
     }
     let partial = place.with_extension("partial");
-    fs::create_dir_all(&partial)?;
+    Disk::REAL.make_folder(&partial, Durability::Unsynced)?;
     for file in folder.read_dir()? {
         let file = file?;
-        fs::copy(file.path(), partial.join(file.file_name()))?;
+        if file.file_name() != LOCK {
+            Disk::REAL.copy(&file.path(), &partial.join(file.file_name()))?;
+        }
     }
-    fs::rename(partial, place)
+    Disk::REAL.rename(&partial, place)
 }

@@ -1,11 +1,13 @@
 //! Makes a package into one statically linked file, or into a Cargo project.
 
-use std::fs::{self, File, Permissions};
+use std::fs::File;
 use std::io;
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Command;
 
+use rqc_disk::{Disk, Durability};
+
+use super::cache::write_new;
 use super::packed::{RUNTIME_FILES, SOLVER_FILES};
 use super::process::output;
 use super::runtime::{Part, Runtime, anonymous_paths};
@@ -19,15 +21,13 @@ fn source(package: &Package) -> Result<String> {
     emit::source_after(emit::STANDALONE, emit::package(package))
 }
 
-fn write(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
-    let made = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create(path));
-    made.and_then(|mut file| fill(&mut file)).map_err(|cause| Error::io("write", path, cause))
-}
-
 /// Puts the data files where a source in `folder` includes them from.
 fn place_data(package: &Package, folder: &Path) -> Result<()> {
-    let copy = |from: &Path, file: &mut File| io::copy(&mut File::open(from)?, file).map(drop);
-    package.embedded.iter().try_for_each(|own| write(&folder.join(&own.name), |file| copy(&own.path, file)))
+    package.embedded.iter().try_for_each(|own| {
+        let place = folder.join(&own.name);
+        let made = Disk::REAL.make_folder(folder_of(&place), Durability::Unsynced);
+        made.and_then(|()| Disk::REAL.copy(&own.path, &place)).map_err(|cause| Error::io("write", &place, cause))
+    })
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -78,14 +78,9 @@ impl Driver<'_> {
         let made = self.console.timed("compile", || {
             rustc::compile(self.cache, &scratch, &toolchain, &runtime, &source(package)?, &flags)
         })?;
-        let mut builder = tempfile::Builder::new();
-        let mut partial = builder
-            .prefix(".partial-")
-            .permissions(Permissions::from_mode(0o777))
-            .tempfile_in(folder_of(path))
-            .map_err(failed)?;
+        let mut partial = Disk::REAL.begin(path, 0o777).map_err(failed)?;
         File::open(made).and_then(|mut made| io::copy(&mut made, &mut partial)).map_err(failed)?;
-        partial.persist(path).map(drop).map_err(|failure| failed(failure.error))
+        partial.commit().map_err(failed)
     }
 }
 
@@ -106,7 +101,7 @@ pub fn write_crate(package: &Package, folder: &Path) -> Result<()> {
     if folder.exists() && !folder.read_dir().is_ok_and(|mut entries| entries.next().is_none()) {
         return Err(Error::io("write", folder, "it is there already, and is not an empty folder"));
     }
-    let put = |name: &str, text: &str| write(&folder.join(name), |file| io::Write::write_all(file, text.as_bytes()));
+    let put = |name: &str, text: &str| write_new(&folder.join(name), text.as_bytes());
     let needs_solver = package.program.needs_solver;
     let solver = if needs_solver { "rqc-solver = { path = \"runtime/solver\" }\n" } else { "" };
     let own = format!(

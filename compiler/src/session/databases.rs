@@ -14,6 +14,9 @@ use crate::error::{Error, Result};
 use crate::plan::Relation;
 use crate::syntax::ast::{self, Name};
 
+/// The folder of a database within a scratch folder.
+const IN_SCRATCH: &str = "db";
+
 pub struct Databases<'a> {
     pub context: Context<'a>,
     /// Where paths in queries are looked for first.
@@ -80,7 +83,10 @@ impl<'a> Databases<'a> {
 
     pub fn add_scratch(&mut self) -> Result<usize> {
         let folder = self.context.cache.scratch()?;
-        Ok(self.add(Database::open(folder.path(), Durability::Unsynced)?, Home::Scratch { _folder: folder }))
+        Ok(self.add(
+            Database::open(&folder.path().join(IN_SCRATCH), Durability::Unsynced)?,
+            Home::Scratch { _folder: folder },
+        ))
     }
 
     /// The folder of `--db`.
@@ -111,21 +117,26 @@ impl<'a> Databases<'a> {
         self.temporary.into_iter().chain(self.main)
     }
 
-    /// Commits all of `change`, or none of it.
-    pub fn write<T>(&mut self, database: usize, change: impl FnOnce(&mut Transaction) -> Result<T>) -> Result<T> {
+    /// The database that takes the writes to `database`, which in a rehearsal is its shadow.
+    pub fn for_writing(&mut self, database: usize) -> Result<&mut Database> {
         self.context.start_threads();
         let opened = &mut self.opened[database];
         if matches!(opened.home, Home::User) && self.context.purpose.is_rehearsal() {
             let folder = self.context.cache.scratch()?;
-            let shadow = opened.database.shadow(folder.path())?;
+            let shadow = opened.database.shadow(&folder.path().join(IN_SCRATCH))?;
             let original = Box::new(std::mem::replace(&mut opened.database, shadow));
             opened.home = Home::Shadow { _folder: folder, _original: original };
         } else if !opened.writable {
             return Err(Error::io("write to", opened.database.folder(), "the database is read-only"));
         }
+        Ok(&mut opened.database)
+    }
+
+    /// Commits all of `change`, or none of it.
+    pub fn write<T>(&mut self, database: usize, change: impl FnOnce(&mut Transaction) -> Result<T>) -> Result<T> {
         // The store's errors have no place for a span or a hint, so the whole error goes round it.
         let mut failure = None;
-        let outcome = opened.database.write(|transaction| {
+        let outcome = self.for_writing(database)?.write(|transaction| {
             change(transaction).map_err(|error| rqc_store::Error::new(failure.insert(error).to_string()))
         });
         outcome.map_err(|error| failure.unwrap_or_else(|| error.into()))

@@ -143,8 +143,12 @@ impl Session<'_> {
 
     /// Stores all of them at once or, failing that, finds the first at fault by halving.
     fn store(&mut self, database: usize, insertions: &[Insertion]) -> Result<()> {
-        match self.databases.write(database, |transaction| append_together(transaction, insertions)) {
-            Err(_) if insertions.len() > 1 => {
+        // A commit that fails may still have taken effect, so it is never tried again.
+        let mut is_refused = false;
+        let append =
+            |transaction: &mut Transaction| append_together(transaction, insertions).inspect_err(|_| is_refused = true);
+        match self.databases.write(database, append) {
+            Err(_) if is_refused && insertions.len() > 1 => {
                 let (earlier, later) = insertions.split_at(insertions.len() / 2);
                 self.store(database, earlier)?;
                 self.store(database, later)

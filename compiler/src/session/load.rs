@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use rqc_store::{Catalog, Layout, Schema, Transaction, same_name};
+use rqc_store::{Catalog, Schema, Transaction, same_name};
 use rqc_values::Column;
 
 use super::files::{Contents, Files, located};
@@ -11,14 +11,9 @@ use super::{Context, Session};
 use crate::console::counted;
 use crate::error::{Error, Result};
 
-/// Whether a table is more than names and types, so that it must keep its form.
+/// Whether the user has said anything of a table's form, so that it must keep it.
 fn has_declarations(schema: &Schema) -> bool {
-    let mut fields = schema.fields.iter();
-    schema.keys().next().is_some()
-        || schema.layout != Layout::Columns
-        || !schema.references.is_empty()
-        || !schema.named_indexes.is_empty()
-        || fields.any(|field| field.not_null || field.encoding.is_some() || field.default.is_some())
+    !schema.is_inferred || !schema.named_indexes.is_empty()
 }
 
 /// The files of each table. A table comes after those that it refers to, as it does in the catalog.
@@ -51,6 +46,10 @@ fn load(transaction: &mut Transaction, name: &str, files: &Files, replace: bool,
             notes.push(format!("the file does not fit the columns that `{name}` had, so the table has the file's now"));
         }
     }
+    if replace && kept.is_some() {
+        let mend = format!("--replace keeps the columns of `{name}`; to give it others, drop the table first");
+        contents = contents.map_err(|error| error.help(mend));
+    }
     let Contents { schema, columns, notes, origins } = contents?;
     notes
         .iter()
@@ -61,7 +60,7 @@ fn load(transaction: &mut Transaction, name: &str, files: &Files, replace: bool,
     let stored = match kept {
         Some(_) if replace => transaction.replace(name, columns),
         Some(_) => transaction.append(name, columns),
-        None => transaction.create(schema, columns),
+        None => transaction.create(Schema { is_inferred: true, ..schema }, columns),
     };
     stored.map(|()| rows).map_err(|error| located(error, &origins))
 }

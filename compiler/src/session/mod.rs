@@ -94,6 +94,10 @@ pub struct Session<'a> {
     unnoted: Option<(&'static Source, String)>,
     /// Whether EXPLAIN shows the queries inside other statements: it does when the file has no others.
     explains_changes: bool,
+    /// Whether the reader of the results has gone.
+    is_unread: bool,
+    /// Whether a statement that changes something, or writes a file, is still to come.
+    changes_follow: bool,
     /// The statements that wait for more of their kind. At most one of the two holds any.
     queries: Vec<Query>,
     insertions: Insertions,
@@ -129,6 +133,8 @@ impl<'a> Session<'a> {
             source_name: "",
             unnoted: None,
             explains_changes: false,
+            is_unread: false,
+            changes_follow: false,
             queries: Vec::new(),
             insertions: Insertions::default(),
         })
@@ -155,7 +161,13 @@ impl<'a> Session<'a> {
         let queries = statements.iter().filter(|own| matches!(own.kind, StatementKind::Query(_))).count();
         self.explains_changes = queries == 0;
         self.unnoted = note.filter(|_| queries == statements.len()).map(|name| (source, name));
-        let outcome = statements.iter().try_for_each(|statement| self.statement(statement));
+        let only_prints = |own: &Statement| matches!(own.kind, StatementKind::Query(_) | StatementKind::Describe(_));
+        let last_change = statements.iter().rposition(|own| !only_prints(own));
+        let outcome = statements.iter().enumerate().try_for_each(|(at, statement)| {
+            self.changes_follow = last_change.is_some_and(|last| at <= last);
+            self.statement(statement).or_else(Error::unless_closed_pipe)
+        });
+        self.changes_follow = false;
         // What waits came before any statement that failed, so it still takes effect.
         self.store_insertions()?;
         self.print_queries(outcome.is_ok())?;

@@ -61,9 +61,8 @@ impl Session<'_> {
             for rules::MissingIndex { relation, key, columns } in missing {
                 let name = &relation.table.schema.name;
                 let _spinner = console.spinner(&format!("indexing {name}; this is done once"));
-                let build =
-                    |transaction: &mut rqc_store::Transaction| Ok(transaction.ensure_index(name, key, &columns)?);
-                console.timed("index", || self.databases.write(relation.database, build))?;
+                let database = self.databases.for_writing(relation.database)?;
+                console.timed("index", || database.add_index(name, key, &columns))?;
             }
         }
         Err(Error::bug("the plan still lacks an index that was just built"))
@@ -85,7 +84,8 @@ impl Session<'_> {
     /// Runs the queries that wait.
     pub(super) fn print_queries(&mut self, is_end: bool) -> Result<()> {
         let queries = std::mem::take(&mut self.queries);
-        if queries.is_empty() { Ok(()) } else { self.print(&queries, is_end) }
+        let is_needless = queries.is_empty() || self.is_unread && !self.changes_follow;
+        if is_needless { Ok(()) } else { self.print(&queries, is_end) }
     }
 
     fn print(&mut self, queries: &[Query], is_end: bool) -> Result<()> {
@@ -110,6 +110,22 @@ impl Session<'_> {
 
     /// Runs a program that prints its results.
     pub(super) fn start(&mut self, launch: &Launch, is_end: bool) -> Result<()> {
+        if !self.is_unread {
+            match self.deliver(launch, is_end) {
+                Err(error) if error.is_closed_pipe() => self.is_unread = true,
+                outcome => return outcome,
+            }
+        }
+        // A query that fails must keep the changes after it from being made, whether or not its rows are read.
+        if self.changes_follow {
+            let mut invocation = self.invocation(launch)?;
+            invocation.command.args(["--format", &Format::Csv.to_string()]);
+            self.launch(invocation, Stdio::null())?;
+        }
+        Ok(())
+    }
+
+    fn deliver(&mut self, launch: &Launch, is_end: bool) -> Result<()> {
         let mut invocation = self.invocation(launch)?;
         let stdout = admit(&mut self.destination, &mut invocation.command, launch.results)?;
         let is_free = self.context.purpose == Purpose::Run { may_hand_over: true } && !Temporary::any();

@@ -7,13 +7,13 @@ mod columns;
 mod points;
 mod scale;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use rqc_disk::Target;
 use rqc_values::output::RowReader;
 
 use crate::Error;
-use crate::target::Target;
+use crate::destination::open_target;
 use canvas::{Canvas, Escaped};
 use columns::{Table, Unit};
 
@@ -115,7 +115,7 @@ pub struct Plot {
 
 impl Plot {
     pub fn open(path: &Path) -> Result<Plot, Error> {
-        Ok(Plot { target: Target::open(path)?, is_svg: has_extension(path, &["svg"]), subject: None })
+        Ok(Plot { target: open_target(path)?, is_svg: has_extension(path, &["svg"]), subject: None })
     }
 
     /// Writes the chart, and gives its file to be committed.
@@ -127,7 +127,7 @@ impl Plot {
             Some(Subject::Trends { points, notes }) => choose::trends(points.map(read).transpose()?, notes)?,
         };
         let text = if self.is_svg { chart.svg() } else { chart.html() };
-        self.target.file.write_all(text.as_bytes()).map_err(|cause| Error::writing(Some(&self.target.path), cause))?;
+        self.target.write_all(text.as_bytes()).map_err(|cause| Error::writing(Some(&self.target.path), cause))?;
         Ok(self.target)
     }
 }

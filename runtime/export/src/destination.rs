@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
+use rqc_disk::{Disk, Target};
 use rqc_values::output::{Printer, RowReader, Style};
 use rqc_values::{Type, Value};
 
 use crate::chart::{Plot, Subject};
-use crate::target::Target;
 use crate::{Error, Kind, arrow, parquet};
 
 const ROWS_PER_CHUNK: usize = 1 << 12;
@@ -22,11 +22,20 @@ pub struct Destination {
     plot: Option<Plot>,
 }
 
+pub(crate) fn open_target(path: &Path) -> Result<Target, Error> {
+    Disk::REAL.target(path).map_err(|cause| Error::writing(Some(path), cause))
+}
+
+fn commit_target(target: Target) -> Result<(), Error> {
+    let path = target.path.clone();
+    target.commit().map_err(|cause| Error::writing(Some(&path), cause))
+}
+
 impl Destination {
     /// Without a path, it is standard output. `style` gives the options of a text format, and `kind` the format.
     pub fn open(path: Option<&Path>, kind: Kind, style: Style) -> Result<Destination, Error> {
-        let file = path.map(Target::open).transpose()?;
-        if !kind.is_text() && file.as_ref().map_or_else(|| io::stdout().is_terminal(), |own| own.file.is_terminal()) {
+        let file = path.map(open_target).transpose()?;
+        if !kind.is_text() && file.as_ref().map_or_else(|| io::stdout().is_terminal(), |own| own.file().is_terminal()) {
             return Err(Error::new(format!("{kind} is binary, and not for a terminal; name a file with -o")));
         }
         let style = if let Kind::Text(format) = kind { Style { format, ..style } } else { style };
@@ -80,7 +89,7 @@ impl Destination {
 
     /// The open file, or `None` for standard output.
     pub fn handle(&self) -> Result<Option<File>, Error> {
-        self.file.as_ref().map(|target| target.file.try_clone()).transpose().map_err(|cause| self.failed(cause))
+        self.file.as_ref().map(|target| target.file().try_clone()).transpose().map_err(|cause| self.failed(cause))
     }
 
     pub fn writer(&self) -> Result<Box<dyn Write + Send>, Error> {
@@ -151,6 +160,6 @@ impl Destination {
             return Err(Error::new(format!("cannot write {}: no statement gave a result", self.kind)));
         }
         let chart = self.plot.map(Plot::draw).transpose()?;
-        self.file.into_iter().chain(chart).try_for_each(Target::commit)
+        self.file.into_iter().chain(chart).try_for_each(commit_target)
     }
 }

@@ -8,11 +8,9 @@ mod error;
 mod kind;
 mod options;
 mod parquet;
-mod target;
-mod temporary;
 
 pub use destination::Destination;
 pub use error::Error;
 pub use kind::Kind;
 pub use options::OutputOptions;
-pub use temporary::Temporary;
+pub use rqc_disk::Temporary;

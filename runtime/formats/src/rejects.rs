@@ -77,7 +77,9 @@ pub(crate) fn report(mut rejects: Vec<Reject>, options: &Options) -> Result<Opti
                 "it exists and is no list of rejects, so it is left alone; name another file",
             ));
         }
-        std::fs::write(path, list)
+        rqc_disk::Disk::REAL
+            .target(path)
+            .and_then(|mut file| file.write_all(list.as_bytes()).and_then(|()| file.commit()))
             .map_err(|error| Error::at(path.display(), format_args!("cannot write it: {error}")))?;
         mend = format!("{} lists them all", path.display());
     }

@@ -58,6 +58,9 @@ pub struct Schema {
     /// From CREATE INDEX: the name, the columns, and whether they are unique.
     pub named_indexes: Vec<(String, Vec<usize>, bool)>,
     pub layout: Layout,
+    /// Whether the columns were taken from a file, and not declared. The catalog's file has these after all else.
+    #[serde(skip)]
+    pub is_inferred: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,60 +1,41 @@
 //! The database folder: its catalog file, its locks, and the checking of its data files.
-//!
-//! A write adds new files and ends by renaming a new catalog into place, so a reader sees one whole version.
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashSet};
 use std::fs::{self, File};
-use std::io::{ErrorKind, Read, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::io::{ErrorKind, Read};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use rqc_disk::{Disk, Durability, is_partial};
 use rqc_runtime::storage::{Array, FORMAT_VERSION};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use crate::{Catalog, Error, FileId};
 
 const MAGIC: &[u8; 4] = b"RQCD";
-const CATALOG: &str = "catalog";
-const DATA: &str = "data";
+pub(crate) const CATALOG: &str = "catalog";
+pub(crate) const DATA: &str = "data";
 /// Notes how each data file looked when its checksum was last right. Losing it costs only time.
 const VERIFIED: &str = "verified";
-const WRITE_LOCK: &str = "write.lock";
+pub(crate) const WRITE_LOCK: &str = "write.lock";
 /// Every open database holds this shared. Old files are deleted only when nobody else does.
 const READ_LOCK: &str = "read.lock";
-const PARTIAL: &str = ".partial-";
 
 /// A file's size, change time and inode.
 type Stamp = (u64, i64, i64, u64);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Durability {
-    /// A finished write survives a power cut.
-    Synced,
-    /// For data that can be made again. Checksums still catch what a power cut leaves.
-    Unsynced,
-}
-
 pub struct Database {
+    pub(crate) disk: Disk,
     folder: PathBuf,
-    durability: Durability,
-    catalog: Catalog,
+    pub(crate) durability: Durability,
+    pub(crate) catalog: Catalog,
     read_lock: Option<File>,
     verified: Mutex<BTreeMap<FileId, Stamp>>,
 }
 
-/// A write in progress. Nothing shows until it is committed.
-pub struct Transaction<'a> {
-    pub catalog: Catalog,
-    pub(crate) database: &'a Database,
-}
-
-fn lock_file(path: &Path) -> std::io::Result<File> {
-    File::open(path).or_else(|_| File::options().create(true).append(true).open(path))
-}
-
-fn stamp(path: &Path) -> Result<Stamp, Error> {
+pub(crate) fn stamp(path: &Path) -> Result<Stamp, Error> {
     let found = fs::metadata(path).map_err(|cause| Error::io("read", path, cause))?;
     Ok((found.size(), found.ctime(), found.ctime_nsec(), found.ino()))
 }
@@ -66,17 +47,22 @@ impl Database {
 
     /// Opens a database, and makes it if it is absent.
     pub fn open(folder: &Path, durability: Durability) -> Result<Database, Error> {
+        Database::open_on(Disk::REAL, folder, durability)
+    }
+
+    /// The same, with every write going to `disk`.
+    pub fn open_on(disk: Disk, folder: &Path, durability: Durability) -> Result<Database, Error> {
         let is_new = !folder.join(CATALOG).exists();
         if is_new {
             refuse_foreign_folder(folder)?;
-            fs::create_dir_all(folder).map_err(|cause| Error::io("make the database", folder, cause))?;
+            disk.make_folder(folder, durability).map_err(|cause| Error::io("make the database", folder, cause))?;
         }
         // A database on read-only media has no writers, so it needs no lock.
-        let read_lock = lock_file(&folder.join(READ_LOCK)).ok().filter(|file| file.lock_shared().is_ok());
+        let read_lock = disk.lock_file(&folder.join(READ_LOCK)).ok().filter(|file| file.lock_shared().is_ok());
         let notes = fs::read(folder.join(VERIFIED)).unwrap_or_default();
         let verified = Mutex::new(postcard::from_bytes(&notes).unwrap_or_default());
         let catalog = read_catalog(folder)?;
-        let mut database = Database { folder: folder.into(), durability, catalog, read_lock, verified };
+        let mut database = Database { disk, folder: folder.into(), durability, catalog, read_lock, verified };
         if is_new {
             database.write(|_| Ok(()))?;
         }
@@ -86,10 +72,11 @@ impl Database {
     /// A database in the empty `folder` that starts as this one is now, and whose writes leave this one alone. It
     /// links to this one's data files, so this one must stay open.
     pub fn shadow(&self, folder: &Path) -> Result<Database, Error> {
-        let mut shadow = Database::open(folder, Durability::Unsynced)?;
-        let link = |file: FileId| symlink(std::path::absolute(self.path(file))?, shadow.path(file));
+        let mut shadow = Database::open_on(self.disk.clone(), folder, Durability::Unsynced)?;
+        let link = |file: FileId| self.disk.symlink(&std::path::absolute(self.path(file))?, &shadow.path(file));
         let files: HashSet<FileId> = self.catalog.files().collect();
-        let linked = fs::create_dir(folder.join(DATA)).and_then(|()| files.into_iter().try_for_each(link));
+        let made = self.disk.make_folder(&folder.join(DATA), Durability::Unsynced);
+        let linked = made.and_then(|()| files.into_iter().try_for_each(link));
         linked.map_err(|cause| Error::io("write", folder, cause))?;
         shadow.notes().clone_from(&self.notes());
         shadow.write(|transaction| {
@@ -125,7 +112,7 @@ impl Database {
         File::options().append(true).create(true).open(self.folder.join(WRITE_LOCK)).is_ok()
     }
 
-    fn notes(&self) -> MutexGuard<'_, BTreeMap<FileId, Stamp>> {
+    pub(crate) fn notes(&self) -> MutexGuard<'_, BTreeMap<FileId, Stamp>> {
         self.verified.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -162,9 +149,9 @@ impl Database {
         if hasher.digest128().to_be_bytes() == file.0 { Ok(()) } else { Err(Error::damaged(&path)) }
     }
 
-    fn save_notes(&self) {
+    pub(crate) fn save_notes(&self) {
         if let Ok(bytes) = postcard::to_stdvec(&*self.notes()) {
-            let _ = replace_file(&self.folder.join(VERIFIED), &bytes, Durability::Unsynced);
+            let _ = self.disk.replace(&self.folder.join(VERIFIED), &bytes, Durability::Unsynced);
         }
     }
 
@@ -179,26 +166,8 @@ impl Database {
         })
     }
 
-    /// Runs `change` on the newest version, as the only writer, and commits it unless it fails.
-    pub fn write<T>(&mut self, change: impl FnOnce(&mut Transaction) -> Result<T, Error>) -> Result<T, Error> {
-        let lock_path = self.folder.join(WRITE_LOCK);
-        let lock = lock_file(&lock_path).and_then(|file| file.lock().map(|()| file));
-        let _lock = lock.map_err(|cause| Error::io("lock", &lock_path, cause))?;
-        self.catalog = read_catalog(&self.folder)?;
-        let mut transaction = Transaction { catalog: self.catalog.clone(), database: self };
-        let outcome = change(&mut transaction).and_then(|result| {
-            transaction.commit()?;
-            Ok((result, transaction.catalog))
-        });
-        let outcome = outcome.map(|(result, catalog)| {
-            self.catalog = catalog;
-            result
-        });
-        self.delete_unused_files();
-        outcome
-    }
-
-    fn delete_unused_files(&self) {
+    /// Only the holder of the write lock may call this, and only once the catalog would survive a power cut.
+    pub(crate) fn delete_unused_files(&self) {
         let used: HashSet<FileId> = self.catalog.files().collect();
         self.notes().retain(|file, _| used.contains(file));
         self.save_notes();
@@ -206,66 +175,27 @@ impl Database {
         if lock.unlock().is_ok() && lock.try_lock().is_ok() {
             let used: HashSet<PathBuf> = used.into_iter().map(|file| self.path(file)).collect();
             let entries = |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten();
-            let is_partial = |entry: &fs::DirEntry| entry.file_name().to_string_lossy().starts_with(PARTIAL);
+            let is_partial = |entry: &fs::DirEntry| is_partial(&entry.file_name());
             let is_data = |entry: &fs::DirEntry| entry.file_name().len() == 32 && !used.contains(&entry.path());
             let unused = entries(&self.folder.join(DATA)).filter(|entry| is_data(entry) || is_partial(entry));
             for entry in unused.chain(entries(&self.folder).filter(is_partial)) {
-                let _ = fs::remove_file(entry.path());
+                let _ = self.disk.remove(&entry.path());
             }
         }
         let _ = lock.lock_shared();
     }
 }
 
-impl Transaction<'_> {
-    /// Stores a data file.
-    pub(crate) fn put(&self, bytes: &[u8]) -> Result<FileId, Error> {
-        let (database, file) = (self.database, FileId(xxh3_128(bytes).to_be_bytes()));
-        let path = database.path(file);
-        if stamp(&path).is_ok_and(|now| database.notes().get(&file) == Some(&now)) {
-            return Ok(file);
-        }
-        fs::create_dir_all(database.folder.join(DATA)).map_err(|cause| Error::io("write", &path, cause))?;
-        replace_file(&path, bytes, database.durability)?;
-        database.notes().insert(file, stamp(&path)?);
-        Ok(file)
-    }
-
-    fn commit(&self) -> Result<(), Error> {
-        let Database { folder, durability, .. } = self.database;
-        let sync = |folder: &Path| match File::open(folder) {
-            Ok(open) if *durability == Durability::Synced => open.sync_all().map_err(|e| Error::io("sync", folder, e)),
-            _ => Ok(()),
-        };
-        let path = folder.join(CATALOG);
-        let mut bytes = [&MAGIC[..], &FORMAT_VERSION.to_le_bytes()].concat();
-        bytes.extend(postcard::to_stdvec(&self.catalog).map_err(|cause| Error::io("write", &path, cause))?);
-        bytes.extend(xxh3_128(&bytes).to_le_bytes());
-        sync(&folder.join(DATA))?;
-        replace_file(&path, &bytes, *durability)?;
-        sync(folder)
-    }
-}
-
-fn replace_file(path: &Path, bytes: &[u8], durability: Durability) -> Result<(), Error> {
-    let write = || {
-        let mut builder = tempfile::Builder::new();
-        let builder = builder.prefix(PARTIAL).permissions(fs::Permissions::from_mode(0o666));
-        let mut partial = builder.tempfile_in(path.parent().unwrap_or(path))?;
-        partial.write_all(bytes)?;
-        if durability == Durability::Synced {
-            partial.as_file().sync_data()?;
-        }
-        partial.persist(path).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|cause: std::io::Error| Error::io("write", path, cause))
-}
-
 /// A folder with no catalog must be empty, or be in the making by another process.
-fn refuse_foreign_folder(folder: &Path) -> Result<(), Error> {
+pub(crate) fn refuse_foreign_folder(folder: &Path) -> Result<(), Error> {
+    if folder.join(CATALOG).exists() {
+        return Ok(());
+    }
     let names: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name()).collect();
     let has = |name: &str| names.iter().any(|other| other == name);
-    if folder.join(CATALOG).exists() || names.is_empty() || (has(READ_LOCK) && !has(DATA)) {
+    let is_begun = (has(READ_LOCK) || has(WRITE_LOCK)) && !has(DATA);
+    // Another process may have finished it meanwhile.
+    if folder.join(CATALOG).exists() || names.is_empty() || is_begun {
         return Ok(());
     }
     Err(Error::new(if has(WRITE_LOCK) {
@@ -275,7 +205,24 @@ fn refuse_foreign_folder(folder: &Path) -> Result<(), Error> {
     }))
 }
 
-fn read_catalog(folder: &Path) -> Result<Catalog, Error> {
+pub(crate) fn catalog_file(catalog: &Catalog) -> postcard::Result<Vec<u8>> {
+    let mut bytes = [&MAGIC[..], &FORMAT_VERSION.to_le_bytes(), &postcard::to_stdvec(catalog)?].concat();
+    let inferred: Vec<bool> = catalog.tables.iter().map(|table| table.schema.is_inferred).collect();
+    if inferred.contains(&true) {
+        bytes.extend(postcard::to_stdvec(&inferred)?);
+    }
+    bytes.extend(xxh3_128(&bytes).to_le_bytes());
+    Ok(bytes)
+}
+
+fn parse_catalog(body: &[u8]) -> postcard::Result<Catalog> {
+    let (mut catalog, rest): (Catalog, _) = postcard::take_from_bytes(body)?;
+    let inferred: Vec<bool> = if rest.is_empty() { Vec::new() } else { postcard::from_bytes(rest)? };
+    catalog.tables.iter_mut().zip(inferred).for_each(|(table, is_inferred)| table.schema.is_inferred = is_inferred);
+    Ok(catalog)
+}
+
+pub(crate) fn read_catalog(folder: &Path) -> Result<Catalog, Error> {
     let path = folder.join(CATALOG);
     let bytes = match fs::read(&path) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Catalog::default()),
@@ -285,7 +232,7 @@ fn read_catalog(folder: &Path) -> Result<Catalog, Error> {
     let body = checked.and_then(|(body, _)| body.strip_prefix(MAGIC)?.split_first_chunk());
     let (version, body) = body.ok_or_else(|| Error::damaged(&path))?;
     match u32::from_le_bytes(*version) {
-        FORMAT_VERSION => postcard::from_bytes(body).map_err(|_| Error::damaged(&path)),
+        FORMAT_VERSION => parse_catalog(body).map_err(|_| Error::damaged(&path)),
         other => Err(Error::new(format!(
             "{} has format {other}, and this rqc reads format {FORMAT_VERSION}: install a newer rqc",
             path.display()

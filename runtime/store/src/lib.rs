@@ -16,15 +16,18 @@ mod ranking;
 mod read;
 mod statistics;
 mod table;
+mod transaction;
 pub mod uniform;
 
 pub use catalog::{
     Catalog, Domain, Encoding, Entries, Field, FileId, Function, Graph, Group, GroupEncoding, Index, IndexKey, Layout,
     Reference, Schema, Statistics, Stored, Table, View, same_name,
 };
-pub use database::{Database, Durability, Transaction};
+pub use database::Database;
 pub use encode::{encode, encode_offsets};
 pub use error::Error;
 pub use groups::{Compressed, compress};
 pub use model::{Feature, Label, Model, ModelKind, Output};
+pub use rqc_disk::Durability;
 pub use table::MOST_ROWS;
+pub use transaction::Transaction;

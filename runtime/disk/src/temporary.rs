@@ -1,12 +1,13 @@
 //! Files and folders that are removed when they are dropped, and also when the run is interrupted.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
+
+use crate::Disk;
 
 pub struct Temporary(PathBuf);
 
@@ -18,7 +19,7 @@ fn living() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 fn remove(path: &Path) {
-    let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
+    let _ = Disk::REAL.remove(path);
 }
 
 /// A signal that the caller ignores, as `nohup` does, must stay ignored.
