@@ -6,6 +6,7 @@ use super::insertions::literal_rows;
 use super::{Session, schema};
 use crate::bind::{Tables, positions};
 use crate::error::{Error, Result};
+use crate::plan::Query;
 use crate::source::Span;
 use crate::syntax::ast::{self, ColumnDefinition, Constraint, Creation, IfPresent, Name, Object};
 
@@ -129,10 +130,15 @@ impl Session<'_> {
     ) -> Result<()> {
         let Some(database) = self.home_of(target, Object::Table)? else { return Ok(()) };
         let bound = self.binder().query(query)?;
-        let schema = Schema { layout, ..schema::of_result(&target.name.text, &bound, names)? };
-        let columns = match literal_rows(&bound, self.context)? {
-            Some(columns) => columns,
-            None => self.plan(|binder| binder.query(query)).and_then(|query| self.rows(query))?,
+        let schema_of =
+            |query: &Query| schema::of_result(&target.name.text, query, names).map(|own| Schema { layout, ..own });
+        let (schema, columns) = match (schema_of(&bound)?, literal_rows(&bound, self.context)?) {
+            (schema, Some(columns)) => (schema, columns),
+            // Building an index may bring in another process's changes, and with them other columns.
+            (_, None) => {
+                let planned = self.plan(|binder| binder.query(query))?;
+                (schema_of(&planned)?, self.rows(planned)?)
+            }
         };
         self.put(database, target, Object::Table, |transaction| Ok(transaction.create(schema, columns)?))
     }

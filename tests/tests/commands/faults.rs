@@ -1,6 +1,7 @@
 //! Kills, full disks, races and damage leave the old state or the new, or an error that names the file.
 
 use std::fs;
+use std::io::Write;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -209,4 +210,42 @@ fn a_read_only_database_answers_without_the_columns_that_its_index_lacks() {
     fs::remove_file(&lock).and_then(|()| fs::create_dir(&lock)).unwrap();
     assert_eq!(scratch.sql("SELECT sum(v) AS total FROM t WHERE k = 7").succeeds(), "total\n10005\n");
     scratch.sql("DELETE FROM t").fails(1, &["read-only"]);
+}
+
+/// Opening a named pipe waits for the other end, which holds a script at that statement.
+fn named_pipe(scratch: &Scratch, name: &str) -> std::path::PathBuf {
+    Outcome::of(Command::new("mkfifo").arg(name).current_dir(scratch.path())).succeeds();
+    scratch.path().join(name)
+}
+
+#[test]
+fn a_script_that_builds_an_index_keeps_the_files_that_another_process_has_replaced() {
+    let scratch = Scratch::with(&[]);
+    let edges = "CREATE TABLE edges AS SELECT n * 7 % 1000 AS src, n * 13 % 999 AS dst FROM range(5000) r(n)";
+    scratch.sql(&format!("{edges}; CREATE TABLE t AS FROM (VALUES ('b'), ('a')) v(s)")).succeeds();
+    let pipe = named_pipe(&scratch, "pause.csv");
+    let script = "FROM t; FROM 'pause.csv';
+        SELECT count(*) AS n FROM edges a JOIN edges b ON a.dst = b.src WHERE a.src = 7";
+    let reader = start(&scratch, &["run", "--db", "db", "-c", script]);
+    let mut pause = fs::File::options().write(true).open(pipe).unwrap();
+    scratch.sql("INSERT INTO t VALUES ('c')").succeeds();
+    pause.write_all(b"x\n1\n").unwrap();
+    drop(pause);
+    assert_eq!(Outcome::from(reader.wait_with_output().unwrap()).succeeds(), "s\nb\na\n\nx\n1\n\nn\n25\n");
+    assert!(scratch.rqc(&["inspect", "--db", "db"]).succeeds().contains("automatic index (src"));
+}
+
+#[test]
+fn a_killed_run_leaves_no_partial_output() {
+    let scratch = Scratch::with(&[("out/old.csv", "old")]);
+    let pipe = named_pipe(&scratch, "pause.csv");
+    let mut child = start(&scratch, &["run", "-c", "FROM 'pause.csv'", "-o", "out/old.csv", "--plot", "out/new.svg"]);
+    let _pause = fs::File::options().write(true).open(pipe).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(scratch.read("out/old.csv"), "old");
+    let left = || files_under(&scratch.path().join("out"), "").len();
+    assert!(left() == 1 || !cfg!(target_os = "linux"));
+    scratch.rqc(&["run", "-c", "DESCRIBE SELECT 1", "-o", "out/old.csv"]).succeeds();
+    assert_eq!(left(), 1);
 }

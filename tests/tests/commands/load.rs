@@ -93,3 +93,33 @@ fn a_damaged_file_is_named_and_gives_no_answer() {
         assert_eq!(scratch.sql("FROM nodes").succeeds(), crate::NODES);
     }
 }
+
+#[test]
+fn replace_keeps_the_columns_of_a_declared_table() {
+    for declaration in
+        ["(id INTEGER, name TEXT)", "(id INTEGER PRIMARY KEY, name TEXT)", "AS SELECT 1 AS id, 'a' AS name"]
+    {
+        let scratch = files();
+        scratch.sql(&format!("CREATE TABLE nodes {declaration}")).succeeds();
+        scratch.rqc(&["load", "--db", "db", "--replace", "nodes.csv"]).succeeds();
+        let before = state(&scratch);
+        for text in ["x,y,z\n1,2,3\n", "x,y\n1,2\n", "id\n1\n", "id,name\none,ant\n"] {
+            scratch.write("other.csv", text);
+            let outcome = scratch.rqc(&["load", "--db", "db", "--replace", "nodes=other.csv"]);
+            outcome.fails(1, &["other.csv", "drop the table"]);
+            assert!(state(&scratch) == before, "{text}");
+        }
+    }
+}
+
+#[test]
+fn replace_gives_new_columns_to_a_table_that_took_its_own_from_a_file() {
+    let scratch = files();
+    scratch.rqc(&["load", "--db", "db", "nodes.csv"]).succeeds();
+    scratch.sql("INSERT INTO nodes VALUES (4, 'moth')").succeeds();
+    scratch.write("other.csv", "x,y,z\n1,2,3\n");
+    scratch.rqc(&["load", "--db", "db", "--replace", "nodes=other.csv"]).succeeds();
+    assert_eq!(scratch.sql("FROM nodes").succeeds(), "x,y,z\n1,2,3\n");
+    scratch.sql("CREATE INDEX i ON nodes (x)").succeeds();
+    scratch.rqc(&["load", "--db", "db", "--replace", "nodes.csv"]).fails(1, &["drop the table"]);
+}

@@ -13,6 +13,8 @@ mod limits;
 mod lists;
 mod load;
 mod models;
+#[cfg(target_os = "linux")]
+mod mounts;
 mod output;
 mod packages;
 mod run;

@@ -70,6 +70,42 @@ fn a_closed_pipe_ends_the_run_quietly() {
     assert!(matches!(ended.status.code(), Some(0 | 141)), "{}", ended.status);
 }
 
+/// Runs statements on `db` for a reader that has gone already.
+fn unread(scratch: &Scratch, statements: &str, options: &[&str]) -> Outcome {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    Outcome::of(rqc(scratch.path(), &[&["run", "--db", "db", "-c", statements], options].concat()).stdout(writer))
+}
+
+#[test]
+fn a_closed_pipe_skips_no_change_and_no_file() {
+    let scratch = Scratch::with(&[]);
+    let many = "FROM range(100000)";
+    for (first, options) in [
+        (many, &[][..]),
+        (many, &["--format", "parquet"]),
+        (many, &["-o", "/dev/stdout", "--format", "csv"]),
+        ("DESCRIBE SELECT 1", &[]),
+        ("COPY (FROM range(100000)) TO '/dev/stdout' (FORMAT csv)", &[]),
+    ] {
+        let changes = "CREATE OR REPLACE TABLE t (n INTEGER); INSERT INTO t VALUES (7); COPY t TO 'out.csv'";
+        scratch.write("out.csv", "old");
+        let outcome = unread(&scratch, &format!("{first}; {changes}; FROM t"), options);
+        assert_eq!((outcome.status, &*outcome.stderr), (Some(0), ""), "{first} {options:?}");
+        assert_eq!(scratch.read("out.csv"), "n\n7\n");
+    }
+}
+
+#[test]
+fn a_closed_pipe_hides_no_error_and_lets_no_change_past_one() {
+    let scratch = Scratch::with(&[]);
+    scratch.sql("CREATE TABLE t AS SELECT 7 AS n").succeeds();
+    let overflow = "SELECT (i * 10000)::INTEGER AS n FROM range(300000) r(i)";
+    unread(&scratch, &format!("FROM t; {overflow}; DELETE FROM t"), &[]).fails(1, &["INTEGER"]);
+    unread(&scratch, "FROM t; FROM absent; DELETE FROM t", &[]).fails(1, &["absent"]);
+    assert_eq!(scratch.sql("FROM t").succeeds(), "n\n7\n");
+}
+
 #[test]
 fn float_sums_and_unordered_rows_are_the_same_bytes_on_any_number_of_threads() {
     let scratch = Scratch::with(&[]);

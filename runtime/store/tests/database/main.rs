@@ -1,6 +1,7 @@
 //! The database folder, written through the store and read back as a generated program reads it.
 
 mod constraints;
+mod faults;
 mod files;
 mod groups;
 mod indexes;
