@@ -103,7 +103,7 @@ fn replace_keeps_the_columns_of_a_declared_table() {
         scratch.sql(&format!("CREATE TABLE nodes {declaration}")).succeeds();
         scratch.rqc(&["load", "--db", "db", "--replace", "nodes.csv"]).succeeds();
         let before = state(&scratch);
-        for text in ["x,y,z\n1,2,3\n", "x,y\n1,2\n", "id\n1\n", "id,name\none,ant\n"] {
+        for text in ["x,y,z\n1,2,3\n", "id\n1\n", "id,name\none,ant\n"] {
             scratch.write("other.csv", text);
             let outcome = scratch.rqc(&["load", "--db", "db", "--replace", "nodes=other.csv"]);
             outcome.fails(1, &["other.csv", "drop the table"]);

@@ -20,10 +20,10 @@ fn on_mount(scratch: &Scratch, kind: &str, words: &[&str]) -> Command {
 #[test]
 fn a_failed_sync_after_the_commit_neither_loses_rows_nor_stores_them_twice() {
     let scratch = Scratch::with(&[]);
-    scratch.sql("CREATE TABLE t AS SELECT 5 AS n").succeeds();
+    scratch.sql("CREATE TABLE t AS FROM (VALUES (5), (2)) v(n)").succeeds();
     let words = ["run", "--db", "db", "-c", "INSERT INTO t VALUES (1); INSERT INTO t VALUES (3)"];
     Outcome::of(&mut on_mount(&scratch, "failing", &words)).fails(1, &["the change is made", "cannot sync db"]);
-    assert_eq!(scratch.sql("FROM t").succeeds(), "n\n5\n1\n3\n");
+    assert_eq!(scratch.sql("FROM t").succeeds(), "n\n5\n2\n1\n3\n");
 }
 
 #[test]

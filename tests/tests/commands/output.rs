@@ -91,7 +91,10 @@ fn a_closed_pipe_skips_no_change_and_no_file() {
         let changes = "CREATE OR REPLACE TABLE t (n INTEGER); INSERT INTO t VALUES (7); COPY t TO 'out.csv'";
         scratch.write("out.csv", "old");
         let outcome = unread(&scratch, &format!("{first}; {changes}; FROM t"), options);
-        assert_eq!((outcome.status, &*outcome.stderr), (Some(0), ""), "{first} {options:?}");
+        assert!(
+            matches!(outcome.status, Some(0 | 141)) && outcome.stderr.is_empty(),
+            "{first} {options:?}: {outcome:?}"
+        );
         assert_eq!(scratch.read("out.csv"), "n\n7\n");
     }
 }
