@@ -106,6 +106,17 @@ def subquery(build: Builder, outer: Relation, inner: Relation) -> Relation:
     return build.select(items, rest, outer.rows, outer.key)
 
 
+def counted_join(build: Builder, left: Relation, right: Relation) -> Relation:
+    """Aggregates over a join whose rows are too many to list, so that it pays to fold them."""
+    a, b = build.values(left).column(Kind.INTEGER), build.values(right).column(Kind.INTEGER)
+    if left.rows * right.rows / max(a.distinct, b.distinct, 1) > 100 * build.most_rows:
+        raise TooLarge
+    keys = build.some(left.exact(), 0, 1)
+    totals = [Value("count(*)", Kind.INTEGER), build.values(left, right).aggregate(may_be_distinct=False)]
+    rest = f"FROM {left.text} JOIN {right.text} ON {a.text} = {b.text}" + f" GROUP BY {listed(keys)}" * bool(keys)
+    return build.select(keys + totals, rest, keys[0].distinct if keys else 1, keys)
+
+
 def set_operation(build: Builder, left: Relation, right: Relation) -> Relation:
     first = build.rng.choices(build.values(left).columns, k=build.rng.randint(1, 3))
     second = [Values(build.rng, right.columns).column(column.kind) for column in first]
@@ -115,7 +126,7 @@ def set_operation(build: Builder, left: Relation, right: Relation) -> Relation:
     return result if word.endswith("ALL") else replace(result, key=result.columns)
 
 
-BINARY = [join, join, join, as_of, subquery, subquery, set_operation]
+BINARY = [join, join, join, counted_join, as_of, subquery, subquery, set_operation]
 
 
 def shared(build: Builder, relation: Relation) -> Relation:

@@ -23,7 +23,7 @@ class Query:
 def compose(build: Builder, operators: int) -> Relation:
     if operators == 0:
         return build.table()
-    if operators == 1 and build.chance(0.25):
+    if operators == 1 and build.chance(0.3):
         return build.rng.choice(SHAPES)(build)
     if build.chance(0.5):
         return build.rng.choice(UNARY)(build, compose(build, operators - 1))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from dialects import either
-from joins import TooLarge
+from joins import TooLarge, as_of, counted_join
 from relations import Builder, Relation, listed
 from values import Kind, Value
 
@@ -76,17 +76,42 @@ def assuming(build: Builder) -> Relation:
 
 
 def pattern(build: Builder) -> Relation:
-    """The vertices that reach some others, and have an edge coming in."""
-    vertices, goal = build.table("dim"), build.rng.randrange(4)
+    """The vertices that reach another, and maybe have an edge coming in."""
+    vertices, goal, is_entered = build.table("dim"), build.rng.randrange(4), build.chance(0.5)
     if vertices.rows > 2000:
         raise TooLarge
-    paths = f"(c:node)-[:link]->(a:node)-[:link]->+(b:node WHERE b.id = {goal})"
+    paths = "(c:node)-[:link]->" * is_entered + f"(a:node)-[:link]->+(b:node WHERE b.id = {goal})"
     ours = f"GRAPH_TABLE (net MATCH {paths} COLUMNS (a.id, a.g))"
-    theirs = f"""(WITH RECURSIVE found(id) AS (SELECT k FROM pile WHERE j = {goal} UNION SELECT k FROM pile, found
-        WHERE j = found.id)
-        SELECT id, g FROM dim WHERE id IN (FROM found) AND id IN (SELECT j FROM pile WHERE k >= 0))"""
+    found = f"SELECT k FROM pile WHERE j = {goal} UNION SELECT k FROM pile, found WHERE j = found.id"
+    where = "id IN (FROM found)" + " AND id IN (SELECT j FROM pile WHERE k >= 0)" * is_entered
+    theirs = f"(WITH RECURSIVE found(id) AS ({found}) SELECT id, g FROM dim WHERE {where})"
     items = [Value("id", Kind.INTEGER, vertices.rows), Value("g", Kind.INTEGER, 4)]
-    return build.select(items, f"FROM {either(ours, theirs)}", vertices.rows, items[:1], "SELECT DISTINCT")
+    return build.select(
+        items, f"FROM {either(ours, theirs)}", vertices.rows, items[:1], "SELECT" + " DISTINCT" * is_entered
+    )
+
+
+def running(build: Builder) -> Relation:
+    """A window in the order of a sorted table, under a join that drops some of its rows."""
+    own, other = build.table("log", "dim"), build.table("dim", "bag")
+    key, total = own.named("id"), build.values(own).aggregate(may_be_distinct=False)
+    by = build.rng.choice(["", f"PARTITION BY {own.named('g').text}"])
+    total = replace(total, text=f"{total.text} OVER ({by} ORDER BY {key.text} ROWS UNBOUNDED PRECEDING)")
+    sums = build.select([key, own.named("k"), total], f"FROM {own.text}", own.rows, [key])
+    wanted = f"SELECT {other.named('id').text} FROM {other.text} WHERE {build.values(other).test()}"
+    return build.select(
+        sums.columns, f"FROM {sums.text} WHERE {sums.columns[1].text} IN ({wanted})", own.rows, sums.key
+    )
+
+
+def counted_as_of(build: Builder) -> Relation:
+    return counted_join(build, as_of(build, build.table(*EDGES), build.table("log", "dim")), build.table(*EDGES))
+
+
+def sorted_groups(build: Builder) -> Relation:
+    own = build.table("log")
+    items = [own.named("k"), build.values(own).aggregate(may_be_distinct=False)]
+    return build.select(items, f"FROM {own.text} GROUP BY {items[0].text}", items[0].distinct, items[:1])
 
 
 def distances(build: Builder) -> Relation:
@@ -115,4 +140,8 @@ def trends(build: Builder) -> Relation:
     return build.select(own.columns + other.columns[1:], rest, 125)
 
 
-SHAPES = [chain] * 5 + [triangle, triangle, self_join, packed_sum, assuming, pattern, trends]
+SHAPES = (
+    [chain] * 5
+    + [triangle, packed_sum, trends, running, counted_as_of] * 2
+    + [self_join, assuming, pattern, sorted_groups]
+)

@@ -96,6 +96,10 @@ pub struct Session<'a> {
     explains_changes: bool,
     /// The rules that changed the last plan, if they are to be explained.
     fired: Vec<&'static str>,
+    /// Whether the reader of the results has gone.
+    is_unread: bool,
+    /// Whether a statement that changes something, or writes a file, is still to come.
+    changes_follow: bool,
     /// The statements that wait for more of their kind. At most one of the two holds any.
     queries: Vec<Query>,
     insertions: Insertions,
@@ -132,6 +136,8 @@ impl<'a> Session<'a> {
             unnoted: None,
             explains_changes: false,
             fired: Vec::new(),
+            is_unread: false,
+            changes_follow: false,
             queries: Vec::new(),
             insertions: Insertions::default(),
         })
@@ -158,7 +164,13 @@ impl<'a> Session<'a> {
         let queries = statements.iter().filter(|own| matches!(own.kind, StatementKind::Query(_))).count();
         self.explains_changes = queries == 0;
         self.unnoted = note.filter(|_| queries == statements.len()).map(|name| (source, name));
-        let outcome = statements.iter().try_for_each(|statement| self.statement(statement));
+        let only_prints = |own: &Statement| matches!(own.kind, StatementKind::Query(_) | StatementKind::Describe(_));
+        let last_change = statements.iter().rposition(|own| !only_prints(own));
+        let outcome = statements.iter().enumerate().try_for_each(|(at, statement)| {
+            self.changes_follow = last_change.is_some_and(|last| at <= last);
+            self.statement(statement).or_else(Error::unless_closed_pipe)
+        });
+        self.changes_follow = false;
         // What waits came before any statement that failed, so it still takes effect.
         self.store_insertions()?;
         self.print_queries(outcome.is_ok())?;
