@@ -66,7 +66,7 @@ def as_of(build: Builder, left: Relation, right: Relation) -> Relation:
         own = left.columns[-1]
     on, shown = f"{own.text} {build.rng.choice(['>=', '>=', '>', '<=', '<'])} {time.text}", [time]
     if build.chance(0.7) or left.rows * right.rows > 100 * build.most_rows:
-        a, b, _ = link(build, left, replace(right, rows=1))
+        a, b, _ = link(build, left, replace(right, rows=1, columns=[own for own in right.columns if own != time]))
         on, shown = f"{a.text} = {b.text} AND {on}", [time, b]
     # Of several rows at the nearest time, any may be taken.
     if right.key == [time]:
