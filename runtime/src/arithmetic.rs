@@ -55,6 +55,8 @@ pub fn held<T: FromValue>(value: Value<'static>) -> Option<T> {
 pub enum Rounding {
     /// Halves go away from zero.
     Nearest,
+    /// Halves go to the even neighbour.
+    Even,
     Down,
     Up,
     TowardsZero,
@@ -70,9 +72,10 @@ pub fn round_exact(number: i128, rounding: Rounding, dropped: u32, zeros: u32) -
     };
     let step = match rounding {
         Rounding::Nearest if rest.abs() >= unit - rest.abs() => rest.signum(),
+        Rounding::Even if rest.abs() + (kept & 1) > unit - rest.abs() => rest.signum(),
         Rounding::Down => rest.signum().min(0),
         Rounding::Up => rest.signum().max(0),
-        Rounding::Nearest | Rounding::TowardsZero => 0,
+        Rounding::Nearest | Rounding::Even | Rounding::TowardsZero => 0,
     };
     (kept + step).checked_mul(10i128.checked_pow(zeros)?)
 }

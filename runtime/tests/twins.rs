@@ -157,11 +157,12 @@ fn the_comparison_without_a_branch_orders_floats_as_keys_do() {
 #[test]
 fn exact_rounding_agrees_with_floats_where_they_are_exact() {
     type Twin = fn(f64) -> f64;
-    let twins: [(Rounding, Twin); 4] = [
+    let twins: [(Rounding, Twin); 5] = [
         (Rounding::Nearest, f64::round),
         (Rounding::Down, f64::floor),
         (Rounding::Up, f64::ceil),
         (Rounding::TowardsZero, f64::trunc),
+        (Rounding::Even, f64::round_ties_even),
     ];
     for (rounding, twin) in twins {
         for number in -1100..1100 {

@@ -75,8 +75,10 @@ fn random_nests_of_all_languages_compile_and_run() {
         let queries = (0..24)
             .map(|at| format!("SELECT count(*), max(k), min(t), sum(v) FROM {};\n", relation(&mut rng, 2 + at % 2)));
         scratch.write("q.sql", &queries.collect::<String>());
+        // These tables are so small that SELECT ONLINE walks them only if it is made to.
+        let rules: &[&str] = if seed % 2 == 0 { &["--disable-rule", "answer_exactly"] } else { &[] };
         assert_eq!(
-            scratch.rqc(&["run", "q.sql", "--db", "db"]).succeeds().matches("count_star()").count(),
+            scratch.rqc(&[&["run", "q.sql", "--db", "db"], rules].concat()).succeeds().matches("count_star()").count(),
             24,
             "seed {seed}"
         );

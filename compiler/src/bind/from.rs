@@ -253,13 +253,14 @@ fn series_parts(args: Vec<Expr>, index: Column, inclusive: bool, span: Span) -> 
     let types = if is_time { [Type::Timestamp, Type::Timestamp, Type::Interval] } else { [Type::BigInt; 3] };
     let args = args.into_iter().zip(types).map(|(arg, ty)| convert(arg, ty, span)).collect::<Result<Vec<_>>>()?;
     let (start, stop, step) = (&args[0], &args[1], &args[2]);
-    let value = apply("+", start, &apply("*", step, &index.into())?)?;
     if !is_time {
+        let value = apply("+", start, &apply("*", step, &index.into())?)?;
         let slack =
             if inclusive { step.clone() } else { apply("-", step, &function("sign", vec![step.clone()], span)?)? };
         let reach = apply("+", &apply("-", &convert(stop.clone(), Type::HugeInt, span)?, start)?, &slack)?;
         return Ok((convert(apply("//", &reach, step)?, Type::BigInt, span)?, value, Vec::new()));
     }
+    let value = super::operator::after_steps(start.clone(), step.clone(), index.into(), span);
     // Months differ in length, so the count is only a bound.
     let seconds = |time: &Expr| function("epoch", vec![time.clone()], span);
     let steps = apply("/", &apply("-", &seconds(stop)?, &seconds(start)?)?, &seconds(step)?)?;

@@ -5,7 +5,8 @@ use rqc_values::{Type, Value, time};
 
 use super::aggregate::{aggregate_names, main_name};
 use super::coerce::{align, common, condition, convert, is_text_literal, unify};
-use super::operator::{arithmetic, compare, round, sign};
+use super::list::{self, are_lists, has_wide_items, is_list};
+use super::operator::{arithmetic, bit_count, compare, round, sign};
 use super::vector::vector_names;
 use super::window::WINDOW_FUNCTIONS;
 use crate::error::{Error, Result};
@@ -58,10 +59,14 @@ pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
         ("abs", 1, _) => arithmetic(name, args, span),
         ("mod", 2, _) => arithmetic("%", args, span),
         ("round", 1 | 2, Some(places)) if is_exact => Ok(round(args.remove(0), Rounding::Nearest, places, span)),
+        ("round_even" | "roundbankers", 2, Some(places)) if is_exact => {
+            Ok(round(args.remove(0), Rounding::Even, places, span))
+        }
         ("trunc", 1 | 2, Some(places)) if is_exact => Ok(round(args.remove(0), Rounding::TowardsZero, places, span)),
         ("floor", 1, _) if is_decimal => Ok(round(args.remove(0), Rounding::Down, 0, span)),
         ("ceil" | "ceiling", 1, _) if is_decimal => Ok(round(args.remove(0), Rounding::Up, 0, span)),
         ("sign", 1, _) if is_exact => sign(args.remove(0), span),
+        ("bit_count", 1, _) if args[0].ty.is_integer() => bit_count(args.remove(0), span),
         ("coalesce", 1.., _) | ("ifnull", 2, _) => variadic(Op::Coalesce, args),
         ("greatest", 1.., _) => variadic(Op::Greatest, args),
         ("least", 1.., _) => variadic(Op::Least, args),
@@ -85,14 +90,23 @@ pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
         ("list_value", ..) => {
             unify(args, "a list", span).map(|(items, ty)| Expr::call(Op::List, items, Type::list_of(ty)))
         }
+        ("concat" | "list_concat" | "list_cat" | "array_concat" | "array_cat", ..) if are_lists(&args) => {
+            list::concat(name, args, span)
+        }
+        ("list_sum", 1, _) if has_wide_items(&args[0]) => Ok(list::exact_sum(args.remove(0), span)),
+        ("list_avg", 1, _) if has_wide_items(&args[0]) => list::exact_mean(args.remove(0), span),
+        ("array_to_string", 2, _) if is_list(&args[0]) => {
+            args[0] = convert(args[0].clone(), Type::list_of(Type::Text), span)?;
+            overload(name, args, span)
+        }
+        (_, 2, _) if is_list(&args[0]) && is_search(name) => list::search(name, args, span),
         ("concat", 1.., _) => {
             let pieces = args.into_iter().map(|arg| Ok(convert(arg, Type::Text, span)?.or_else(text(""))));
             pieces.reduce(|joined, piece| concatenate(joined?, piece?, span)).unwrap_or(Ok(text("")))
         }
         ("concat_ws", 2.., _) => {
-            let mut texts = args.into_iter().map(|arg| convert(arg, Type::Text, span)).collect::<Result<Vec<_>>>()?;
-            let separator = texts.remove(0);
-            let list = Expr::call(Op::List, texts, Type::list_of(Type::Text));
+            let separator = convert(args.remove(0), Type::Text, span)?;
+            let list = list::texts(name, args, span)?;
             let joined = overload("array_to_string", vec![list, separator.clone()], span)?.or_else(text(""));
             Ok(separator.null_test().choose(Expr::null(Type::Text), joined))
         }
@@ -102,6 +116,10 @@ pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
         }
         _ => overload(name, args, span),
     }
+}
+
+fn is_search(name: &str) -> bool {
+    functions::all().any(|own| matches!(own.names[0], "list_position" | "list_contains") && own.names.contains(&name))
 }
 
 /// `value`, unless `is_wrong` holds, which ends the query with the message `cause`.

@@ -13,6 +13,7 @@ mod function;
 mod graph;
 mod grouping;
 mod linear;
+mod list;
 mod model;
 mod moving;
 mod online;

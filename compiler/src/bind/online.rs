@@ -77,18 +77,18 @@ impl Estimating {
                 return Err(error.help("walks estimate sum, count, avg, variance and stddev"));
             }
         };
-        let (one, mut tests) = (Expr::literal(1.0, Type::Double), Vec::from_iter(filter));
+        let (one, mut tests) = (Expr::integer(1), Vec::from_iter(filter));
         let value = match (args.pop(), args.len()) {
             (counted, 0) if statistic == Statistic::Count => {
                 tests.extend(counted.map(|own| own.null_test().negation()));
                 one
             }
-            (Some(arg), 0) if arg.ty.is_numeric() || matches!(arg.ty, Type::Boolean | Type::Null) => {
-                convert(arg, Type::Double, span)?
-            }
+            (Some(arg), 0) if arg.ty.is_numeric() => arg,
+            (Some(arg), 0) if matches!(arg.ty, Type::Boolean | Type::Null) => convert(arg, Type::Integer, span)?,
             _ => return Err(Error::at(span, format!("in SELECT ONLINE, {name} takes one number"))),
         };
-        let value = if tests.is_empty() { value } else { Expr::all(tests).choose(value, Expr::null(Type::Double)) };
+        let null = Expr::null(value.ty);
+        let value = if tests.is_empty() { value } else { Expr::all(tests).choose(value, null) };
         let aggregate = Aggregate::new(Reducer::Sum, vec![value], span);
         let mut both = self.estimates.iter().zip(&*known);
         if let Some((same, _)) = both.find(|(own, bound)| own.statistic == statistic && bound.aggregate == aggregate) {
@@ -131,7 +131,8 @@ impl Estimating {
         }
         let (Estimating { target, estimates, span }, keys): (_, Vec<Column>) =
             (self, keys.iter().map(|key| key.renewed()).collect());
-        let walks = vec![Walk { plan: rows, columns, cost: 0.0 }];
-        Ok((Plan::Online(Box::new(Online { walks, keys: keys.clone(), estimates, target, span })), keys))
+        let walks = vec![Walk { plan: rows, columns, cost: 0.0, widest: 1.0 }];
+        let online = Online { walks, keys: keys.clone(), estimates, target, may_be_exact: false, span };
+        Ok((Plan::Online(Box::new(online)), keys))
     }
 }

@@ -1,11 +1,12 @@
 //! Types arithmetic and comparisons.
 
+use rqc_values::functions::Function;
 use rqc_values::{Type, Value};
 
 use super::coerce::{align, common, convert, decimal, digits, is_text_literal, meet};
 use super::function::overload;
 use crate::error::{Error, Result};
-use crate::plan::{Arithmetic, Comparison, Expr, Op, Rounding};
+use crate::plan::{Arithmetic, Comparison, Expr, Kernel, Op, Rounding};
 use crate::source::Span;
 
 pub fn arithmetic(symbol: &str, args: Vec<Expr>, span: Span) -> Result<Expr> {
@@ -63,6 +64,13 @@ fn fold(op: Arithmetic, args: &[Expr], ty: Type) -> Option<Expr> {
     (least..=greatest).contains(&value).then(|| Expr::literal(Value::Int(value), ty))
 }
 
+/// An item of a series of times. It is not `start + steps * step`, since a short month cuts the day back for good.
+pub fn after_steps(start: Expr, step: Expr, steps: Expr, span: Span) -> Expr {
+    static KERNEL: Function =
+        Function::of_runtime(&["time::after_steps"], &[Type::Timestamp, Type::Interval, Type::BigInt], Type::Timestamp);
+    Expr::call(Op::Function(Kernel(&KERNEL), span), vec![start, step, steps], Type::Timestamp)
+}
+
 /// The two operands of a comparison, in one type.
 pub fn comparable(a: Expr, b: Expr, span: Span) -> Result<(Expr, Expr)> {
     let both = [a, b];
@@ -111,6 +119,17 @@ pub fn round(value: Expr, rounding: Rounding, places: i128, span: Span) -> Expr 
     let places = places.max(-39) as i32;
     let ty = if value.ty.is_integer() { value.ty } else { decimal(before + 1, places.max(0) as u8) };
     Expr::call(Op::Round(rounding, places, span), vec![value], ty)
+}
+
+/// The kernel counts 64 bits, and a negative number has as many leading ones as its own type gives it.
+pub fn bit_count(value: Expr, span: Span) -> Result<Expr> {
+    let bits = value.ty.limits().map_or(64, |(_, greatest)| i64::from(greatest.count_ones()) + 1);
+    let count = overload("bit_count", vec![value.clone()], span)?;
+    if bits == 64 {
+        return Ok(count);
+    }
+    let is_negative = compare(value, Comparison::Less, Expr::integer(0), span)?;
+    arithmetic("+", vec![count, is_negative.choose(Expr::integer(bits - 64), Expr::integer(0))], span)
 }
 
 pub fn sign(value: Expr, span: Span) -> Result<Expr> {

@@ -202,15 +202,31 @@ fn walker(pipeline: &Pipeline) -> TokenStream {
     quote!(#setup let #name = move |#walks: Walks| { #body };)
 }
 
-fn estimates(Estimates { keys, walks, target, statistics, is_grouped, place }: &Estimates) -> TokenStream {
-    let (names, costs): (Vec<_>, Vec<_>) =
-        walks.iter().map(|(own, cost)| (ident(own.name), Term::float(*cost))).unzip();
+fn estimates(estimates: &Estimates) -> TokenStream {
+    let Estimates { keys, walks, target, statistics, extremes, is_grouped, most_groups, may_be_exact, place } =
+        estimates;
+    let walkers = walks.iter().map(|(own, figures)| {
+        let (name, [cost, widest]) = (ident(own.name), figures.map(Term::float));
+        quote!(Walker { cost: #cost, widest: #widest, walk: &#name })
+    });
     let (kinds, titles): (Vec<_>, Vec<_>) =
         statistics.iter().map(|(own, title)| (format_ident!("{own:?}"), title)).unzip();
-    let keys = ident(keys);
+    let extremes = extremes.iter().map(|own| match own.map(|ends| <[f64; 2]>::from(ends).map(Term::float)) {
+        Some([least, greatest]) => quote!(Some((#least, #greatest))),
+        None => quote!(None),
+    });
+    let (keys, most_groups) = (ident(keys), Term::float(*most_groups));
     quote! {
-        Online { target: #target, statistics: &[#((Statistic::#kinds, #titles)),*], is_grouped: #is_grouped, place: #place }
-            .run(&[#(Walker { cost: #costs, walk: &#names }),*], #keys::hash, #keys::same)
+        Online {
+            target: #target,
+            statistics: &[#((Statistic::#kinds, #titles)),*],
+            extremes: &[#(#extremes),*],
+            is_grouped: #is_grouped,
+            most_groups: #most_groups,
+            may_be_exact: #may_be_exact,
+            place: #place,
+        }
+        .run(&[#(#walkers),*], #keys::hash, #keys::same)
     }
 }
 

@@ -129,11 +129,14 @@ pub enum State {
 
 pub struct Estimates {
     pub keys: Name,
-    /// The orders that are tried, each with the cost of a walk.
-    pub walks: Vec<(Pipeline, f64)>,
+    /// The orders that are tried, each with the cost of a walk and the most rows of a later draw.
+    pub walks: Vec<(Pipeline, [f64; 2])>,
     pub target: Term,
     pub statistics: Vec<(Statistic, String)>,
+    pub extremes: Vec<Option<(f64, f64)>>,
     pub is_grouped: bool,
+    pub most_groups: f64,
+    pub may_be_exact: bool,
     pub place: String,
 }
 

@@ -21,6 +21,7 @@ pub fn apply(expr: &Expr, mut args: Vec<Value>, form: Value, unchecked: Option<B
         Some(Op::Round(rounding, digits, span)) => {
             let rounding = Term::path(match rounding {
                 Rounding::Nearest => "Rounding::Nearest",
+                Rounding::Even => "Rounding::Even",
                 Rounding::Down => "Rounding::Down",
                 Rounding::Up => "Rounding::Up",
                 Rounding::TowardsZero => "Rounding::TowardsZero",
@@ -31,12 +32,12 @@ pub fn apply(expr: &Expr, mut args: Vec<Value>, form: Value, unchecked: Option<B
             Exact { to, form, unchecked, span }.held(or_fail(rounded, span), Kind::I128)
         }
         Some(Op::Cast(span)) => Exact { to, form, unchecked, span }.cast(args.remove(0), from),
-        _ => from_optional_dynamic(any_cast(args.remove(0), from, to).method("ok", []), to),
+        _ => from_optional_dynamic(any_cast("cast::attempt", args.remove(0), from, to), to),
     }
 }
 
-fn any_cast(value: Value, from: Type, to: Type) -> Term {
-    Term::call("cast::value", [value.dynamic(), Term::Type(from), Term::Type(to)])
+fn any_cast(kernel: &'static str, value: Value, from: Type, to: Type) -> Term {
+    Term::call(kernel, [value.dynamic(), Term::Type(from), Term::Type(to)])
 }
 
 fn plain(op: Arithmetic, mut args: Vec<Term>) -> Term {
@@ -123,7 +124,7 @@ impl Exact {
                 let factor = Value::bounded(Term::Whole(unit, Some(kind_of(to, bounds))), to, bounds);
                 return self.arithmetic(Arithmetic::Multiply, vec![value, factor]);
             }
-            _ => from_dynamic(or_fail(any_cast(value, from, to), self.span), to).to(&self.form.kind),
+            _ => from_dynamic(or_fail(any_cast("cast::value", value, from, to), self.span), to).to(&self.form.kind),
         };
         self.form.with(term)
     }

@@ -6,7 +6,7 @@ use super::row::{Field, Form, Row, identity};
 use super::value::Value;
 use crate::error::Result;
 use crate::loops::{Estimates, SINK, State, Term, WALKS};
-use crate::plan::{Online, Walk};
+use crate::plan::{Column, Online, Walk};
 
 impl Nest {
     pub fn of_walks() -> Nest {
@@ -44,21 +44,25 @@ impl Lowering {
         };
         let row = Row((0..online.keys.len()).map(field).collect());
         let (keys, mut walks) = (self.record("Keys", row.fields(), identity(&row)), Vec::new());
-        for (mut nest, Walk { columns, cost, .. }) in walkers.into_iter().zip(&online.walks) {
+        for (mut nest, Walk { columns, cost, widest, .. }) in walkers.into_iter().zip(&online.walks) {
             let record = Term::Record { name: keys, fields: row.pack(&nest, columns), whole: true };
-            let values = columns[row.0.len()..].iter().map(|column| nest.slot(*column).value.option()).collect();
+            let value = |column: &Column| nest.value(&online.as_double((*column).into())).option();
+            let values = columns[row.0.len()..].iter().map(value).collect();
             let args = nest.walk.clone().into_iter().chain([record, Term::Array(values)]);
             nest.perform(Term::Var(SINK).method("add", args.collect::<Vec<_>>()));
             self.note_needs(&nest);
             let name = format!("walker_{}", walks.len() + 1).leak();
-            walks.push((nest.finish(name, State::Findings { keys }, 1, None), cost.round()));
+            walks.push((nest.finish(name, State::Findings { keys }, 1, None), [cost.round(), *widest]));
         }
         let target =
             online.target.iter().map(|(name, value)| (*name, driver.value(value).option())).collect::<Vec<_>>();
         let target = Term::Record { name: "Target", whole: target.len() == 4, fields: target };
         let statistics = online.estimates.iter().map(|own| (own.statistic, own.title.clone())).collect();
         let (is_grouped, place) = (!online.keys.is_empty(), online.span.describe());
-        let state = State::Estimates(Estimates { keys, walks, target, statistics, is_grouped, place });
+        let (extremes, most_groups, may_be_exact) = (online.extremes(), online.most_groups(), online.may_be_exact);
+        let estimates =
+            Estimates { keys, walks, target, statistics, extremes, is_grouped, most_groups, may_be_exact, place };
+        let state = State::Estimates(estimates);
         self.program.takes_interrupt = true;
         let group = reader.each_row(Term::Var(self.add(driver, "estimates", state)), 0.into(), online.expected());
         row.unpack(&mut reader, &online.keys, &group.clone().method("keys", []));

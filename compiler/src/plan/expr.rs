@@ -110,6 +110,7 @@ pub enum Arithmetic {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rounding {
     Nearest,
+    Even,
     Down,
     Up,
     TowardsZero,

@@ -9,6 +9,7 @@ mod compare;
 mod elimination;
 mod estimate;
 mod expr;
+mod extremes;
 mod native;
 mod online;
 mod package;

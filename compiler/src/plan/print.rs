@@ -39,6 +39,7 @@ impl Display for Expr {
             Op::Round(Rounding::Nearest, digits, _) => return write!(f, "round({}, {digits})", args[0]),
             Op::Round(Rounding::Down, ..) => ("floor", false),
             Op::Round(Rounding::Up, ..) => ("ceil", false),
+            Op::Round(Rounding::Even, ..) => ("round_even", false),
             Op::Round(Rounding::TowardsZero, ..) => ("trunc", false),
             Op::Compare(comparison) => (comparison.symbol(), true),
             Op::Same => ("IS", true),

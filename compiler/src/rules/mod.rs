@@ -28,7 +28,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Plan, Query, Relation};
 
 /// The rules that `--disable-rule` can switch off.
-pub const NAMES: [&str; 25] = [
+pub const NAMES: [&str; 26] = [
     "inline_shared",
     "simplify",
     "factor_disjunctions",
@@ -40,6 +40,7 @@ pub const NAMES: [&str; 25] = [
     "remove_branches",
     "semijoin_trees",
     "seed_searches",
+    "answer_exactly",
     "fold_aggregates",
     "order_joins",
     "fragment_joins",
@@ -103,7 +104,8 @@ const REDUCING: [Rule; 14] = [
     ("chain_comparisons", |query, _| chain_comparisons::apply(&mut query.plan)),
 ];
 
-const PLANNING: [Rule; 12] = [
+const PLANNING: [Rule; 13] = [
+    ("answer_exactly", |query, switches| joins::answer_exactly::apply(&mut query.plan, switches)),
     ("compare_trends", |query, _| compare_trends::mirror(&mut query.plan)),
     ("semijoin_to_join", |query, _| semijoin_to_join::apply(&mut query.plan)),
     ("fold_aggregates", |query, switches| fold::apply(&mut query.plan, switches)),

@@ -15,6 +15,8 @@ const FIRST_CORE: usize = 256;
 const GROWTH: usize = 4;
 /// A core that cannot settle the query is only searched for a good package, and not to the end.
 const TRIAL_NODES: i32 = 500;
+/// About as many scans of the input solve a relaxation.
+const RELAXATION_SCANS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Place {
@@ -24,18 +26,25 @@ enum Place {
     Free,
 }
 
-pub fn solve(search: &mut Search) -> Result<Proof, String> {
+/// `relaxed` keeps the conjunction's relaxation from one solve to the next.
+pub fn solve(search: &mut Search, relaxed: &mut Option<Relaxation>) -> Result<Proof, String> {
     let (conjunction, settings) = (search.conjunction, search.settings);
     let model = &conjunction.model;
-    let Some(relaxation) = relaxation::solve(model, settings.threads)? else { return Ok(Proof::Bound(f64::INFINITY)) };
+    if relaxed.is_none() {
+        if !(0..RELAXATION_SCANS).all(|_| search.goal.may_scan()) {
+            return Ok(Proof::Bound(conjunction.floor));
+        }
+        *relaxed = relaxation::solve(model, settings.threads)?;
+    }
+    let Some(relaxation) = relaxed else { return Ok(Proof::Bound(f64::INFINITY)) };
     let mut bound = relaxation.bound.max(conjunction.floor);
     search.prove(bound);
     let mut size = FIRST_CORE;
-    while bound < search.cutoff() {
-        let core = Core::choose(model, &relaxation, size, search.cutoff(), settings.threads);
+    while bound < search.cutoff() && search.goal.may_scan() {
+        let core = Core::choose(model, relaxation, size, search.cutoff(), settings.threads);
         let nodes = if core.complete { search.goal.nodes } else { Some(TRIAL_NODES) };
         let part = Part::merged(conjunction, core.free, core.fixed);
-        let effort = Effort { gap: settings.gap, nodes };
+        let effort = Effort { nodes, ..search.goal.effort() };
         match mip::solve(model, &part, effort, &mut Within { search, outside: core.outside })? {
             Proof::Bound(inside) => bound = bound.max(inside.min(core.outside)),
             Proof::Unbounded => return Ok(Proof::Unbounded),

@@ -69,7 +69,7 @@ impl Trials<'_> {
         }
         let Trials { query, settings, .. } = *self;
         let constraints = chosen.iter().map(|&place| &query.constraints[place].1).collect();
-        let goal = Goal { query, constraints, cost: (Query::NOTHING, 0.0), nodes: Some(NODES), settings };
+        let goal = Goal { query, constraints, cost: (Query::NOTHING, 0.0), nodes: Some(NODES), work: None, settings };
         let ending = branch::explore(&goal, Method::Auto, None)?;
         if let Ending::Found(best) = &ending {
             let values = query.values(&best.package);

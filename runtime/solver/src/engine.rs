@@ -147,6 +147,14 @@ impl Engine {
         self.figure(c"mip_dual_bound").unwrap_or(f64::NEG_INFINITY)
     }
 
+    /// How many nodes the latest run searched.
+    pub fn nodes(&self) -> usize {
+        let mut nodes = 0;
+        // SAFETY: the pointers are to a live instance, a C string and an integer of 64 bits.
+        unsafe { sys::Highs_getInt64InfoValue(self.0.as_ptr(), c"mip_node_count".as_ptr(), &mut nodes) };
+        nodes.max(0) as usize
+    }
+
     fn figure(&self, name: &CStr) -> Option<f64> {
         let mut value = 0.0;
         // SAFETY: the pointers are to a live instance, a C string and a float.

@@ -23,5 +23,6 @@ mod report;
 mod search;
 mod sketch;
 mod supervise;
+mod work;
 
 pub use problem::{Linear, Problem, Solved, Test};

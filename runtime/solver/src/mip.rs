@@ -7,6 +7,7 @@ use crate::model::{Model, TOO_LARGE};
 use crate::part::Part;
 use crate::program::{Constraint, Label, Program, Variable};
 use crate::query::Side;
+use crate::work::Work;
 
 /// How long to look for a package clear of a limit that HiGHS keeps straying over.
 const DETOUR_NODES: i32 = 200;
@@ -31,10 +32,12 @@ pub enum Proof {
 }
 
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct Effort<'a> {
     pub gap: f64,
     /// A limit on work which, unlike one on time, gives the same answer on each run.
     pub nodes: Option<i32>,
+    /// The same, but shared with other solves.
+    pub work: Option<&'a Work>,
 }
 
 /// Unless the effort runs out, the bound reaches the referee's cutoff.
@@ -50,7 +53,7 @@ struct Solver<'a> {
     model: &'a Model,
     part: &'a Part,
     program: Program,
-    effort: Effort,
+    effort: Effort<'a>,
     referee: &'a mut dyn Referee,
 }
 
@@ -68,6 +71,7 @@ impl Solver<'_> {
             runs += 1;
             if branch.bound >= self.referee.cutoff()
                 || self.effort.nodes.is_some_and(|nodes| runs > nodes / NODES_PER_RUN)
+                || self.effort.work.is_some_and(Work::is_spent)
             {
                 closed = closed.min(branch.bound);
                 continue;
@@ -175,6 +179,12 @@ impl Solver<'_> {
         // HiGHS measures its gap against the whole cost, but a vast constant would drown the rest.
         let told = (offset * scale).clamp(-1e12, 1e12);
         let unscaled = |bound: f64| unscaled(bound - told + offset * scale);
+        let size = variables.len() + self.constraints(branch).count();
+        let nodes = match self.effort.work.map(|work| work.start(size)) {
+            Some(Some(most)) => Some(nodes.map_or(most, |nodes| nodes.min(most))),
+            Some(None) => return Ok(Run { bound: f64::NEG_INFINITY, values: None }),
+            None => nodes,
+        };
         // Presolve finds little in a few dense rows, and its probing can take minutes. It is the second try.
         for presolve in ["off", "on"] {
             let mut engine = Engine::new(variables, self.constraints(branch), true)?;
@@ -190,6 +200,7 @@ impl Solver<'_> {
                 }
                 Event::Bound(bound) => self.referee.prove(unscaled(bound).min(elsewhere.unwrap_or(f64::NEG_INFINITY))),
             });
+            self.effort.work.inspect(|work| work.searched(size, engine.nodes()));
             let (bound, values) = match status {
                 Status::Optimal => (unscaled(engine.bound()), Some(rounded(&engine.solution().0, variables)?)),
                 Status::Stopped => (unscaled(engine.bound()), None),
@@ -210,6 +221,11 @@ impl Solver<'_> {
         engine.set("mip_pool_soft_limit", 10);
         engine.set("mip_heuristic_run_feasibility_jump", false);
         engine.set("mip_heuristic_run_root_reduced_cost", false);
+        if self.effort.work.is_some() {
+            // These search programs of their own, whose nodes are not counted.
+            engine.set("mip_heuristic_run_rens", false);
+            engine.set("mip_heuristic_run_rins", false);
+        }
         if let Some(nodes) = nodes {
             engine.set("mip_max_nodes", nodes);
         }

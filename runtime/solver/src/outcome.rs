@@ -13,8 +13,8 @@ use crate::supervise::Stop;
 /// The whole search. Packages go to the reporter as they are found.
 pub fn search(query: &Query, method: Method, settings: &Settings, reporter: &Reporter) -> Result<String, String> {
     let constraints = query.constraints.iter().map(|(_, formula)| formula).collect();
-    let goal =
-        Goal { query, constraints, cost: query.objective.unwrap_or((Query::NOTHING, 0.0)), nodes: None, settings };
+    let cost = query.objective.unwrap_or((Query::NOTHING, 0.0));
+    let goal = Goal { query, constraints, cost, nodes: None, work: None, settings };
     let optimal = match branch::explore(&goal, method, Some(reporter))? {
         Ending::Infeasible => {
             let tell = |conflict: &[usize], size| reporter.conflict(&infeasible(query, conflict, size));

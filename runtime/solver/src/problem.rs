@@ -46,7 +46,7 @@ pub struct Problem {
     /// The objective, and whether it is to be large.
     pub(crate) objective: Option<(Linear, bool)>,
     pub(crate) method: String,
-    pub(crate) gap: f64,
+    pub(crate) gap: Option<f64>,
     pub(crate) time_limit: f64,
     pub(crate) partition_size: Option<f64>,
     pub(crate) partition_radius: Option<f64>,
@@ -103,7 +103,7 @@ impl Problem {
             constraints: Vec::new(),
             objective: None,
             method: "auto".into(),
-            gap: 1e-4,
+            gap: None,
             time_limit: 60.0,
             partition_size: None,
             partition_radius: None,
@@ -145,8 +145,9 @@ impl Problem {
         Problem { method: name.into(), ..self }
     }
 
+    /// The search ends at this gap. Without one it goes to 0.01%, and then spends a short effort on closing that.
     pub fn gap(self, gap: f64) -> Problem {
-        Problem { gap, ..self }
+        Problem { gap: Some(gap), ..self }
     }
 
     pub fn time_limit(self, seconds: f64) -> Problem {

@@ -7,13 +7,17 @@ use std::path::Path;
 use std::time::Instant;
 
 use crate::conjunction::{Breach, Conjunction};
-use crate::mip::Referee;
+use crate::mip::{Effort, Referee};
 use crate::model::{Column, Package};
 use crate::query::{Formula, Query};
 use crate::report::Reporter;
+use crate::work::Work;
 
+#[derive(Clone, Copy)]
 pub struct Settings<'a> {
     pub gap: f64,
+    /// Whether a search that has reached the gap goes on for a while, to prove a package the best.
+    pub closes_gap: bool,
     pub deadline: Instant,
     pub threads: usize,
     /// The most rows in a group, at least 1, if the query gives it.
@@ -32,7 +36,20 @@ pub struct Goal<'a> {
     pub cost: (usize, f64),
     /// The most nodes for one integer program, if the goal may be left undecided.
     pub nodes: Option<i32>,
+    /// What all of the search may spend, if it is there to close the gap.
+    pub work: Option<&'a Work>,
     pub settings: &'a Settings<'a>,
+}
+
+impl<'a> Goal<'a> {
+    pub fn effort(&self) -> Effort<'a> {
+        Effort { gap: self.settings.gap, nodes: self.nodes, work: self.work }
+    }
+
+    /// Pays for a scan of the input, if it can.
+    pub fn may_scan(&self) -> bool {
+        self.work.is_none_or(|work| work.scan(self.query.rows))
+    }
 }
 
 #[derive(Clone)]
@@ -59,6 +76,13 @@ impl<'a> Incumbent<'a> {
 
     pub fn cutoff(&self) -> f64 {
         self.best.borrow().as_ref().map_or(f64::INFINITY, |best| best.cutoff)
+    }
+
+    /// From now on, any better package is of interest.
+    pub fn drop_gap(&self) {
+        if let Some(best) = &mut *self.best.borrow_mut() {
+            best.cutoff = best.better;
+        }
     }
 
     fn consider(&self, found: &Priced) {

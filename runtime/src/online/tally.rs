@@ -25,6 +25,10 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    pub(super) fn exact(value: Option<f64>) -> Estimate {
+        Estimate { value, margin: 0.0 }
+    }
+
     /// The margin as a share of the value. More walks cannot mend a value that is not finite.
     pub(super) fn error(self) -> f64 {
         match self.value {
@@ -47,6 +51,17 @@ pub struct Tally {
     /// The walks that say more than that the statistic is 0.
     pub telling: u64,
     is_open_telling: bool,
+    /// The least and the greatest value that was met, and in how many rows.
+    met: (f64, f64),
+    rows: u64,
+}
+
+/// What the stored columns allow, though no walk may have met it.
+#[derive(Clone, Copy)]
+pub struct Unmet {
+    pub extremes: Option<(f64, f64)>,
+    /// By how much a walk could outweigh all that were taken.
+    pub weight: f64,
 }
 
 impl Tally {
@@ -56,6 +71,8 @@ impl Tally {
             self.close();
             self.open.0 = walk;
         }
+        self.met = if self.rows == 0 { (value, value) } else { (self.met.0.min(value), self.met.1.max(value)) };
+        self.rows += 1;
         let is_total = matches!(statistic, Statistic::Count | Statistic::Sum);
         let distance = value - *self.origin.get_or_insert(if is_total || !value.is_finite() { 0.0 } else { value });
         let powers = [weight, weight * distance, if is_total { 0.0 } else { weight * distance * distance }];
@@ -111,5 +128,32 @@ impl Tally {
         // Walks that all agree do not prove that the next one would.
         let unseen = value.abs() * quantile * quantile / self.telling as f64;
         Estimate { value: Some(value), margin: (quantile * (variance / walks as f64).sqrt()).max(unseen) }
+    }
+
+    /// How far the statistic could be off for rows beyond all that were met.
+    ///
+    /// With the confidence, what none of the walks met has a chance below `quantile² / walks`. This is the effect of
+    /// so many walks to a row of the most extreme value, or of the greatest weight.
+    pub fn blind_spot(&self, statistic: Statistic, walks: u64, quantile: f64, unmet: Unmet) -> f64 {
+        let (Some(origin), mut all) = (self.origin, self.clone()) else { return 0.0 };
+        all.close();
+        let ([weights, sum, squares], (low, high)) = (all.sums, self.met);
+        let (mean, (least, greatest)) = (origin + sum / weights, unmet.extremes.unwrap_or(self.met));
+        let variance = (squares / weights - (sum / weights).powi(2)).max(0.0);
+        let (usual, misses) = (weights / self.rows as f64, quantile * quantile);
+        let beyond = (greatest - high).max(low - least).max(0.0);
+        let furthest = |low: f64, high: f64| (high - mean).max(mean - low);
+        let of_variance = || {
+            let further = (furthest(least, greatest).powi(2) - furthest(low, high).powi(2)).max(0.0);
+            misses * (usual * further).max(unmet.weight * variance) / weights
+        };
+        match statistic {
+            Statistic::Count | Statistic::Sum => {
+                misses * (usual * beyond).max(unmet.weight * mean.abs()) / walks as f64
+            }
+            Statistic::Avg => misses * (usual * beyond).max(unmet.weight * variance.sqrt()) / weights,
+            Statistic::VarSamp | Statistic::VarPop => of_variance(),
+            Statistic::StddevSamp | Statistic::StddevPop => (variance + of_variance()).sqrt() - variance.sqrt(),
+        }
     }
 }

@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-const DEFAULT_ERROR: f64 = 0.01;
-const DEFAULT_MILLISECONDS: f64 = 10_000.0;
 const DEFAULT_CONFIDENCE: f64 = 95.0;
 
 /// The clauses as the query gives them. Times are in milliseconds.
@@ -20,6 +18,10 @@ fn duration(milliseconds: f64) -> Duration {
 }
 
 impl Target {
+    /// The defaults.
+    pub const ERROR: f64 = 0.01;
+    pub const MILLISECONDS: f64 = 10_000.0;
+
     /// What is wrong with a clause, if anything.
     pub fn fault(self) -> Option<&'static str> {
         let is_wrong = |value: Option<f64>, least: f64, end: f64| value.is_some_and(|own| !(least..end).contains(&own));
@@ -32,13 +34,13 @@ impl Target {
         faults.into_iter().find(|(is_wrong, _)| *is_wrong).map(|(_, fault)| fault)
     }
 
-    pub(super) fn time_limit(self) -> Duration {
-        duration(self.time.unwrap_or(DEFAULT_MILLISECONDS))
+    pub fn time_limit(self) -> Duration {
+        duration(self.time.unwrap_or(Target::MILLISECONDS))
     }
 
     /// A query that gives only a time uses all of it.
-    pub(super) fn relative_error(self) -> Option<f64> {
-        self.error.or(self.time.is_none().then_some(DEFAULT_ERROR))
+    pub fn relative_error(self) -> Option<f64> {
+        self.error.or(self.time.is_none().then_some(Target::ERROR))
     }
 
     pub(super) fn report_interval(self) -> Option<Duration> {

@@ -4,10 +4,22 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+use super::census;
+
 /// Which walks these are decides their random choices, so it does not matter which thread takes them.
 pub struct Walks {
     numbers: Range<u64>,
     rng: Rng,
+    course: Course,
+}
+
+/// How a walk makes its next draw.
+#[derive(Clone, Copy, PartialEq)]
+enum Course {
+    Random,
+    /// In a census: by its number.
+    First,
+    Later,
 }
 
 #[derive(Clone, Copy)]
@@ -15,6 +27,7 @@ pub struct Walk {
     number: u64,
     seed: u64,
     weight: f64,
+    course: Course,
 }
 
 /// An item, and the walk that has taken it.
@@ -27,7 +40,12 @@ pub struct Drawn<T> {
 impl Walks {
     pub(super) fn new(seed: u64, numbers: Range<u64>) -> Walks {
         let mixed = |seed: u64| Rng::with_seed(seed).u64(..);
-        Walks { rng: Rng::with_seed(mixed(mixed(seed) ^ numbers.start)), numbers }
+        Walks { rng: Rng::with_seed(mixed(mixed(seed) ^ numbers.start)), numbers, course: Course::Random }
+    }
+
+    /// Each starts from the row that has its number.
+    pub(super) fn in_turn(numbers: Range<u64>) -> Walks {
+        Walks { course: Course::First, ..Walks::new(0, numbers) }
     }
 }
 
@@ -36,7 +54,7 @@ impl Iterator for Walks {
 
     #[inline]
     fn next(&mut self) -> Option<Walk> {
-        Some(Walk { number: self.numbers.next()?, seed: self.rng.u64(..), weight: 1.0 })
+        Some(Walk { number: self.numbers.next()?, seed: self.rng.u64(..), weight: 1.0, course: self.course })
     }
 }
 
@@ -46,8 +64,12 @@ impl Walk {
     pub fn draw<I: IntoIterator<IntoIter: Clone>>(self, items: I) -> Option<Drawn<I::Item>> {
         let (mut items, mut rng) = (items.into_iter(), Rng::with_seed(self.seed));
         let count = Some(items.clone().count()).filter(|count| *count > 0)?;
-        let item = items.nth(rng.usize(..count))?;
-        Some(Drawn { walk: Walk { seed: rng.get_seed(), weight: self.weight * count as f64, ..self }, item })
+        let (at, course) = match self.course {
+            Course::Random => (rng.usize(..count), Course::Random),
+            own => (census::place(self.number, own == Course::First, count), Course::Later),
+        };
+        let walk = Walk { seed: rng.get_seed(), weight: self.weight * count as f64, course, ..self };
+        Some(Drawn { walk, item: items.nth(at)? })
     }
 }
 

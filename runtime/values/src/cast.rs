@@ -59,6 +59,18 @@ pub fn value<'a>(value: Value<'a>, from: Type, to: Type) -> Result<Value<'a>, Fa
     })
 }
 
+/// `TRY_CAST`. An item of a list that cannot be cast becomes NULL, and leaves the others as they are.
+pub fn attempt<'a>(value: Value<'a>, from: Type, to: Type) -> Option<Value<'a>> {
+    match (value, to) {
+        (Value::Text(text), Type::List(element)) => parse::list_with_nulls(text, element).map(Value::from),
+        (Value::List(items), Type::List(element)) => {
+            let cast = |&item| attempt(item, from.element(), *element).map_or(Value::Null, keep_value);
+            Some(keep_list(items.iter().map(cast).collect()).into())
+        }
+        _ => self::value(value, from, to).ok(),
+    }
+}
+
 /// A failure comes with its row.
 pub fn column(mut column: Column, to: Type) -> Result<Column, (usize, Fault)> {
     let from = column.ty;
@@ -146,12 +158,16 @@ pub fn decimal_to_double(number: i128, scale: u8) -> f64 {
     }
 }
 
+/// Divides by the power of five in whole numbers, to more bits than a double has, so that there is one rounding.
 fn wide_decimal_to_double(number: i128, scale: usize) -> f64 {
-    if number.unsigned_abs() <= 1 << 53 {
-        return format!("{number}e-{scale}").parse().unwrap_or(f64::NAN);
+    let (size, divisor) = (number.unsigned_abs(), POWERS_OF_TEN[scale] as u128 >> scale);
+    let mut shift = size.leading_zeros().min(127);
+    let (mut quotient, mut rest) = ((size << shift) / divisor, (size << shift) % divisor);
+    if quotient < 1 << 64 {
+        (quotient, rest, shift) = (quotient << 32 | ((rest << 32) / divisor), (rest << 32) % divisor, shift + 32);
     }
-    let unit = POWERS_OF_TEN[scale];
-    (number / unit) as f64 + (number % unit) as f64 / DOUBLE_POWERS_OF_TEN[scale]
+    let size = (quotient | u128::from(rest != 0)) as f64 / 2f64.powi(shift as i32 + scale as i32);
+    if number < 0 { -size } else { size }
 }
 
 /// Rounds half away from zero. The divisor must not be 0.

@@ -52,6 +52,10 @@ pub fn position(list: List, item: Item) -> Option<i64> {
     list.iter().position(|held| held.same(item)).map(|index| index as i64 + 1)
 }
 
+pub fn position_of_null(list: List) -> Option<i64> {
+    list.iter().position(|held| matches!(held, Value::Null)).map(|index| index as i64 + 1)
+}
+
 pub fn contains(list: List, item: Item) -> bool {
     position(list, item).is_some()
 }
@@ -123,6 +127,12 @@ pub fn max(list: List) -> Option<Item> {
 /// Fewer than 2^64 items of 64 bits cannot overflow.
 pub fn sum_of_integers(list: List) -> Option<i128> {
     present(list).filter_map(i128::from_value).reduce(|sum, item| sum + item)
+}
+
+/// Of DECIMALs, or of integers of 128 bits.
+pub fn exact_sum(list: List) -> Result<Option<i128>, Fault> {
+    let sum = present(list).filter_map(i128::from_value).try_fold(0, i128::checked_add);
+    Ok(Some(sum.ok_or_else(|| Fault("overflow in list_sum".into()))?).filter(|_| count(list) > 0))
 }
 
 pub fn sum(list: List) -> Option<f64> {

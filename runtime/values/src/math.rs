@@ -20,24 +20,34 @@ from_std! {
 
 #[inline]
 pub fn round_to(x: f64, places: i64) -> f64 {
-    at_places(x, places, f64::round)
+    at_places(x, places, |scaled, unit| nearest(x, places, scaled, unit).unwrap_or(scaled.round()))
 }
 
 #[inline]
 pub fn round_even(x: f64, places: i64) -> f64 {
-    at_places(x, places, f64::round_ties_even)
+    at_places(x, places, |scaled, unit| nearest(x, places, scaled, unit).unwrap_or(scaled.round_ties_even()))
 }
 
 #[inline]
 pub fn trunc_to(x: f64, places: i64) -> f64 {
-    at_places(x, places, f64::trunc)
+    at_places(x, places, |scaled, _| scaled.trunc())
+}
+
+/// The nearest whole number, where only the rounding of `scaled` has made a tie: 2.675 is a little less than that.
+#[inline(always)]
+fn nearest(x: f64, places: i64, scaled: f64, unit: f64) -> Option<f64> {
+    if (scaled - scaled.trunc()).abs() != 0.5 {
+        return None;
+    }
+    let lost = if places >= 0 { x.mul_add(unit, -scaled) } else { (-scaled).mul_add(unit, x) };
+    (lost != 0.0).then(|| if lost > 0.0 { scaled.ceil() } else { scaled.floor() })
 }
 
 #[inline(always)]
-fn at_places(x: f64, places: i64, to_whole: impl Fn(f64) -> f64) -> f64 {
+fn at_places(x: f64, places: i64, to_whole: impl Fn(f64, f64) -> f64) -> f64 {
     let size = places.unsigned_abs();
     let unit = DOUBLE_POWERS_OF_TEN.get(size as usize).copied().unwrap_or_else(|| 10f64.powf(size as f64));
-    let rounded = if places >= 0 { to_whole(x * unit) / unit } else { to_whole(x / unit) * unit };
+    let rounded = if places >= 0 { to_whole(x * unit, unit) / unit } else { to_whole(x / unit, unit) * unit };
     match rounded.is_finite() {
         true => rounded,
         false if places < 0 && x.is_finite() => 0.0,

@@ -7,6 +7,7 @@ mod scanner;
 mod time;
 
 pub use interval::interval;
+pub(crate) use list::list_with_nulls;
 pub use number::{double, whole};
 pub use time::{date, timestamp};
 

@@ -109,6 +109,19 @@ proptest! {
     }
 
     #[test]
+    fn a_wide_decimal_becomes_the_nearest_double(number: i128, shift in 0u32..127, scale in 0u8..=38) {
+        let number = number >> shift;
+        prop_assert_eq!(Ok(cast::decimal_to_double(number, scale)), format!("{number}e-{scale}").parse());
+    }
+
+    /// Rust prints the exact value of a float, rounded with ties to even.
+    #[test]
+    fn a_double_is_rounded_by_its_exact_value(digits in -1_000_000_000i64..1_000_000_000, places in 0usize..8) {
+        let number: f64 = format!("{digits}5e-{}", places + 1).parse().unwrap();
+        prop_assert_eq!(Ok(rqc_values::math::round_even(number, places as i64)), format!("{number:.places$}").parse());
+    }
+
+    #[test]
     fn divide_rounding(number: i128, shift in 2u32..127, divisor in prop_oneof![1i128..20, -20i128..0, 1i128..1 << 99]) {
         let number: i128 = number >> shift;
         let away = (number % divisor).abs() * 2 >= divisor.abs();

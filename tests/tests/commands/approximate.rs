@@ -26,6 +26,11 @@ fn graph() -> Scratch {
     scratch
 }
 
+/// Runs with the walks, however small the tables are.
+fn walked(scratch: &Scratch, words: &[&str]) -> Outcome {
+    scratch.rqc(&[&["run", "--db", "db", "--disable-rule", "answer_exactly"], words].concat())
+}
+
 /// The pairs of an estimate and its interval in all results, in their order. Text and keys are left out.
 fn intervals(output: &str) -> Vec<[f64; 2]> {
     let mut found = Vec::new();
@@ -65,7 +70,7 @@ fn intervals_hold_the_truth_as_often_as_they_say() {
     );
     let mut held = vec![0; truths.len()];
     for seed in 0..500 {
-        let found = intervals(&scratch.rqc(&["run", "q.sql", "--db", "db", "--seed", &seed.to_string()]).succeeds());
+        let found = intervals(&walked(&scratch, &["q.sql", "--seed", &seed.to_string()]).succeeds());
         assert_eq!(found.len(), truths.len());
         for (at, [estimate, margin]) in found.into_iter().enumerate() {
             assert!(margin <= 0.1 * estimate);
@@ -99,7 +104,7 @@ fn every_kind_of_join_is_walked_without_bias() {
     let online = queries.map(|query| format!("SELECT ONLINE {query} WITHIN ERROR 0.01 CONFIDENCE 99.9;"));
     let exact = scratch.sql(&exact).succeeds();
     for rule in ["simplify", "fragment_joins"] {
-        let found = scratch.rqc(&["run", "--db", "db", "--disable-rule", rule, "-c", &online.concat()]).succeeds();
+        let found = walked(&scratch, &["--disable-rule", rule, "-c", &online.concat()]).succeeds();
         for ((query, [estimate, margin]), truth) in queries.iter().zip(intervals(&found)).zip(exact.split("\n\n")) {
             let truth: f64 = truth.lines().nth(1).unwrap().parse().unwrap();
             assert!(
@@ -108,6 +113,86 @@ fn every_kind_of_join_is_walked_without_bias() {
             );
         }
     }
+    // The joins are small, so by default each is answered exactly.
+    let found = intervals(&scratch.sql(&online.concat()).succeeds());
+    assert_eq!(found.len(), queries.len());
+    for ((query, [value, margin]), truth) in queries.iter().zip(found).zip(exact.split("\n\n")) {
+        let truth: f64 = truth.lines().nth(1).unwrap().parse().unwrap();
+        assert!((value - truth).abs() <= 1e-4 * truth && margin == 0.0, "{query}: {value} ± {margin}, {truth}");
+    }
+}
+
+const SPIKED_ROWS: u32 = 2_000_000;
+
+/// The row with the id 5 has a vast value, and a group of its own. Each row has 100 matches in `copies`.
+fn spiked() -> Scratch {
+    let scratch = Scratch::with(&[]);
+    let tables = format!(
+        "CREATE TABLE z AS SELECT id, if(id = 5, 1000000000, 1 + id % 10) AS v, if(id = 5, 'rare', 'usual') AS g, id % 1000 AS k
+         FROM range({SPIKED_ROWS}) t(id);
+         CREATE TABLE copies AS SELECT id % 1000 AS k FROM range(100000) t(id)"
+    );
+    scratch.sql(&tables).succeeds();
+    scratch
+}
+
+fn spiked_values() -> impl Iterator<Item = f64> {
+    (0..SPIKED_ROWS).map(|id| if id == 5 { 1e9 } else { f64::from(1 + id % 10) })
+}
+
+#[test]
+fn walks_that_would_outnumber_the_rows_turn_exact() {
+    let (scratch, rows, sum) = (spiked(), f64::from(SPIKED_ROWS), spiked_values().sum::<f64>());
+    let query = "SELECT ONLINE sum(v), avg(-v), count(*), stddev_pop(v) FROM z WITHIN ERROR 0.05";
+    assert!(scratch.rqc(&["explain", "--db", "db", "-c", query]).succeeds().contains("start of a walk"));
+    let found = intervals(&scratch.sql(query).succeeds());
+    assert_eq!(found[..3], [[sum, 0.0], [-sum / rows, 0.0], [rows, 0.0]]);
+    let deviation = (spiked_values().map(|value| (value - sum / rows).powi(2)).sum::<f64>() / rows).sqrt();
+    assert!((found[3][0] / deviation - 1.0).abs() < 1e-9 && found[3][1] == 0.0, "{found:?}");
+}
+
+#[test]
+fn an_interval_allows_for_the_stored_extremes_that_no_walk_met() {
+    let (scratch, rows, sum) = (spiked(), f64::from(SPIKED_ROWS), spiked_values().sum::<f64>());
+    let squares = spiked_values().map(|value| value * value).sum::<f64>();
+    let query = "SELECT ONLINE sum(v), avg(1 - 2.5 * v), var_pop(v) FROM z JOIN copies USING (k)";
+    let outcome = scratch.sql(query);
+    assert!(outcome.stderr.contains("the interval is widened"), "{}", outcome.stderr);
+    let truths = [100.0 * sum, 1.0 - 2.5 * sum / rows, squares / rows - (sum / rows).powi(2)];
+    for ([estimate, margin], truth) in intervals(&outcome.succeeds()).into_iter().zip(truths) {
+        assert!((estimate - truth).abs() <= margin && margin.is_finite(), "{estimate} ± {margin}, {truth}");
+    }
+    // A condition that rules the spike out leaves nothing to allow for.
+    let outcome = scratch.sql(
+        "SELECT ONLINE sum(v) FROM z JOIN copies USING (k) WHERE v < 100;
+         SELECT ONLINE sum(v) FILTER (v <= 10) FROM z JOIN copies USING (k)",
+    );
+    assert_eq!(outcome.stderr, "");
+    assert!(intervals(&outcome.succeeds()).iter().all(|[value, margin]| *margin > 0.0 && *margin <= 0.01 * value));
+}
+
+#[test]
+fn an_interval_allows_for_a_frequent_key_that_no_walk_met() {
+    let scratch = Scratch::with(&[]);
+    // Each table has a key with half of its rows, which is one row of the other.
+    let table =
+        |name, hub| format!("CREATE TABLE {name} AS SELECT if(id < 500000, id, {hub}) AS k FROM range(1000000) t(id);");
+    scratch.sql(&(table("a", 1) + &table("b", 2))).succeeds();
+    let found = intervals(
+        &walked(&scratch, &["-c", "SELECT ONLINE count(*) FROM a JOIN b USING (k) WITHIN ERROR 0.1"]).succeeds(),
+    );
+    assert!((found[0][0] - 1_500_000.0).abs() <= found[0][1], "{found:?}");
+}
+
+#[test]
+fn what_no_interval_can_allow_for_is_said() {
+    let scratch = spiked();
+    let notes =
+        |query: &str| scratch.sql(&format!("SELECT ONLINE {query} FROM z JOIN copies USING (k) GROUP BY ALL")).stderr;
+    assert!(notes("g, count(*)").contains("met 1 group of the 2 that the stored values allow"));
+    assert!(notes("length(g) AS n, count(*)").contains("a rare group that none met is missing"));
+    assert!(notes("sum(pow(v, 1.5)) AS s").contains("no extremes are stored for the values of s"));
+    assert_eq!(notes("id % 3 AS third, count(*)"), "");
 }
 
 const PATHS: &str = "SELECT ONLINE sum(b.amount) AS total FROM e a JOIN e b ON a.dst = b.src";
@@ -115,9 +200,7 @@ const PATHS: &str = "SELECT ONLINE sum(b.amount) AS total FROM e a JOIN e b ON a
 #[test]
 fn the_seed_decides_a_run_and_the_threads_do_not() {
     let scratch = graph();
-    let run = |seed, threads| {
-        scratch.rqc(&["run", "--db", "db", "-c", PATHS, "--seed", seed, "--threads", threads]).succeeds()
-    };
+    let run = |seed, threads| walked(&scratch, &["-c", PATHS, "--seed", seed, "--threads", threads]).succeeds();
     assert_eq!(run("5", "1"), run("5", "3"));
     assert_ne!(run("5", "1"), run("6", "1"));
 }
@@ -125,11 +208,12 @@ fn the_seed_decides_a_run_and_the_threads_do_not() {
 #[test]
 fn too_few_successes_give_no_interval() {
     let scratch = graph();
-    let outcome = scratch.sql(&format!(
+    let queries = format!(
         "{PATHS} WHERE a.amount + b.amount < 0 WITHINTIME 30;
          SELECT ONLINE sum((amount > 5000)::INT) AS large FROM e WITHTIME 30;
          SELECT ONLINE src, count(*) AS n FROM e WHERE amount < 0 GROUP BY src WITHINTIME 30"
-    ));
+    );
+    let outcome = walked(&scratch, &["-c", &queries]);
     assert_eq!(outcome.stderr.matches("too few successful walks").count(), 3, "{}", outcome.stderr);
     assert_eq!(outcome.succeeds(), "total,total_ci\n,inf\n\nlarge,large_ci\n0.0,inf\n\nsrc,n,n_ci\n");
 }
@@ -140,7 +224,10 @@ fn reports_go_to_standard_error_and_ctrl_c_prints_the_estimate_so_far() {
     // With a file to write, rqc is still there when the signal comes.
     for more in [&[][..], &["-o", "out.json"]] {
         let query = format!("{PATHS} WITHINTIME 600000 REPORTINTERVAL 10");
-        let mut command = rqc(scratch.path(), &[&["run", "--db", "db", "-c", &query], more].concat());
+        let mut command = rqc(
+            scratch.path(),
+            &[&["run", "--db", "db", "--disable-rule", "answer_exactly", "-c", &query], more].concat(),
+        );
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
         assert!(lines.any(|line| line.contains("walks, error") && line.contains("total") && line.contains('±')));

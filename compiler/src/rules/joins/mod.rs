@@ -1,5 +1,6 @@
 //! Chooses the order of joins and the way of each: through a fragment index, by an intersection, or by building.
 
+pub mod answer_exactly;
 pub mod cost;
 pub mod graph;
 mod meeting;

@@ -13,7 +13,7 @@ use super::{Switches, build};
 use crate::plan::{JoinKind, Plan, Walk};
 
 /// About as many walks reach 1% at 95%, for each unit of one walk's relative variance.
-const WALKS: f64 = 40_000.0;
+pub const WALKS: f64 = 40_000.0;
 /// Each order may need indexes of its own.
 const MOST_ORDERS: usize = 3;
 /// An order that is expected to take this many times as long as the best has no trial.
@@ -29,12 +29,22 @@ struct Order {
     cost: f64,
     /// What must be built before the first walk.
     building: f64,
+    widest: f64,
 }
 
 impl Order {
     fn time(&self) -> f64 {
-        self.building + WALKS * self.cost * self.unevenness / self.alive.max(1e-12)
+        self.time_for(WALKS)
     }
+
+    fn time_for(&self, walks: f64) -> f64 {
+        self.building + walks * self.cost * self.unevenness / self.alive.max(1e-12)
+    }
+}
+
+/// What the best order takes, where a join that is even and has no conditions would need so many walks.
+pub fn least_time(graph: &Graph, walks: f64, switches: Switches) -> f64 {
+    ones(graph.region.inner()).map(|first| order(graph, first, switches).time_for(walks)).fold(f64::INFINITY, f64::min)
 }
 
 pub fn apply(plan: &mut Plan, switches: Switches) {
@@ -62,7 +72,7 @@ fn walks(Walk { plan, columns, .. }: Walk, switches: Switches) -> Vec<Walk> {
             std::rc::Rc::make_mut(&mut region.members[*first].plan).update(|own| own.sort(Vec::new()));
         }
         let (plan, renaming) = build(region, &order.moves, Plan::Start).copy();
-        Walk { plan, columns: renaming.columns(&columns), cost: order.cost }
+        Walk { plan, columns: renaming.columns(&columns), cost: order.cost, widest: order.widest }
     };
     orders.into_iter().map(walk).collect()
 }
@@ -93,7 +103,8 @@ fn order(graph: &Graph, first: usize, switches: Switches) -> Order {
         _ => (Move::Whole(first, None), share, 0.0),
     };
     let is_listed = is_listed && node.table.is_some();
-    let mut order = Order { is_listed, moves: vec![start], alive, unevenness: 1.0, cost: step(first), building };
+    let mut order =
+        Order { is_listed, moves: vec![start], alive, unevenness: 1.0, cost: step(first), building, widest: 1.0 };
     let mut rows = node.rows;
     loop {
         let ready = ones(graph.region.all() & !joined).filter(|at| graph.nodes[*at].requires & !joined == 0);
@@ -114,6 +125,10 @@ fn order(graph: &Graph, first: usize, switches: Switches) -> Order {
             None => graph.matches(joined, rows, at),
         };
         if let Some(known) = node.bound(joined).next().and_then(|link| node.plan.statistics(link.column)) {
+            let is_drawn = graph.region.members[at].is_inner() && !graph.is_to_one(joined, at);
+            if is_drawn && known.dense && node.table.is_some() && node.bound(joined).count() == 1 {
+                order.widest = order.widest.max(known.most_repeats as f64);
+            }
             let mean = node.table_rows() / known.distinct.max(1) as f64;
             order.unevenness *= if graph.is_to_one(joined, at) { 1.0 } else { (known.mean_repeats / mean).max(1.0) };
         }

@@ -26,7 +26,7 @@ pub(super) fn solve(query: &Model, gap: f64) -> Option<Package> {
 
 fn search(query: &Model, gap: f64) -> Option<Package> {
     let mut latest = Latest { query, package: None };
-    let effort = Effort { gap: gap.max(LEAST_GAP), nodes: Some(NODES) };
+    let effort = Effort { gap: gap.max(LEAST_GAP), nodes: Some(NODES), work: None };
     mip::solve(query, &Part::whole(query), effort, &mut latest).ok()?;
     latest.package
 }

@@ -21,7 +21,7 @@ section! { "Lists";
     ["list_contains", "list_has", "array_contains", "array_has", "contains"] "list_contains([4, 5, 6], 5)" => "true" {
         list::contains(List<Item>, Item) -> Boolean;
     }
-    /// Where a value first stands, or NULL.
+    /// Where a value first stands, or NULL. It finds a NULL too.
     ["list_position", "list_indexof", "array_position", "array_indexof"] "list_position([4, 5, 6], 6)" => "3" {
         list::position(List<Item>, Item) -> Option<Integer>;
     }
@@ -33,7 +33,7 @@ section! { "Lists";
     ["list_has_all", "array_has_all"] "list_has_all([4, 5], [5, 6])" => "false" {
         list::has_all(List<Item>, List<Item>) -> Boolean;
     }
-    /// One list after the other; NULL if either is NULL.
+    /// One list after the other, for any number of them. NULLs are skipped, but `||` gives NULL for one.
     ["list_concat", "list_cat", "array_concat", "array_cat", "||"] "list_concat([4], [5, 6])" => "[4, 5, 6]" {
         list::concat(List<Item>, List<Item>) -> List<Item>;
     }
@@ -62,7 +62,7 @@ section! { "Lists";
     ["list_min"] "list_min([5, 4, 6])" => "4" { list::min(List<Item>) -> Option<Item>; }
     /// The greatest item.
     ["list_max"] "list_max([5, 4, 6])" => "6" { list::max(List<Item>) -> Option<Item>; }
-    /// The sum of the items.
+    /// The sum of the items. That of DECIMALs is exact.
     ["list_sum"] "list_sum([4, 5, 6])" => "15" {
         list::sum_of_integers(List<BigInt>) -> Option<HugeInt>;
         list::sum(List<Double>) -> Option<Double>;

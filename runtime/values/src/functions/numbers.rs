@@ -5,7 +5,7 @@ use super::signature::*;
 section! { "Numbers";
     /// The absolute value.
     ["abs"] "abs(-2.5::DOUBLE)" => "2.5" { math::abs(Double) -> Double; }
-    /// To the nearest whole number, or to so many places after the point. A tie goes away from zero.
+    /// To the nearest whole number, or to so many places after the point. A tie goes away from zero, but the DOUBLE 2.675 is just below one.
     ["round"] "round(2.345::DOUBLE, 1)" => "2.3" {
         math::round(Double) -> Double;
         math::round_to(Double, BigInt) -> Double;
@@ -104,6 +104,6 @@ section! { "Numbers";
     ["<<"] "1 << 4" => "16" { math::shift_left(BigInt, BigInt) -> Fallible<BigInt>; }
     /// Shifts right, keeping the sign.
     [">>"] "-16 >> 2" => "-4" { math::shift_right(BigInt, BigInt) -> BigInt; }
-    /// How many of the 64 bits are set.
+    /// How many bits are set, of as many as the type has.
     ["bit_count"] "bit_count(7)" => "3" { math::bit_count(BigInt) -> TinyInt, within(0, 64); }
 }

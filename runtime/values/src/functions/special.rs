@@ -27,6 +27,8 @@ pub static SPECIAL: &[Special] = special! {
         /// Of an integer or a DECIMAL, it is exact.
         "round": "round(2.345, 2)" => "2.35";
         /// Of an integer or a DECIMAL, it is exact.
+        "round_even": "round_even(2.345, 2)" => "2.34";
+        /// Of an integer or a DECIMAL, it is exact.
         "floor": "floor(-2.5)" => "-3";
         /// Of an integer or a DECIMAL, it is exact.
         "ceil": "ceil(2.1)" => "3";
@@ -38,9 +40,9 @@ pub static SPECIAL: &[Special] = special! {
         "mod": "mod(-7, 3)" => "-1";
     }
     "Text" {
-        /// Joins any values as text, and skips NULLs.
+        /// Joins any values as text, or lists into one list, and skips NULLs.
         "concat": "concat('a', NULL, 1)" => "a1";
-        /// As `concat`, with the first argument between the others.
+        /// As `concat`, with the first argument between the others. A list gives its items.
         "concat_ws": "concat_ws('-', 'a', NULL, 1)" => "a-1";
     }
     "Lists" {

@@ -1,14 +1,28 @@
 //! Lists, such as `[1, NULL]` and `[a, 'b, c']`.
 
 use super::unreadable;
-use crate::{Fault, List, Type, Value, keep_list, keep_value};
+use crate::{Fault, List, Type, Value, cast, keep_list, keep_value};
 
 pub fn list(text: &str, element: &'static Type) -> Result<List, Fault> {
+    list_by(text, element, &|item| super::value(item, *element).map(keep_value))
+}
+
+/// With NULL for each item that cannot be read.
+pub fn list_with_nulls(text: &str, element: &'static Type) -> Option<List> {
+    let read = |item: &str| Ok(cast::attempt(item.into(), Type::Text, *element).map_or(Value::Null, keep_value));
+    list_by(text, element, &read).ok()
+}
+
+fn list_by(
+    text: &str,
+    element: &'static Type,
+    read: &dyn Fn(&str) -> Result<Value<'static>, Fault>,
+) -> Result<List, Fault> {
     let inside = text.trim_ascii().strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
     let items = inside.and_then(items).ok_or_else(|| unreadable(text, Type::List(element), "the form is [a, b]"))?;
     let read = |item: &str| match item.trim_ascii() {
         item if item.eq_ignore_ascii_case("null") => Ok(Value::Null),
-        item => super::value(unquoted(item).as_deref().unwrap_or(item), *element).map(keep_value),
+        item => read(unquoted(item).as_deref().unwrap_or(item)),
     };
     items.into_iter().map(read).collect::<Result<_, _>>().map(keep_list)
 }

@@ -52,6 +52,19 @@ pub fn timestamp_plus(timestamp: i64, span: Interval) -> Result<i64, Fault> {
     moved().ok_or_else(|| overflow("TIMESTAMP"))
 }
 
+/// The time after so many steps, one by one. Once a short month has cut the day back, it stays so.
+pub fn after_steps(mut timestamp: i64, step: Interval, mut steps: i64) -> Result<i64, Fault> {
+    let only_months = step.days == 0 && step.micros == 0;
+    while steps > 0 && step.months != 0 && !(only_months && Civil::from_days(split(timestamp).0).day <= 28) {
+        (timestamp, steps) = (timestamp_plus(timestamp, step)?, steps - 1);
+    }
+    let times = |part: i32| i32::try_from(i64::from(part).checked_mul(steps)?).ok();
+    let rest = || {
+        Some(Interval { months: times(step.months)?, days: times(step.days)?, micros: step.micros.checked_mul(steps)? })
+    };
+    timestamp_plus(timestamp, rest().ok_or_else(|| overflow("INTERVAL"))?)
+}
+
 #[inline]
 pub fn timestamp_minus(timestamp: i64, span: Interval) -> Result<i64, Fault> {
     timestamp_plus(timestamp, negate(span)?)
