@@ -1,10 +1,13 @@
 -- A DOUBLE is rounded by the value that it holds: 2.675 is a little less than that, and 2.125 is a true tie.
 SELECT x, round(x, 2) AS nearest, round_even(x, 2) AS even, round(x * 1000, -1) AS tens
-FROM (SELECT unnest([2.675, -3.855, 2.125, 1.005, 0.285, 2.345, 8.345])::DOUBLE AS x);
+FROM (SELECT word::DOUBLE AS x FROM unnest(['2.675', '-3.855', '2.125', '1.005', '0.285', '2.345', '8.345']) t(word));
 
 -- Integers and DECIMALs are rounded exactly.
 SELECT round_even(x, 2)::TEXT AS cents, round_even(n, -1)::TEXT AS tens, bit_count(n) AS bits, bit_count(n::TINYINT) AS few
 FROM (VALUES (2.665, 25), (2.675, 35), (-2.665, -25), (2.666, -1)) t(x, n);
+
+SELECT round(n, places)::TEXT AS nearest, trunc(n, places)::TEXT AS cut
+FROM (VALUES (9007199254740993, 2), (1250, -2), (7, NULL)) t(n, places);
 
 SELECT 9007199254740993.5::DECIMAL(38, 10)::DOUBLE::BIGINT AS nearest_double;
 

@@ -63,6 +63,12 @@ pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
             Ok(round(args.remove(0), Rounding::Even, places, span))
         }
         ("trunc", 1 | 2, Some(places)) if is_exact => Ok(round(args.remove(0), Rounding::TowardsZero, places, span)),
+        ("round" | "trunc" | "round_even" | "roundbankers", 2, None) if args[0].ty.is_integer() => {
+            let (whole, rounded) = (args[0].clone(), overload(name, args, span)?);
+            let keeps_all = compare(rounded.args()[1].clone(), Comparison::AtLeast, Expr::integer(0), span)?;
+            let rounded = convert(rounded, whole.ty, span)?;
+            Ok(keeps_all.choose(whole, rounded))
+        }
         ("floor", 1, _) if is_decimal => Ok(round(args.remove(0), Rounding::Down, 0, span)),
         ("ceil" | "ceiling", 1, _) if is_decimal => Ok(round(args.remove(0), Rounding::Up, 0, span)),
         ("sign", 1, _) if is_exact => sign(args.remove(0), span),

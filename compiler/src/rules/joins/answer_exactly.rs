@@ -16,6 +16,8 @@ use crate::plan::{Aggregate, Arithmetic, Column, Expr, LibraryReducer, Online, O
 
 /// In nanoseconds. Starting the program takes as long.
 const UNNOTICED: f64 = 2e6;
+/// In nanoseconds, what a wrong guess may cost.
+const TOLERABLE: f64 = 1e8;
 /// A cost is a guess, and an exact answer cannot stop at the time limit. It may be expected to take this share of it.
 const SHARE_OF_TIME: f64 = 0.25;
 
@@ -41,7 +43,9 @@ fn is_cheaper(online: &Online, switches: Switches) -> bool {
     let walking = target.relative_error().map_or(f64::INFINITY, |error| {
         walks::least_time(&graph, groups * walks::WALKS * (Target::ERROR / error).powi(2), switches)
     });
-    exact <= walking.max(UNNOTICED).min(SHARE_OF_TIME * limit) && plan.most_rows() <= limit
+    // Should every guess be wrong, each row that the join can have takes about a nanosecond.
+    let is_safe = plan.most_rows() <= walking.max(TOLERABLE).min(limit);
+    is_safe && exact <= walking.max(UNNOTICED).min(SHARE_OF_TIME * limit)
 }
 
 fn exact(online: &Online) -> Plan {
