@@ -141,7 +141,7 @@ impl<'a> Tree<'a> {
     ///
     /// The method is `auto` whatever the query's was: so near the optimum, the prices rule out nearly every row.
     fn close_gap(&mut self, goal: &Goal) -> bool {
-        let (work, settings) = (Work::allowance(), Settings { gap: 0.0, ..*goal.settings });
+        let (work, settings) = (Work::allowance(goal.query.rows), Settings { gap: 0.0, ..*goal.settings });
         let exact = Goal { constraints: goal.constraints.clone(), work: Some(&work), settings: &settings, ..*goal };
         self.incumbent.drop_gap();
         self.open = std::mem::take(&mut self.shelved);

@@ -4,6 +4,9 @@ use std::cell::Cell;
 
 /// One unit is about a microsecond, or one variable's share in one node of HiGHS.
 const ALLOWANCE: usize = 500_000;
+/// So few rows have so few packages that a search to the end is within reach, even where bounds rule out none.
+const FEW_ROWS: usize = 20;
+const ALLOWANCE_FOR_FEW: usize = 20 * ALLOWANCE;
 /// What a node costs however few its variables are.
 const NODE: usize = 32;
 /// A scan of the input prices this many rows for one unit.
@@ -15,8 +18,11 @@ pub struct Work {
 }
 
 impl Work {
-    pub fn allowance() -> Work {
-        Work { left: Cell::new(ALLOWANCE), is_spent: Cell::new(false) }
+    pub fn allowance(rows: usize) -> Work {
+        Work {
+            left: Cell::new(if rows <= FEW_ROWS { ALLOWANCE_FOR_FEW } else { ALLOWANCE }),
+            is_spent: Cell::new(false),
+        }
     }
 
     /// Whether something was left undone for want of work.

@@ -36,6 +36,18 @@ fn a_large_value_does_not_hide_the_best_of_the_small_ones() {
 }
 
 #[test]
+fn twenty_rows_are_settled_even_where_bounds_rule_out_little() {
+    let mut random = Rng::with_seed(2);
+    let weights: Vec<f64> = (0..20).map(|_| f64::from(random.u32(10_000_000..100_000_000))).collect();
+    let room = (0.45 * weights.iter().sum::<f64>()).floor();
+    let extend = |sums: Vec<f64>, weight: &f64| sums.iter().flat_map(|sum| [*sum, sum + weight]).collect();
+    let best = weights.iter().fold(vec![0.0], extend).into_iter().filter(|sum| *sum <= room).fold(0.0, f64::max);
+    let problem = knapsack(&weights, &weights).require("c", Sum(0).at_most(Number(room))).maximize(Sum(1));
+    let (package, sentence) = problem.solve(1, None).unwrap();
+    assert_eq!((total(&weights, &package), &*sentence), (best, "the package is optimal"));
+}
+
+#[test]
 fn the_gap_is_closed_among_more_rows_than_a_core_holds() {
     let mut random = Rng::with_seed(3);
     let mut weights: Vec<f64> = (0..3000).map(|_| f64::from(random.u32(20..200))).collect();

@@ -122,7 +122,7 @@ fn every_kind_of_join_is_walked_without_bias() {
     }
 }
 
-const SPIKED_ROWS: u32 = 2_000_000;
+const SPIKED_ROWS: u32 = 5_000_000;
 
 /// The row with the id 5 has a vast value, and a group of its own. Each row has 100 matches in `copies`.
 fn spiked() -> Scratch {

@@ -14,8 +14,8 @@ use super::search::best_route;
 use super::{Switches, cost, walks};
 use crate::plan::{Aggregate, Arithmetic, Column, Expr, LibraryReducer, Online, Op, Plan, Reducer, Walk};
 
-/// In nanoseconds. Starting the program takes as long.
-const UNNOTICED: f64 = 2e6;
+/// In nanoseconds. Starting the program takes about as long.
+const UNNOTICED: f64 = 5e6;
 /// In nanoseconds, what a wrong guess may cost.
 const TOLERABLE: f64 = 1e8;
 /// A cost is a guess, and an exact answer cannot stop at the time limit. It may be expected to take this share of it.
@@ -40,8 +40,11 @@ fn is_cheaper(online: &Online, switches: Switches) -> bool {
         (best_route(&graph, switches), online.expected(), target.time_limit().as_nanos() as f64);
     let slots = cost::slots(&columns[..online.keys.len()], |_| Some(plan));
     let exact = route.cost + cost::grouping(route.rows, groups, slots);
+    // Each group needs walks of its own, but conditions may leave few of the stored values, and computed keys have few.
+    let stored = columns[..online.keys.len()].iter().filter_map(|key| plan.statistics(*key));
+    let likely_groups = stored.map(|known| known.distinct.max(1) as f64).product::<f64>().min(groups).sqrt();
     let walking = target.relative_error().map_or(f64::INFINITY, |error| {
-        walks::least_time(&graph, groups * walks::WALKS * (Target::ERROR / error).powi(2), switches)
+        walks::least_time(&graph, likely_groups * walks::WALKS * (Target::ERROR / error).powi(2), switches)
     });
     // Should every guess be wrong, each row that the join can have takes about a nanosecond.
     let is_safe = plan.most_rows() <= walking.max(TOLERABLE).min(limit);
