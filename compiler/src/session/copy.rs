@@ -60,7 +60,11 @@ impl Session<'_> {
         if self.databases.stand_in(file).is_some() {
             return Ok(());
         }
-        let files = Files::named(file, &self.databases.folder, context)?;
+        let mut files = Files::named(file, &self.databases.folder, context)?;
+        files.options.verbatim();
+        if !names.is_empty() {
+            files.options.positional();
+        }
         if context.purpose == Purpose::Check {
             return Ok(());
         }

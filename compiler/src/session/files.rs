@@ -37,8 +37,11 @@ pub fn table_name(path: &Path) -> String {
 /// The files that a path or a glob names in the first of `folders` that has any.
 fn expand(pattern: &Path, folders: &[&Path]) -> Result<Vec<Input>> {
     let within = |folder: &Path| if pattern == Path::new("-") { pattern.into() } else { folder.join(pattern) };
-    let mut found = folders.iter().map(|folder| rqc_formats::expand(&within(folder)));
-    found.find(|paths| !paths.is_empty() && !pattern.as_os_str().is_empty()).ok_or_else(|| {
+    let mut found = folders.iter().map(|&folder| {
+        let top = if pattern.is_absolute() { Path::new("") } else { folder };
+        rqc_formats::expand(&within(folder)).into_iter().map(|input| input.within(top)).collect()
+    });
+    found.find(|paths: &Vec<_>| !paths.is_empty() && !pattern.as_os_str().is_empty()).ok_or_else(|| {
         let shown = pattern.to_string_lossy();
         if shown.contains("://") {
             return Error::new(format!("reading {shown} is not supported yet")).help("download it, and name the file");

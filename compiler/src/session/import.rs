@@ -17,7 +17,8 @@ const NOTES: &str = "notes";
 const IDENTITY_LENGTH: usize = 16;
 
 fn entry_name(files: &Files) -> String {
-    let places: Vec<_> = files.paths.iter().map(|path| (fs::canonicalize(&**path).ok(), path.file_name())).collect();
+    let places: Vec<_> =
+        files.paths.iter().map(|path| (fs::canonicalize(&**path).ok(), path.file_name(), path.partitions())).collect();
     let stamps: Vec<_> = files.paths.iter().map(|path| (!path.is_stream()).then(|| Stamp::of(path))).collect();
     let (identity, state) = (key((places, &files.options)), key((stamps, IMPORTER_HASH)));
     format!("{}{}", &identity[..IDENTITY_LENGTH], &state[IDENTITY_LENGTH..])

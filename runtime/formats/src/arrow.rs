@@ -10,6 +10,7 @@ use rqc_values::{Column, Interval, Type, Value};
 
 use crate::error::guarded;
 use crate::source::Bytes;
+use crate::typed::values::{duration, timestamp, widened};
 use crate::typed::{Content, Failure, Typed};
 use crate::{Error, Input};
 
@@ -92,16 +93,6 @@ fn push_all<'a, T>(
     values.into_iter().try_for_each(|value| value.map_or(Ok(Value::Null), &convert).map(|value| column.push(value)))
 }
 
-fn micros(count: i64, unit: TimeUnit) -> Result<i64, &'static str> {
-    let exact = match unit {
-        TimeUnit::Second => count.checked_mul(1_000_000),
-        TimeUnit::Millisecond => count.checked_mul(1000),
-        TimeUnit::Microsecond => Some(count),
-        TimeUnit::Nanosecond => Some(count.div_euclid(1000)),
-    };
-    exact.ok_or("holds a time that is out of range")
-}
-
 fn interval(months: i32, days: i32, micros: i64) -> Converted<'static> {
     Ok(Value::Interval(Interval { months, days, micros }))
 }
@@ -134,8 +125,8 @@ fn append(column: &mut Column, array: &dyn Array) -> Result<(), &'static str> {
         D::Decimal32(..) => each!(Decimal32Type),
         D::Decimal64(..) => each!(Decimal64Type),
         D::Decimal128(..) => each!(Decimal128Type, whole),
-        D::Float16 => each!(Float16Type, |number| Ok(Value::Float(number.into()))),
-        D::Float32 => each!(Float32Type, |number| Ok(Value::Float(number.into()))),
+        D::Float16 => each!(Float16Type, |number| Ok(Value::Float(widened(number.into())))),
+        D::Float32 => each!(Float32Type, |number| Ok(Value::Float(widened(number)))),
         D::Float64 => each!(Float64Type, |number| Ok(Value::Float(number))),
         D::Utf8 => push_all(column, array.as_string::<i32>(), |text| Ok(Value::Text(text))),
         D::LargeUtf8 => push_all(column, array.as_string::<i64>(), |text| Ok(Value::Text(text))),
@@ -145,18 +136,20 @@ fn append(column: &mut Column, array: &dyn Array) -> Result<(), &'static str> {
         D::BinaryView => push_all(column, array.as_binary_view(), text),
         D::Date32 => each!(Date32Type),
         D::Date64 => each!(Date64Type, |millis| whole(millis.div_euclid(86_400_000).into())),
-        D::Timestamp(unit @ Second, _) => each!(TimestampSecondType, |count| whole(micros(count, unit)?.into())),
+        D::Timestamp(Second, _) => each!(TimestampSecondType, |count| timestamp(count, Second).map(Value::from)),
         D::Timestamp(unit @ Millisecond, _) => {
-            each!(TimestampMillisecondType, |count| whole(micros(count, unit)?.into()))
+            each!(TimestampMillisecondType, |count| timestamp(count, unit).map(Value::from))
         }
         D::Timestamp(Microsecond, _) => each!(TimestampMicrosecondType),
         D::Timestamp(unit @ Nanosecond, _) => {
-            each!(TimestampNanosecondType, |count| whole(micros(count, unit)?.into()))
+            each!(TimestampNanosecondType, |count| timestamp(count, unit).map(Value::from))
         }
-        D::Duration(unit @ Second) => each!(DurationSecondType, |count| interval(0, 0, micros(count, unit)?)),
-        D::Duration(unit @ Millisecond) => each!(DurationMillisecondType, |count| interval(0, 0, micros(count, unit)?)),
+        D::Duration(unit @ Second) => each!(DurationSecondType, |count| interval(0, 0, duration(count, unit)?)),
+        D::Duration(unit @ Millisecond) => {
+            each!(DurationMillisecondType, |count| interval(0, 0, duration(count, unit)?))
+        }
         D::Duration(Microsecond) => each!(DurationMicrosecondType, |count| interval(0, 0, count)),
-        D::Duration(Nanosecond) => each!(DurationNanosecondType, |count| interval(0, 0, count / 1000)),
+        D::Duration(unit @ Nanosecond) => each!(DurationNanosecondType, |count| interval(0, 0, duration(count, unit)?)),
         D::Interval(IntervalUnit::YearMonth) => each!(IntervalYearMonthType, |months| interval(months, 0, 0)),
         D::Interval(IntervalUnit::DayTime) => {
             each!(IntervalDayTimeType, |own| interval(0, own.days, i64::from(own.milliseconds) * 1000))

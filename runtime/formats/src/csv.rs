@@ -4,18 +4,23 @@
 //! for each column, and every cell is parsed by it. If one does not fit, that column is read again as text, surveyed
 //! whole, and converted.
 
+mod footer;
+mod frame;
 mod header;
 mod layout;
 mod records;
 mod scan;
 mod sniff;
 mod split;
+mod text_cells;
+mod units;
 
 use rayon::prelude::*;
 use rqc_values::{Column, Type};
 
 use crate::encoding::Text;
 use crate::error::counted;
+use crate::format::Format;
 use crate::names::{Schema, Slot};
 use crate::origins::{Origin, Places};
 use crate::rejects::{self, Reject};
@@ -24,6 +29,7 @@ use crate::typing::{Fits, Reading, Rules};
 use crate::{Error, Input, Loaded, Origins, Request, columns};
 pub(crate) use layout::Layout;
 use scan::Sink;
+use text_cells::TextCells;
 
 struct Import<'a> {
     request: &'a Request<'a>,
@@ -32,6 +38,7 @@ struct Import<'a> {
     sinks: Vec<Sink>,
     /// What the first cells of each column fit.
     samples: Vec<Fits>,
+    text_cells: Vec<TextCells>,
     origins: Origins,
     /// For each file, the sink of each of its columns.
     placements: Vec<Vec<usize>>,
@@ -45,6 +52,7 @@ pub(crate) fn read(request: &Request) -> Result<Loaded, Error> {
         rules: Rules::new(request.options),
         sinks: Vec::new(),
         samples: Vec::new(),
+        text_cells: Vec::new(),
         origins: Origins::new(request.options),
         placements: Vec::new(),
         rejects: Vec::new(),
@@ -57,7 +65,10 @@ pub(crate) fn read(request: &Request) -> Result<Loaded, Error> {
         import.read_file(path, &mut schema, &|share| (request.progress)(done + (size as f64 * share) as u64, total))?;
         done += size;
     }
-    let slots = schema.finish(&mut import.notes)?;
+    let mut slots = schema.finish(&mut import.notes)?;
+    for (slot, cells) in slots.iter_mut().zip(import.text_cells.drain(..)) {
+        slot.text_cell = cells.deciding().filter(|_| slot.wanted.is_none());
+    }
     if slots.is_empty() {
         return Err(Error::at(request.paths[0].display(), "the file is empty"));
     }
@@ -80,6 +91,11 @@ impl<'a> Import<'a> {
             return Ok(());
         };
         let placement = schema.admit(path, names)?;
+        let is_sheet = options.format == Some(Format::Workbook);
+        if is_sheet {
+            self.text_cells.resize(schema.slots.len(), TextCells::default());
+            TextCells::gather(&mut self.text_cells, &placement, &file, &layout, options);
+        }
         let sample = sniff::sample(&text[..layout.body.end], layout.body.start, layout.dialect);
         for (index, slot) in schema.slots.iter().enumerate().skip(self.sinks.len()) {
             let position = placement.iter().position(|&placed| placed == index);
@@ -89,7 +105,7 @@ impl<'a> Import<'a> {
             let fits = self
                 .rules
                 .survey_cells(rows.filter_map(|line| layout.content(line.cells.get(position?), options)), slot.wanted);
-            self.sinks.push(Sink::new(self.rules.foresee(fits, slot.wanted)));
+            self.sinks.push(Sink::new(if is_sheet { Reading::TEXT } else { self.rules.foresee(fits, slot.wanted) }));
             self.samples.push(fits);
         }
 
@@ -103,8 +119,16 @@ impl<'a> Import<'a> {
                 path.display()
             ));
         }
-        if tally.null_lines > 0 && options.keep_empty_rows.is_none() && layout.cells == 1 {
-            let count = counted(tally.null_lines, "empty line");
+        if let Some((start, lines)) = tally.swallowed.filter(|_| !is_sheet && options.quote.is_none()) {
+            self.notes.push(format!(
+                "{}, line {}: one quoted cell holds {lines} lines, which may be rows; if quotes are plain text in \
+                this file, set quote = ''",
+                path.display(),
+                1 + file.line_ends(0..start)
+            ));
+        }
+        if tally.null_lines > 0 && options.keep_empty_rows.is_none() {
+            let count = counted(tally.null_lines, if layout.cells == 1 { "empty line" } else { "empty row" });
             self.notes
                 .push(format!("{}: read {count} as NULL; keep_empty_rows = false skips such lines", path.display()));
         }

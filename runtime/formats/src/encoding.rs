@@ -28,7 +28,10 @@ pub(crate) struct Text {
 enum Making {
     Encoded(&'static Encoding),
     /// The sheet of this name, written as CSV with a record for each row.
-    Sheet(String),
+    Sheet {
+        name: String,
+        text_cells: Vec<(usize, usize)>,
+    },
 }
 
 impl Text {
@@ -37,7 +40,7 @@ impl Text {
         let text = match options.format {
             Some(Format::Workbook) => workbook::sheet(&bytes, options).map(|sheet| Text {
                 bytes: Bytes::Owned(sheet.csv.into_bytes()),
-                origin: Making::Sheet(sheet.name),
+                origin: Making::Sheet { name: sheet.name, text_cells: sheet.text_cells },
                 notes: sheet.notes,
             }),
             _ => Text::decode(bytes, options.encoding),
@@ -94,18 +97,23 @@ impl Text {
         let bytes = self.as_str().as_bytes().get(part).unwrap_or_default();
         match self.origin {
             Making::Encoded(_) => line_at(bytes, bytes.len()) - 1,
-            Making::Sheet(_) => {
+            Making::Sheet { .. } => {
                 let unquoted = bytes.split(|byte| *byte == b'"').step_by(2);
                 unquoted.map(|piece| memchr::memchr_iter(b'\n', piece).count()).sum()
             }
         }
     }
 
+    /// Whether the sheet holds text at this position of the record that starts at `record`.
+    pub fn is_text_cell(&self, record: usize, position: usize) -> bool {
+        matches!(&self.origin, Making::Sheet { text_cells, .. } if text_cells.binary_search(&(record, position)).is_ok())
+    }
+
     /// What to call a line in a message.
     pub fn place(&self, line: usize) -> String {
         match &self.origin {
             Making::Encoded(_) => format!("line {line}"),
-            Making::Sheet(name) => format!("sheet {}, row {line}", quoted(name)),
+            Making::Sheet { name, .. } => format!("sheet {}, row {line}", quoted(name)),
         }
     }
 
@@ -113,7 +121,7 @@ impl Text {
     pub fn setting(&self) -> (&'static str, String) {
         match &self.origin {
             Making::Encoded(encoding) => ("encoding", encoding.name().to_lowercase()),
-            Making::Sheet(name) => ("sheet", name.clone()),
+            Making::Sheet { name, .. } => ("sheet", name.clone()),
         }
     }
 

@@ -13,6 +13,7 @@ mod names;
 mod options;
 mod origins;
 mod parquet;
+mod partitions;
 mod rejects;
 mod settle;
 mod source;
@@ -79,7 +80,8 @@ pub fn read(request: &Request) -> Result<Loaded, Error> {
             return Err(Error::at(first.display(), "it is no workbook, so it has no `sheet`"));
         }
         Format::Parquet | Format::Arrow => options.expected.clear(),
-        Format::Csv | Format::Json => {}
+        Format::Json => options.is_positional = false,
+        Format::Csv => {}
     }
     options.format = Some(format);
     let request = &Request { options: &options, ..*request };
@@ -88,7 +90,12 @@ pub fn read(request: &Request) -> Result<Loaded, Error> {
         Format::Json => json::read(request),
         Format::Parquet => typed::read::<parquet::File>(request),
         Format::Arrow => typed::read::<arrow::Batches>(request),
-    }?;
+    };
+    if let Some(input) = request.paths.iter().find(|input| input.has_changed()) {
+        return Err(Error::at(input.display(), "it changed while it was read"));
+    }
+    let mut loaded = loaded?;
+    partitions::add(&mut loaded, request)?;
     check_lengths(&loaded).map(|()| loaded)
 }
 

@@ -34,6 +34,8 @@ pub struct Options {
     pub(crate) header: Option<bool>,
     pub(crate) skip: Option<usize>,
     pub(crate) footer: Option<usize>,
+    pub(crate) row_names: Option<bool>,
+    pub(crate) hive_partitioning: Option<bool>,
     pub(crate) trim: Option<bool>,
     pub(crate) normalize: Option<bool>,
     pub(crate) nulls: Vec<String>,
@@ -51,16 +53,29 @@ pub struct Options {
     pub(crate) null_padding: bool,
     pub(crate) skip_errors: bool,
     pub(crate) rejects: Option<PathBuf>,
+    pub(crate) is_verbatim: bool,
+    pub(crate) is_positional: bool,
 }
 
 const NAMES: &str = "all_varchar auto_detect columns compression dateformat decimal_separator delim delimiter encoding \
-    escape footer format header ignore_errors keep_empty_rows names normalize null null_padding nullstr on_error quote \
-    rejects sample_size sep sheet skip thousands timestampformat trim types union_by_name";
+    escape footer format header hive_partitioning hive_types ignore_errors keep_empty_rows names normalize null \
+    null_padding nullstr on_error quote rejects row_names sample_size sep sheet skip thousands timestampformat trim \
+    types union_by_name";
 
 impl Options {
     /// Says which types some columns should have, if the files have those columns and no types.
     pub fn expect(&mut self, columns: Vec<(String, Type)>) {
         self.expected = columns;
+    }
+
+    /// Says that the rows are for a declared table: no guess leaves out a line that could be a row, or changes a text.
+    pub fn verbatim(&mut self) {
+        self.is_verbatim = true;
+    }
+
+    /// Says that the columns of a file fill the target's in order, whatever their names. JSON's have no order.
+    pub fn positional(&mut self) {
+        self.is_positional = true;
     }
 
     /// Sets an option by its name, in any case.
@@ -91,6 +106,8 @@ impl Options {
             "header" => self.header = Some(value.flag()?),
             "skip" => self.skip = Some(value.count()?),
             "footer" => self.footer = Some(value.count()?),
+            "row_names" => self.row_names = Some(value.flag()?),
+            "hive_partitioning" => self.hive_partitioning = Some(value.flag()?),
             "trim" => self.trim = Some(value.flag()?),
             "normalize" => self.normalize = Some(value.flag()?),
             "null" | "nullstr" => self.nulls = value.list()?,
@@ -112,8 +129,8 @@ impl Options {
             }
             "all_varchar" => self.all_text = value.flag()?,
             "names" | "column_names" => self.names = value.list()?,
-            "types" | "dtypes" | "column_types" => match value {
-                OptionValue::Map(pairs) => self.types_by_name = typed(pairs)?,
+            "types" | "dtypes" | "column_types" | "hive_types" => match value {
+                OptionValue::Map(pairs) => self.types_by_name.splice(..0, typed(pairs)?).for_each(drop),
                 list => {
                     self.types_by_position = list.list()?.iter().map(|ty| Type::parse(ty)).collect::<Result<_, _>>()?
                 }

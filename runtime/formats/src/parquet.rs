@@ -4,6 +4,8 @@ mod decode;
 
 use std::io::{BufReader, Read};
 
+use arrow_schema::Schema;
+use base64::prelude::{BASE64_STANDARD, Engine};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::reader::{ChunkReader, Length};
@@ -32,7 +34,8 @@ impl Typed for File {
         let rows = groups.try_fold(0u32, |rows, group| rows.checked_add(group.num_rows().try_into().ok()?));
         let rows =
             rows.ok_or_else(|| Error::at(input.display(), "it claims more rows than can be read into memory"))?;
-        let (names, leaves): (Vec<_>, Vec<_>) = Leaf::all(metadata.file_metadata().schema_descr()).unzip();
+        let (schema, arrow) = (metadata.file_metadata().schema_descr(), arrow_schema(&metadata));
+        let (names, leaves): (Vec<_>, Vec<_>) = Leaf::all(schema, arrow.as_ref()).unzip();
         let contents = leaves.iter().map(|leaf| leaf.as_ref().map(|leaf| leaf.ty).map_err(String::clone));
         let columns = names.into_iter().zip(contents).collect();
         Ok((File { input: input.clone(), metadata, rows: rows as usize, leaves }, columns))
@@ -47,6 +50,13 @@ impl Typed for File {
         let reader = self.input.open().map_err(|error| Failure::Fatal(format!("cannot be read ({error})")))?;
         leaf.read(reader, &self.metadata, self.rows, advance)
     }
+}
+
+/// The types that the columns had in Arrow, which its writers keep beside Parquet's.
+fn arrow_schema(metadata: &ParquetMetaData) -> Option<Schema> {
+    let entry = metadata.file_metadata().key_value_metadata()?.iter().find(|entry| entry.key == "ARROW:schema")?;
+    let message = BASE64_STANDARD.decode(entry.value.as_ref()?).ok()?;
+    guarded(|| arrow_ipc::convert::try_schema_from_ipc_buffer(&message)).ok()
 }
 
 impl Length for Reader {

@@ -7,7 +7,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::error::quoted;
 use crate::names::Slot;
 use crate::rejects::{self, Reject};
-use crate::typing::{Fits, Habits, Mark, Rules};
+use crate::typing::{Fits, Habits, Mark, Reading, Rules};
 use crate::{Error, Field, Loaded, Options, Origins, columns};
 
 /// The columns of some files that have no types of their own, each with what its cells fit.
@@ -26,7 +26,8 @@ impl Survey<'_> {
     pub fn settle(self) -> Result<Loaded, Error> {
         let Survey { columns, slots, delimiter, mut origins, rejects, mut notes } = self;
         let (options, mut habits) = (&origins.options, Habits { delimiter, ..Habits::default() });
-        columns.iter().for_each(|&(_, fits)| habits.learn(fits));
+        let read = columns.iter().zip(&slots).filter(|(_, slot)| slot.text_cell.is_none());
+        read.for_each(|(&(_, fits), _)| habits.learn(fits));
         let settle = |((column, fits), slot)| settle(column, fits, slot, habits, &origins, options);
         let mut settled: Vec<_> = columns.into_par_iter().zip(&slots).map(settle).collect();
 
@@ -82,11 +83,21 @@ struct Settled {
 /// `fits` is the survey of the whole column if it is text, and of its start if it has its type already.
 fn settle(column: Column, fits: Fits, slot: &Slot, habits: Habits, origins: &Origins, options: &Options) -> Settled {
     let rules = Rules::new(options);
-    let reading = rules.choose(fits, slot.wanted, habits);
+    let guess = rules.choose(fits, slot.wanted, habits);
+    let reading = if slot.text_cell.is_some() { Reading::TEXT } else { guess };
     let mut settled =
         Settled { spelling: reading.spelling(), column, caveat: None, notes: Vec::new(), misfits: Vec::new() };
     let about = |remark: &str| format!("{}: column `{}` {remark}", origins.name(), slot.name);
     if settled.column.ty == Type::Text && reading.ty != Type::Text {
+        if slot.wanted.is_none()
+            && reading.ty.is_numeric()
+            && let Some((text, number)) = rules.doubtful_number(&settled.column, reading)
+        {
+            let (text, name) = (quoted(text), quoted(&slot.name));
+            let remark =
+                format!("is read as numbers, with {text} as {number}; types = {{{name}: 'TEXT'}} keeps it as text");
+            settled.notes.push(about(&remark));
+        }
         (settled.column, settled.misfits) = rules.convert(&settled.column, reading, options.skip_errors);
     }
     if settled.column.ty != Type::Text {
@@ -99,7 +110,12 @@ fn settle(column: Column, fits: Fits, slot: &Slot, habits: Habits, origins: &Ori
         }
         return settled;
     }
-    if let Some(doubt) = slot.wanted.is_none().then(|| rules.doubt(&settled.column, fits)).flatten() {
+    if let Some(cell) = slot.text_cell.as_ref().filter(|_| guess.ty != Type::Text) {
+        let (cell, name, ty) = (quoted(cell), quoted(&slot.name), guess.ty);
+        let caveat = about(&format!("is text, because {cell} is a text cell; types = {{{name}: '{ty}'}} converts it"));
+        settled.notes.push(caveat.clone());
+        settled.caveat = Some(caveat);
+    } else if let Some(doubt) = slot.wanted.is_none().then(|| rules.doubt(&settled.column, fits)).flatten() {
         // Finding the line reads the file again, which only a surprise is worth.
         let place = if doubt.is_surprise { origins.describe(doubt.row) } else { origins.name() };
         let caveat = format!("{place}: column `{}` is text, because {}", slot.name, doubt.reason);
@@ -107,10 +123,13 @@ fn settle(column: Column, fits: Fits, slot: &Slot, habits: Habits, origins: &Ori
         settled.caveat = Some(caveat);
     }
     if options.normalize != Some(false) && columns::texts(&settled.column).any(|(_, text)| has_loose_accent(text)) {
-        settled.column = composed(&settled.column);
-        settled.notes.push(about(
-            "has accents apart from their letters, which were joined (NFC); normalize = false keeps them apart",
-        ));
+        let remark = if options.normalize.unwrap_or(!options.is_verbatim) {
+            settled.column = composed(&settled.column);
+            "has accents apart from their letters, which were joined (NFC); normalize = false keeps them apart"
+        } else {
+            "has accents apart from their letters, so it may not equal typed text; normalize = true joins them"
+        };
+        settled.notes.push(about(remark));
     }
     let is_padded = |text: &&str| text.starts_with([' ', '\u{a0}']) || text.ends_with([' ', '\u{a0}']);
     if slot.wanted.is_none()

@@ -1,15 +1,17 @@
 //! Finds files, and gives their bytes.
 
+mod mapping;
+
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::ops::{Deref, Range};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use memmap2::Mmap;
-
-use crate::Error;
+use crate::{Error, partitions};
+use mapping::Mapping;
 
 const STANDARD_INPUT: &str = "/dev/stdin";
 /// So many bytes tell a format.
@@ -41,12 +43,19 @@ pub fn expand(pattern: &Path) -> Vec<Input> {
 pub struct Input {
     path: PathBuf,
     spool: Option<Arc<Mutex<Option<Arc<File>>>>>,
+    partitions: Vec<(String, String)>,
+    has_changed: Arc<AtomicBool>,
 }
 
 impl From<PathBuf> for Input {
     fn from(path: PathBuf) -> Input {
         let is_stream = path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
-        Input { path, spool: is_stream.then(Arc::default) }
+        Input {
+            partitions: partitions::of(&path),
+            path,
+            spool: is_stream.then(Arc::default),
+            has_changed: Arc::default(),
+        }
     }
 }
 
@@ -62,6 +71,21 @@ impl Input {
     /// Whether it is a pipe or a device, which may give other bytes another time.
     pub fn is_stream(&self) -> bool {
         self.spool.is_some()
+    }
+
+    /// Says that the user's path starts in `folder`, so that the folders above it are no partitions.
+    pub fn within(self, folder: &Path) -> Input {
+        Input { partitions: partitions::of(self.path.strip_prefix(folder).unwrap_or(&self.path)), ..self }
+    }
+
+    /// The name and the value of each folder such as `year=2024` in its path.
+    pub fn partitions(&self) -> &[(String, String)] {
+        &self.partitions
+    }
+
+    /// Whether it was cut short or rewritten while it was mapped.
+    pub(crate) fn has_changed(&self) -> bool {
+        self.has_changed.load(Ordering::SeqCst)
     }
 
     pub(crate) fn open(&self) -> Result<Reader, Error> {
@@ -131,7 +155,7 @@ fn unpacker<'a>(head: &[u8], packed: impl BufRead + 'a) -> io::Result<Option<Box
 
 /// A file's content, unpacked if it was compressed.
 pub(crate) enum Bytes {
-    Mapped(Mmap),
+    Mapped(Mapping),
     Owned(Vec<u8>),
 }
 
@@ -140,17 +164,18 @@ impl Bytes {
     const MAP_FROM: u64 = 16 << 20;
 
     pub fn open(input: &Input) -> Result<Bytes, Error> {
-        Bytes::read(input.open()?).map_err(|error| input.unreadable(error))
+        Bytes::read(input.open()?, &input.has_changed).map_err(|error| input.unreadable(error))
     }
 
-    fn read(mut reader: Reader) -> io::Result<Bytes> {
-        let bytes = if reader.length < Bytes::MAP_FROM {
+    fn read(mut reader: Reader, has_changed: &Arc<AtomicBool>) -> io::Result<Bytes> {
+        let mapping = (reader.length >= Bytes::MAP_FROM).then(|| Mapping::new(&reader.file, has_changed)).flatten();
+        let bytes = if let Some(mapping) = mapping {
+            Bytes::Mapped(mapping)
+        } else {
             let mut owned = Vec::with_capacity(reader.length as usize);
             reader.read_to_end(&mut owned)?;
+            has_changed.fetch_or(reader.file.metadata()?.len() < reader.length, Ordering::SeqCst);
             Bytes::Owned(owned)
-        } else {
-            // SAFETY: the map is only read. As with any mapped input, nobody may rewrite the file during the import.
-            Bytes::Mapped(unsafe { Mmap::map(&*reader.file)? })
         };
         let mut owned = Vec::new();
         let Some(outcome) = unpacker(&bytes, &*bytes)?.map(|mut unpacked| unpacked.read_to_end(&mut owned)) else {
@@ -160,11 +185,9 @@ impl Bytes {
         Ok(Bytes::Owned(owned))
     }
 
-    /// Gives back the pages of a part that has been read, so that a large file does not count as memory in use.
     pub fn release(&self, part: Range<usize>) {
         if let Bytes::Mapped(map) = self {
-            // SAFETY: the map is shared and never written, so a dropped page comes back from the file unchanged.
-            let _ = unsafe { map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, part.start, part.len()) };
+            map.release(part);
         }
     }
 }
@@ -174,7 +197,7 @@ impl Deref for Bytes {
 
     fn deref(&self) -> &[u8] {
         match self {
-            Bytes::Mapped(map) => map,
+            Bytes::Mapped(map) => map.bytes(),
             Bytes::Owned(bytes) => bytes,
         }
     }

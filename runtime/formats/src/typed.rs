@@ -1,6 +1,7 @@
 //! Files that have types of their own. Each column is read on its own thread, straight into its place.
 
 mod unify;
+pub(crate) mod values;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -117,8 +118,8 @@ fn gather<T: Typed>(
     let mut rows = 0;
     for part in parts {
         if let Some((position, _)) = part.filling(index) {
-            let own =
-                part.file.column(position, advance).map_err(|failure| failure.map(|problem| about(part, problem)))?;
+            let own = part.file.column(position, advance).and_then(|own| values::finite(own, request.options));
+            let own = own.map_err(|failure| failure.map(|problem| about(part, problem)))?;
             let own = unify::convert(own, ty, request.options).map_err(|(row, problem)| {
                 Failure::Fatal(format!("{}, row {}, column `{}`: {problem}", part.path.display(), row + 1, slot.name))
             })?;

@@ -35,6 +35,8 @@ bitflags! {
         const MONTH_FIRST = 1 << 10;
         const SAME_IN_BOTH_ORDERS = 1 << 11;
         const NO_TIME = 1 << 12;
+        /// Like `192.168.100.200`: a number among others, but an IP address where all are so.
+        const ADDRESS = 1 << 13;
 
         const POINT = Self::POINT_WHOLE.bits() | Self::POINT_DOUBLE.bits();
         const COMMA = Self::COMMA_WHOLE.bits() | Self::COMMA_DOUBLE.bits();
@@ -91,10 +93,13 @@ pub(crate) struct Reading {
     order: Option<Order>,
     /// A type that was asked for takes `007` as 7, and one that is guessed does not.
     is_asked_for: bool,
+    /// One from the first rows alone takes no doubtful spelling, which only the whole column can judge.
+    is_foreseen: bool,
 }
 
 impl Reading {
-    pub const TEXT: Reading = Reading { ty: Type::Text, mark: None, order: None, is_asked_for: false };
+    pub const TEXT: Reading =
+        Reading { ty: Type::Text, mark: None, order: None, is_asked_for: false, is_foreseen: false };
 
     /// Which of two ways to read numbers or dates it is.
     pub fn spelling(self) -> Option<&'static str> {
@@ -149,6 +154,7 @@ impl<'a> Rules<'a> {
                 Fits::BRACKETED,
                 numbers::accountants_negative(text).is_some() && fits.contains(Fits::NO_POINT | Fits::NO_COMMA),
             );
+            fits.set(Fits::ADDRESS, numbers::is_address(text));
             let kinds = [
                 (Mark::Point, Fits::POINT_WHOLE, Fits::POINT_DOUBLE),
                 (Mark::Comma, Fits::COMMA_WHOLE, Fits::COMMA_DOUBLE),
@@ -207,7 +213,7 @@ impl<'a> Rules<'a> {
             _ if is_unmarked => None,
             (true, true) => habits.mark(fits),
             (true, false) => Some(Mark::Point),
-            // With no comma to prove it, 192.168.100.200 is no number.
+            // With no comma to prove it, 1.200.300 may be a version.
             (false, true) => fits
                 .proven_mark()
                 .or((habits.delimiter == Some(b';') || habits.has_decimal_commas).then_some(Mark::Comma)),
@@ -220,7 +226,7 @@ impl<'a> Rules<'a> {
         };
         let is_moment = order.is_some() || fits.contains(Fits::MOMENT | Fits::SAME_IN_BOTH_ORDERS);
         let numbers = match mark {
-            _ if fits.contains(Fits::BRACKETED) => Fits::empty(),
+            _ if fits.intersects(Fits::BRACKETED | Fits::ADDRESS) => Fits::empty(),
             Some(Mark::Comma) => fits & Fits::COMMA,
             None if !is_unmarked => Fits::empty(),
             Some(Mark::Point) | None => fits & Fits::POINT,
@@ -235,13 +241,13 @@ impl<'a> Rules<'a> {
             None if !numbers.is_empty() => Type::Double,
             None => Type::Text,
         };
-        Reading { ty, mark, order, is_asked_for: wanted.is_some() }
+        Reading { ty, mark, order, is_asked_for: wanted.is_some(), is_foreseen: false }
     }
 
     /// The reading for a column of which `fits` covers only the start. If all the other cells fit it too, it is the
     /// one that the whole column gives. So it leans on no habit: a later row might overturn that.
     pub fn foresee(&self, fits: Fits, wanted: Option<Type>) -> Reading {
-        let reading = self.choose(fits, wanted, Habits::default());
+        let reading = Reading { is_foreseen: wanted.is_none(), ..self.choose(fits, wanted, Habits::default()) };
         let is_sure = reading.mark.is_none() || reading.mark == self.mark.or(fits.proven_mark());
         if is_sure && !matches!(reading.ty, Type::List(_)) { reading } else { Reading::TEXT }
     }
@@ -317,6 +323,10 @@ fn number_value(text: &str, reading: &Reading) -> Option<Value<'static>> {
     let number = Number::read(text, reading.mark.unwrap_or(Mark::Point))?;
     let is_plain_whole = number.is_whole && number.text.len() == text.len();
     if reading.mark.is_none() && !is_plain_whole && text.contains(['.', ',', '．', '，']) {
+        return None;
+    }
+    if reading.is_foreseen && number.is_respelled_whole() && (reading.ty == Type::BigInt || text.ends_with(['-', ')']))
+    {
         return None;
     }
     if !reading.is_asked_for && number.is_code() {

@@ -1,5 +1,5 @@
-//! Excel and OpenDocument workbooks. A sheet is written out as CSV, so that titles, headers, totals and numbers that
-//! were typed as text are all read as they are in any other file.
+//! Excel and OpenDocument workbooks. A sheet is written out as CSV, so that titles, headers and totals are found as
+//! they are in any other file.
 
 use std::fmt::Write;
 use std::io::Cursor;
@@ -9,12 +9,15 @@ use calamine::{Data, ExcelDateTime, Range, Reader, SheetType, SheetVisible, Shee
 use crate::Options;
 use crate::error::{counted, guarded, quoted};
 use crate::names::key;
+use crate::typing::{Mark, Number};
 
 type Book<'a> = Sheets<Cursor<&'a [u8]>>;
 
 pub(crate) struct Sheet {
     pub name: String,
     pub csv: String,
+    /// The start of the record and the position in it of each text cell, sorted.
+    pub text_cells: Vec<(usize, usize)>,
     pub notes: Vec<String>,
 }
 
@@ -41,7 +44,8 @@ pub(crate) fn sheet(bytes: &[u8], options: &Options) -> Result<Sheet, String> {
         if !cells.is_empty() || at + 1 == sheets.len() {
             notes.extend(is_guess.then(|| format!("read the sheet {} of {all}; `sheet` names another", quoted(name))));
             notes.extend(uncomputed(&mut book, name, &cells));
-            return Ok(Sheet { name: name.clone(), csv: as_csv(&cells, options), notes });
+            let (csv, text_cells) = as_csv(&cells, options);
+            return Ok(Sheet { name: name.clone(), csv, text_cells, notes });
         }
     }
     Err(options
@@ -65,18 +69,28 @@ fn uncomputed(book: &mut Book, name: &str, cells: &Range<Data>) -> Option<String
     ))
 }
 
-fn as_csv(cells: &Range<Data>, options: &Options) -> String {
+fn as_csv(cells: &Range<Data>, options: &Options) -> (String, Vec<(usize, usize)>) {
     let has_decimal_commas = options.decimal.is_some_and(|mark| mark.symbol() == ',') || options.thousands == Some('.');
+    let is_comma_number = |text: &str| text.contains(',') && Number::read(text.trim(), Mark::Comma).is_some();
+    let has_comma_texts =
+        cells.used_cells().any(|(.., cell)| matches!(cell, Data::String(own) if is_comma_number(own)));
+    let mut text_cells = Vec::new();
     // The empty rows at the top are kept, so that `skip` and messages count as the spreadsheet does.
     let mut csv = "\n".repeat(cells.start().map_or(0, |(row, _)| row as usize));
     for row in cells.rows() {
+        let start = csv.len();
         for (at, cell) in row.iter().enumerate() {
             csv.extend((at > 0).then_some(','));
             let text = match cell {
                 Data::Empty => continue,
-                Data::String(text) | Data::DurationIso(text) => text,
+                Data::String(text) => {
+                    text_cells.push((start, at));
+                    text.trim_start_matches('\u{feff}')
+                }
+                Data::DurationIso(text) => text,
                 Data::DateTimeIso(text) => text.trim_end_matches("T00:00:00"),
                 Data::Float(value) if has_decimal_commas => &number(*value).replace('.', ","),
+                Data::Float(value) if has_comma_texts => &unmistakable(number(*value)),
                 Data::Float(value) => &number(*value),
                 Data::DateTime(serial) => &moment(serial),
                 Data::Int(_) | Data::Bool(_) | Data::Error(_) => &cell.to_string(),
@@ -89,17 +103,18 @@ fn as_csv(cells: &Range<Data>, options: &Options) -> String {
         }
         csv.push('\n');
     }
-    csv
+    (csv, text_cells)
 }
 
 fn number(value: f64) -> String {
     let text = format!("{value:?}");
-    match text.split_once('.') {
-        Some((whole, "0")) => whole.into(),
-        // With a fourth digit, the point cannot be taken for one between thousands.
-        Some((whole, fraction)) if fraction.len() == 3 && !fraction.contains('e') => format!("{whole}.{fraction}0"),
-        _ => text,
-    }
+    text.strip_suffix(".0").unwrap_or(&text).into()
+}
+
+/// With a fourth digit, the point cannot be taken for one between thousands.
+fn unmistakable(number: String) -> String {
+    let has_three = number.split_once('.').is_some_and(|(_, fraction)| fraction.len() == 3 && !fraction.contains('e'));
+    if has_three { number + "0" } else { number }
 }
 
 fn moment(serial: &ExcelDateTime) -> String {

@@ -1,21 +1,21 @@
-//! Tells the rows of a table from what people put around them: titles, names, units and totals.
+//! Tells the rows of a table from what people put above them: titles and names.
 
-use super::records::Dialect;
+use std::collections::HashSet;
+
 use super::sniff::{self, Line};
-use crate::typing::{Fits, Mark, Number, Rules};
+use super::units::{is_marker, is_units};
+use crate::typing::{Fits, Rules};
 
 const MOST_TITLE_LINES: usize = 50;
-const TOTALS: [&str; 10] =
-    ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого", "合计"];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+pub(super) enum Kind {
     Missing,
     Value,
     Word,
 }
 
-fn kind(text: &str, rules: &Rules) -> Kind {
+pub(super) fn kind(text: &str, rules: &Rules) -> Kind {
     match rules.fits(text, Fits::all(), true) {
         fits if fits.contains(Fits::MISSING) => Kind::Missing,
         fits if fits.intersects(Fits::VALUE) => Kind::Value,
@@ -24,7 +24,7 @@ fn kind(text: &str, rules: &Rules) -> Kind {
 }
 
 /// The positions at which the first of `lines` mostly have numbers, dates or booleans.
-fn typed_columns(lines: &[Line], width: usize, rules: &Rules) -> Vec<usize> {
+pub(super) fn typed_columns(lines: &[Line], width: usize, rules: &Rules) -> Vec<usize> {
     let lines = || lines.iter().filter(|line| !line.is_blank()).take(20);
     let count = |position, wanted| lines().filter(|line| kind(line.text(position), rules) == wanted).count();
     (0..width).filter(|&position| count(position, Kind::Value) > count(position, Kind::Word)).collect()
@@ -34,6 +34,8 @@ fn typed_columns(lines: &[Line], width: usize, rules: &Rules) -> Vec<usize> {
 pub(super) fn title_lines(lines: &[Line], rules: &Rules) -> usize {
     let remarks = lines.iter().take_while(|line| line.is_blank() || line.is_comment()).count();
     let width = sniff::usual_width(if remarks < lines.len() { &lines[remarks..] } else { lines });
+    // Footnotes say nothing of where the table starts.
+    let lines = &lines[..lines.iter().rposition(|line| line.cells.len() >= width).map_or(lines.len(), |last| last + 1)];
     // A `#` line that has the table's shape may be its header or, above a single column, a value such as a colour.
     let is_remark =
         |line: &Line| line.is_comment() && (line.cells.len() != width || width == 1 && line.text(0).starts_with("# "));
@@ -50,24 +52,30 @@ pub(super) fn title_lines(lines: &[Line], rules: &Rules) -> usize {
         if !is_full(line) || uneven * 5 > below.len() {
             return false;
         }
+        let typed = typed_columns(below, width, rules);
+        if !typed.is_empty() && typed.iter().all(|&position| is_marker(line.text(position))) {
+            return false;
+        }
         if !above.iter().all(is_lesser) {
             // Of two rows of words above nothing but values, the upper one names groups of columns.
-            let heads_only_values =
-                || typed_columns(below, width, rules).len() == width && !is_units(line, below, rules);
+            let may_be_values = (0..width).all(|position| line.text(position) == line.text(0))
+                || (0..width).any(|position| below.iter().any(|row| row.text(position) == line.text(position)))
+                || (0..width).all(|position| line.text(position).chars().count() <= 4) && is_distinct(first);
             return above.len() == 1
                 && is_names(first)
                 && is_names(line)
                 && line.filled() == width
-                && heads_only_values();
+                && typed.len() == width
+                && !may_be_values
+                && !is_units(line, below, rules);
         }
         let is_set_apart = above.last().is_some_and(Line::is_blank) && !first.text(0).is_empty() && !is_full(first);
         let is_padded_title = width > 2
             && above
                 .iter()
                 .all(|title| title.cells.len() == width && title.filled() <= usize::from(!title.text(0).is_empty()));
-        let typed = typed_columns(below, width, rules);
         let heads_values = !typed.is_empty() && typed.iter().all(|&position| !line.text(position).is_empty());
-        is_set_apart || is_names(line) && (heads_values || is_padded_title) || is_years(line, below)
+        is_set_apart || is_names(line) && (heads_values || is_padded_title) || is_periods(line, below, rules)
     };
     (top + 1..lines.len().min(MOST_TITLE_LINES)).find(starts_table).unwrap_or(top)
 }
@@ -81,7 +89,7 @@ pub(super) fn is_header(first: &Line, below: &[Line], rules: &Rules) -> Option<b
         !first.text(position).is_empty()
             && below.iter().any(|line| line.cells.iter().any(|cell| cell.text == first.text(position)))
     };
-    if names_values || is_years(first, below) {
+    if names_values || is_periods(first, below, rules) {
         Some(true)
     } else if has_value(first, rules) || width > 1 && (0..width).all(recurs) {
         Some(false)
@@ -94,59 +102,56 @@ pub(super) fn has_value(line: &Line, rules: &Rules) -> bool {
     line.cells.iter().any(|cell| kind(&cell.text, rules) == Kind::Value)
 }
 
-/// Like `country,2019,2020`, above numbers that are no years.
-fn is_years(line: &Line, below: &[Line]) -> bool {
-    let year = |text: &str| text.parse::<u16>().ok().filter(|year| (1800..2200).contains(year));
-    let labels = line
-        .cells
-        .iter()
-        .take_while(|cell| !cell.text.trim().starts_with(|first: char| first.is_ascii_digit()))
-        .count();
-    let years: Option<Vec<u16>> = (labels..line.cells.len()).map(|position| year(line.text(position))).collect();
-    labels > 0
-        && years.is_some_and(|years| years.len() > 1 && years.is_sorted_by(|a, b| a < b))
-        && below.first().is_some_and(|next| year(next.text(labels)).is_none())
+/// Whether every cell has a text of its own.
+fn is_distinct(line: &Line) -> bool {
+    let texts: HashSet<&str> = line.cells.iter().filter(|cell| !cell.is_blank()).map(|cell| &*cell.text).collect();
+    texts.len() == line.cells.len()
 }
 
-/// Whether the line under the header gives units: short words above the numbers, and nothing above the text.
-pub(super) fn is_units(line: &Line, below: &[Line], rules: &Rules) -> bool {
-    let width = line.cells.len();
-    let is_number =
-        |position| below.iter().all(|row| rules.fits(row.text(position), Fits::NUMBER, true).intersects(Fits::VALUE));
-    let typed = typed_columns(below, width, rules);
-    let is_unit = |position: usize| {
-        let text = line.text(position);
-        let is_bracketed = text.starts_with(['(', '[']) && text.ends_with([')', ']']);
-        let is_above_numbers = typed.contains(&position) && is_number(position);
-        kind(text, rules) == Kind::Word
-            && (is_bracketed || is_above_numbers && text.split('/').all(|part| part.chars().count() <= 4))
-    };
-    width > 1
-        && typed.iter().any(|&position| is_unit(position))
-        && (0..width).all(|position| matches!(line.text(position), "" | "-") || is_unit(position))
-}
-
-pub(super) fn is_labelled_total(line: &Line) -> bool {
-    let label = line
-        .cells
-        .iter()
-        .find(|cell| !cell.is_blank())
-        .map(|cell| cell.text.trim().trim_end_matches(':').to_lowercase());
-    line.cells.len() > 1 && label.is_some_and(|label| TOTALS.contains(&label.as_str()))
-}
-
-/// Whether a number in `total` is the sum of its column, over two or more rows from `start` on.
-pub(super) fn sums_up(total: &Line, text: &str, start: usize, dialect: Dialect) -> bool {
-    let number = |line: &Line, position, mark| Number::read(line.text(position), mark)?.text.parse::<f64>().ok();
-    let places = (0..total.cells.len()).flat_map(|position| [(position, Mark::Point), (position, Mark::Comma)]);
-    let mut sums: Vec<_> =
-        places.filter_map(|(position, mark)| Some((position, mark, number(total, position, mark)?, 0.0, 0))).collect();
-    for line in sniff::lines(&text[..total.start], start, dialect) {
-        for (position, mark, _, sum, terms) in &mut sums {
-            if let Some(term) = number(&line, *position, *mark).filter(|&term| term != 0.0) {
-                (*sum, *terms) = (*sum + term, *terms + 1);
-            }
-        }
+/// Whether years or dates name the columns, as in `country,2019,2020`, above numbers that are neither.
+pub(super) fn is_periods(line: &Line, below: &[Line], rules: &Rules) -> bool {
+    let places: Vec<usize> = (0..line.cells.len()).filter(|&at| kind(line.text(at), rules) == Kind::Value).collect();
+    let rows = || below.iter().filter(|row| !row.is_blank()).take(20);
+    let cells = || rows().flat_map(|row| places.iter().map(|&at| row.text(at)));
+    let cells = || cells().filter(|text| kind(text, rules) != Kind::Missing);
+    let is_date = |text: &str| rules.fits(text, Fits::MOMENT, true).intersects(Fits::MOMENT);
+    if places.iter().all(|&at| is_date(line.text(at))) {
+        let has_numbers = cells().any(|text| kind(text, rules) == Kind::Value);
+        return (has_numbers || places.len() > 2 && cells().next().is_some()) && !cells().any(is_date);
     }
-    sums.iter().any(|&(_, _, stated, sum, terms)| terms > 1 && (stated - sum).abs() <= stated.abs() * 1e-9 + 0.0051)
+    let year = |text: &str| text.parse::<i16>().ok().filter(|year| (1700..2200).contains(year));
+    let steps = |line: &Line| -> Option<Vec<i16>> {
+        places.windows(2).map(|pair| Some(year(line.text(pair[1]))? - year(line.text(pair[0]))?)).collect()
+    };
+    let own = steps(line).unwrap_or_default();
+    let Some(first) = own.first() else { return false };
+    let is_even = matches!(first.abs(), 1 | 2 | 5 | 10) && own.iter().all(|step| step == first);
+    let has_labels = line.filled() > places.len() || places[0] > 0;
+    let are_no_years = cells().filter(|text| year(text).is_some()).count() * 2 < cells().count();
+    let is_unlike_rows = rows().next().is_some() && rows().all(|row| steps(row).is_none_or(|steps| steps != own));
+    match is_even {
+        true if own.len() > 1 => is_unlike_rows,
+        true if has_labels => is_unlike_rows && cells().any(|text| year(text).is_none()),
+        _ => has_labels && are_no_years && own.iter().all(|step| *step > 0),
+    }
+}
+
+/// Whether `first` names all the columns of the `rows` but one of row names before them, as R writes a table.
+pub(super) fn lacks_row_names(first: &Line, rows: &[&Line], delimiter: u8, rules: &Rules) -> bool {
+    let width = first.cells.len();
+    let names: HashSet<&str> = rows.iter().map(|row| row.text(0)).filter(|name| !name.is_empty()).collect();
+    let is_shaped = first.filled() == width
+        && names.len() == rows.len()
+        && rows.iter().all(|row| row.cells.len() == width + 1)
+        && rows.iter().any(|row| !row.text(width).is_empty());
+    if !is_shaped || first.cells.iter().chain(rows.iter().map(|row| &row.cells[0])).all(|cell| cell.is_quoted) {
+        return is_shaped;
+    }
+    // Without R's quotes, each row may as well hold a comma too many, as in `Doe, Jane` or `2,50`.
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_split = |at: usize| {
+        rows.iter().all(|row| row.cells[at].text.starts_with(' '))
+            || rows.iter().all(|row| is_digits(row.text(at - 1).trim_start_matches('-')) && is_digits(row.text(at)))
+    };
+    width > 1 && rows.len() > 1 && !has_value(first, rules) && (delimiter != b',' || !(1..=width).any(is_split))
 }

@@ -3,14 +3,16 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::header;
-use super::records::{Cell, Dialect, Flaw, Records, next_line};
+use super::footer::{self, Rows};
+use super::frame::{frame, guess_header, unwrap};
+use super::records::{Cell, Dialect, Flaw, Records};
 use super::sniff::{self, Line};
+use super::{header, units};
 use crate::encoding::{Text, line_at};
 use crate::error::{counted, quoted};
-use crate::format::extension;
-use crate::typing::{Mark, Number, Rules};
-use crate::{Error, Options, Request, names};
+use crate::format::{Format, extension};
+use crate::typing::Rules;
+use crate::{Error, Options, Request};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
@@ -21,6 +23,9 @@ pub(crate) struct Layout {
     /// The cells in a row. Those past `width` are empty, left by a separator at the end of each line.
     pub(super) cells: usize,
     pub(super) width: usize,
+    has_row_names: bool,
+    /// A record of more bytes may hold several rows.
+    pub(super) long_row: usize,
     keep_empty_rows: bool,
     null_padding: bool,
     /// Whether `""` is NULL: a writer that quotes every cell has no other way to say it.
@@ -64,16 +69,34 @@ impl Layout {
                 flaw.reason(),
             ));
         }
-        let mut padded = first.cells.iter().skip(1).filter(|cell| !cell.is_quoted && !cell.text.is_empty()).peekable();
-        dialect.trim = options.trim.unwrap_or(padded.peek().is_some() && padded.all(|cell| cell.text.starts_with(' ')));
+        let named = first.cells.len() - first.cells.iter().rev().take_while(|cell| cell.is_blank()).count();
+        let end = Rows { text, start: first.end, dialect, options }.above_footnotes(below, named.max(1), &mut note);
+        let below = &below[..below.partition_point(|line| line.start < end)];
 
-        let has_header = options.header.unwrap_or_else(|| guess_header(first, below, request, &rules, &mut note));
+        let has_row_names = options.row_names.unwrap_or_else(|| {
+            let rows: Vec<&Line> = below.iter().filter(|line| !line.is_blank()).collect();
+            options.header != Some(false) && header::lacks_row_names(first, &rows, dialect.delimiter, &rules)
+        });
+        if has_row_names && options.row_names.is_none() {
+            note(
+                "the header lacks one name, so `column0` is taken for row names; row_names = false refuses that".into(),
+            );
+        }
+        let has_header =
+            options.header.unwrap_or_else(|| has_row_names || guess_header(first, below, request, &rules, &mut note));
+        let mut padded = first.cells.iter().skip(1).filter(|cell| !cell.is_quoted && !cell.text.is_empty()).peekable();
+        let is_padded = padded.peek().is_some() && padded.all(|cell| cell.text.starts_with(' '));
+        dialect.trim = options.trim.unwrap_or(is_padded && (has_header || !options.is_verbatim));
+        let unnamed = (has_row_names && has_header).then(|| Cell { text: "".into(), is_quoted: false });
+        let first = &Line { cells: unnamed.into_iter().chain(first.cells.iter().cloned()).collect(), ..*first };
+
         let mut body = if has_header { first.end..end } else { first.start..end };
         if let [units, rows @ ..] = below
             && has_header
             && options.skip.is_none()
             && request.target.is_none()
-            && header::is_units(units, rows, &rules)
+            && !options.is_verbatim
+            && units::is_units(units, rows, &rules)
         {
             note(format!(
                 "skipped the row of units under the header, {}; skip = 0 keeps it",
@@ -81,22 +104,15 @@ impl Layout {
             ));
             body.start = units.end;
         }
-        if let Some(total) = last_line(text, body.start, dialect)
-            .filter(|line| options.footer.is_none() && header::is_labelled_total(line))
-        {
-            let shown = quoted(text[total.start..total.end].trim_end());
-            if header::sums_up(&total, text, body.start, dialect) {
-                note(format!("left out the last row, {shown}, which is the total of the others; footer = 0 keeps it"));
-                body.end = total.start;
-            } else {
-                note(format!("the last row, {shown}, may be a total and is read as data; footer = 1 leaves it out"));
-            }
-        }
+        body.end = Rows { text, start: body.start, dialect, options }.above_total(end, &mut note);
 
         let rows: Vec<&Line> = lines.iter().filter(|line| body.contains(&line.start) && !line.is_blank()).collect();
         let (cells, width) = widths(first, &rows, has_header, request);
         let names = (0..width).map(|position| if has_header { first.text(position) } else { "" }.to_owned()).collect();
-        let (keep_empty_rows, null_padding) = (options.keep_empty_rows.unwrap_or(cells == 1), options.null_padding);
+        // An empty row of a sheet is what a blank line is in text.
+        let is_verbatim = options.is_verbatim && options.format != Some(Format::Workbook);
+        let keep_empty_rows = options.keep_empty_rows.unwrap_or(cells == 1 || is_verbatim);
+        let long_row = 3 * rows.iter().map(|row| row.end - row.start).min().unwrap_or(0).min(100);
         let sampled = || rows.iter().flat_map(|row| row.cells.iter().take(width));
         let is_number = |cell: &Cell| !cell.text.is_empty() && cell.text.bytes().all(|byte| byte.is_ascii_digit());
         let quotes_null = options.nulls.is_empty() && sampled().all(|cell| cell.is_quoted) && sampled().any(is_number);
@@ -106,7 +122,18 @@ impl Layout {
             );
         }
         Ok(Some((
-            Layout { top: first.start, dialect, body, cells, width, keep_empty_rows, null_padding, quotes_null },
+            Layout {
+                top: first.start,
+                dialect,
+                body,
+                cells,
+                width,
+                has_row_names,
+                long_row,
+                keep_empty_rows,
+                null_padding: options.null_padding,
+                quotes_null,
+            },
             names,
         )))
     }
@@ -129,14 +156,18 @@ impl Layout {
         }
         let (count, expected) =
             (counted(cells.len(), "cell"), if cells.len() == self.cells { self.width } else { self.cells });
-        let mend = if cells.len() < self.cells {
+        let fix = if cells.len() == 1 {
+            "null_padding = true fills short rows, and `footer` leaves out the last lines"
+        } else if cells.len() < self.cells {
             "null_padding = true fills short rows"
         } else if self.cells == 1 {
             "skip = 1 passes over a title, and `delim` sets the separator"
+        } else if cells.len() == self.cells + 1 && self.top < self.body.start && !self.has_row_names {
+            "a cell that holds the separator needs quotes, and row names that the header omits need row_names = true"
         } else {
             "a cell that holds the separator needs quotes"
         };
-        Verdict::Reject(format!("the row has {count} where {expected} should be; {mend}"))
+        Verdict::Reject(format!("the row has {count} where {expected} should be; {fix}"))
     }
 
     /// A cell's text, or `None` if it is NULL in a column of any type.
@@ -149,9 +180,21 @@ impl Layout {
 
     /// The bytes of each row.
     pub fn rows<'a>(&'a self, text: &'a str) -> impl Iterator<Item = Range<usize>> + 'a {
+        self.lines(text).map(|line| line.start..line.end)
+    }
+
+    pub(super) fn lines<'a>(&'a self, text: &'a str) -> impl Iterator<Item = Line<'a>> + 'a {
         let lines = sniff::lines(&text[..self.body.end], self.body.start, self.dialect);
-        let is_row = |line: &Line| !line.cells.is_empty() && matches!(self.judge(Ok(()), &line.cells), Verdict::Row);
-        lines.filter(is_row).map(|line| line.start..line.end)
+        lines.filter(|line| !line.cells.is_empty() && matches!(self.judge(Ok(()), &line.cells), Verdict::Row))
+    }
+
+    /// The lines of a cell, if they are very many or look like rows: two stray quotes may have joined them.
+    pub(super) fn swallowed_lines(&self, cell: &Cell) -> Option<usize> {
+        let bytes = Some(&cell.text).filter(|text| cell.is_quoted && text.len() > 8)?.as_bytes();
+        let breaks = Some(memchr::memchr_iter(b'\n', bytes).count()).filter(|&breaks| breaks > 2)?;
+        let is_row = |line: &[u8]| memchr::memchr_iter(self.dialect.delimiter, line).count() + 1 == self.cells;
+        let are_rows = || self.cells > 1 && bytes.split(|&byte| byte == b'\n').skip(1).take(breaks - 1).all(is_row);
+        (breaks >= 100 || are_rows()).then_some(breaks + 1)
     }
 
     /// The options that would give this layout.
@@ -165,90 +208,12 @@ impl Layout {
         let around = [
             ("skip", text.line_ends(0..self.top).to_string()),
             ("header", (self.top < self.body.start).to_string()),
-            ("footer", below.lines().count().to_string()),
+            ("footer", footer::filled_lines(below).to_string()),
             ("trim", trim.to_string()),
         ];
-        [made_by.clone()].into_iter().chain(dialect).chain(around).collect()
+        let row_names = self.has_row_names.then(|| ("row_names", true.to_string()));
+        [made_by.clone()].into_iter().chain(dialect).chain(around).chain(row_names).collect()
     }
-}
-
-/// The text without the lines to skip, a Markdown fence or Excel's `sep=` line; and the separator that this states.
-fn unwrap(text: &str, skip: Option<usize>, footer: Option<usize>) -> (Range<usize>, Option<u8>) {
-    let mut text = text.trim_end_matches('\u{1a}');
-    for _ in 0..footer.unwrap_or(0).min(text.len()) {
-        text = &text[..text.trim_ascii_end().rfind(['\n', '\r']).map_or(0, |end| end + 1)];
-    }
-    let mut start = (0..skip.unwrap_or(0).min(text.len())).fold(0, |at, _| next_line(text.as_bytes(), at));
-    if text[start..].starts_with("```") {
-        start = next_line(text.as_bytes(), start);
-        text = text.trim_ascii_end().strip_suffix("```").filter(|fenced| fenced.len() >= start).unwrap_or(text);
-    }
-    let after = next_line(text.as_bytes(), start);
-    match text[start..after].trim_end_matches(['\n', '\r']).trim_matches('"').as_bytes() {
-        &[b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator] => (after..text.len(), Some(separator)),
-        _ => (start..text.len(), None),
-    }
-}
-
-/// The dialect, and the number of records above the table.
-fn frame(text: &str, start: usize, stated: Option<u8>, extension: &str, request: &Request) -> (Dialect, usize) {
-    let options = request.options;
-    let rules = Rules::new(options);
-    let titles = |lines: &[Line]| match options.skip {
-        // Without a header, the blank lines of a single column are its NULLs.
-        _ if options.header == Some(false) && sniff::usual_width(lines) == 1 => 0,
-        Some(_) => lines.iter().take_while(|line| line.is_blank()).count(),
-        None => header::title_lines(lines, &rules),
-    };
-    let dialect = sniff::dialect(text, start, stated, extension, options);
-    let lines = sniff::sample(text, start, dialect);
-    let above = titles(&lines);
-    if options.delimiter.or(stated).is_some() || lines.get(above).is_none_or(|first| first.cells.len() != 1) {
-        return (dialect, above);
-    }
-    // The table's first line has one cell, so the separators further down may be part of the values.
-    let is_number =
-        |line: &Line| line.cells.len() == 1 || Number::read(text[line.start..line.end].trim(), Mark::Comma).is_some();
-    let delimiter = match dialect.delimiter {
-        b',' if sniff::usual_width(&lines) > 1 && lines.iter().all(is_number) => b';',
-        b',' => b',',
-        _ if matches!(extension, "tsv" | "tab") => b'\t',
-        // Most lines have it, so the first is more likely a title: let the mismatch be reported.
-        other
-            if sniff::usual_width(&lines) > 2
-                && lines[above + 1..].iter().all(|line| line.cells.len() == sniff::usual_width(&lines)) =>
-        {
-            other
-        }
-        _ => b',',
-    };
-    (Dialect { delimiter, ..dialect }, above)
-}
-
-fn guess_header(first: &Line, below: &[Line], request: &Request, rules: &Rules, note: &mut dyn FnMut(String)) -> bool {
-    let target = request.target.unwrap_or_default();
-    let known: Vec<String> =
-        target.iter().map(|(name, _)| name).chain(&request.options.names).map(|name| names::key(name)).collect();
-    if first.cells.iter().any(|cell| known.contains(&names::key(&cell.text))) {
-        return true;
-    }
-    // A first row with one bad value must be reported, not dropped as a header.
-    if request.target.is_some() && header::has_value(first, rules) {
-        return false;
-    }
-    let is_header = header::is_header(first, below, rules);
-    let expects_values = target.iter().any(|(_, ty)| *ty != rqc_values::Type::Text);
-    match is_header {
-        Some(false) if known.is_empty() => note(
-            "the first line is data, so the columns are `column0` and so on; header = true takes it for names".into(),
-        ),
-        None if !known.is_empty() && !expects_values => {
-            note("the first line is taken for a header; if it is data, set header = false".into())
-        }
-        None if !known.is_empty() && first.filled() < first.cells.len() => return false,
-        _ => {}
-    }
-    is_header.unwrap_or(true)
 }
 
 /// The cells in a row and the columns of the table, which differ where lines end in a separator.
@@ -265,12 +230,4 @@ fn widths(first: &Line, rows: &[&Line], has_header: bool, request: &Request) -> 
         None => own.min(cells),
     };
     (cells, width)
-}
-
-/// The last line of the body that is not blank.
-fn last_line(text: &str, start: usize, dialect: Dialect) -> Option<Line<'_>> {
-    let filled = text[start..].trim_end_matches(['\n', '\r', ' ', dialect.delimiter.into()]);
-    let line = sniff::lines(text, start + filled.rfind(['\n', '\r'])? + 1, dialect).next()?;
-    // It may be the end of a quoted cell that began in an earlier line.
-    (!line.cells.iter().any(|cell| !cell.is_quoted && cell.text.contains('"'))).then_some(line)
 }

@@ -32,8 +32,10 @@ pub(super) struct Tally {
     pub rows: usize,
     /// The rows of bare separators that were skipped.
     pub empty_rows: usize,
-    /// The empty lines that were kept, as the NULLs of a single column.
+    /// The lines with no values that were kept, as rows of NULLs.
     pub null_lines: usize,
+    /// The start of the first record in which a stray quote may have joined rows, and the lines of that cell.
+    pub swallowed: Option<(usize, usize)>,
     /// Each record that is no row, with the reason. Unless errors are skipped, the first ends the pass.
     pub rejects: Vec<(Range<usize>, String)>,
 }
@@ -72,6 +74,7 @@ pub(super) fn scan(
             total.rows += tally.rows;
             total.empty_rows += tally.empty_rows;
             total.null_lines += tally.null_lines;
+            total.swallowed = total.swallowed.or(tally.swallowed);
             total.rejects.extend(tally.rejects);
         }
         text.release(from..splitter.at);
@@ -107,7 +110,11 @@ fn piece(
                     }
                 }
                 tally.rows += 1;
-                tally.null_lines += usize::from(matches!(&cells[..], [only] if !only.is_quoted && only.is_blank()));
+                tally.null_lines += usize::from(cells.iter().all(|cell| cell.text.is_empty() && !cell.is_quoted));
+                if records.at - start > layout.long_row && tally.swallowed.is_none() {
+                    tally.swallowed =
+                        cells.iter().find_map(|cell| layout.swallowed_lines(cell)).map(|own| (start, own));
+                }
             }
             Verdict::BlankLine => {}
             Verdict::EmptyRow => tally.empty_rows += 1,

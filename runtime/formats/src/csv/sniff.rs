@@ -69,6 +69,9 @@ pub(super) fn dialect(text: &str, start: usize, stated: Option<u8>, extension: &
     }
     let is_tsv = matches!(extension, "tsv" | "tab");
     let rules = Rules::new(options);
+    if is_written_by_r(&sample(text, start, with(b' ')), &rules) {
+        return with(b' ');
+    }
     // Of equals the last wins: a comma is the likeliest to be part of a value.
     let scored = [b',', b'|', b';', b'\t'].map(with).into_iter().filter_map(|dialect| {
         let is_named = is_tsv && dialect.delimiter == b'\t';
@@ -100,7 +103,17 @@ fn score(lines: &[Line], is_named: bool, rules: &Rules) -> Option<(f64, bool, f6
     Some((even as f64 / lines.len() as f64 + in_first, is_named, values as f64 / cells.count() as f64, width))
 }
 
-/// Spaces are taken for separators only in a table of bare numbers, such as a list of edges.
+/// Spaces separate the cells of R's `write.table`, which puts all names and texts in quotes.
+fn is_written_by_r(lines: &[Line], rules: &Rules) -> bool {
+    let mut lines = lines.iter().filter(|line| !line.is_blank() && !line.is_comment());
+    let Some(first) = lines.next().filter(|first| first.cells.iter().all(|cell| cell.is_quoted)) else { return false };
+    let is_cell = |cell: &Cell| cell.is_quoted || rules.fits(&cell.text, Fits::all(), true).intersects(Fits::VALUE);
+    let is_row = |line: &Line| line.cells.len() >= first.cells.len().max(2) && line.cells.iter().all(is_cell);
+    let rows = lines.clone().filter(|line| is_row(line) && line.filled() > 1).count();
+    first.cells.len() > 1 || first.cells.len() == 1 && rows > 0 && rows == lines.count()
+}
+
+/// Spaces separate the cells of a table of bare numbers too, such as a list of edges.
 fn is_all_numbers(lines: &[Line]) -> bool {
     let mut cells = lines.iter().filter(|line| !line.is_comment() && !line.is_blank()).flat_map(|line| &line.cells);
     cells.all(|cell| Number::read(&cell.text, Mark::Point).is_some())

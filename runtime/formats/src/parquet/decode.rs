@@ -5,11 +5,12 @@
 
 use std::sync::Arc;
 
+use arrow_schema::{DataType as Arrow, Schema, TimeUnit as Unit};
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type as Physical};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
-use parquet::file::metadata::ParquetMetaData;
+use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData};
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor};
 use rqc_values::{Column, Interval, Type, Value, Values};
@@ -17,6 +18,7 @@ use rqc_values::{Column, Interval, Type, Value, Values};
 use crate::error::guarded;
 use crate::source::Reader;
 use crate::typed::Failure;
+use crate::typed::values::{duration, timestamp, widened};
 
 const BATCH: usize = 4096;
 
@@ -25,8 +27,8 @@ const BATCH: usize = 4096;
 enum Meaning {
     Plain,
     Unsigned,
-    Millis,
-    Nanos,
+    Timestamp(Unit),
+    Duration(Unit),
     Uuid,
     Half,
 }
@@ -40,12 +42,22 @@ pub(super) struct Leaf {
 
 impl Leaf {
     /// Each top-level column's name, and its leaf or a name for what it holds instead.
-    pub fn all(schema: &SchemaDescriptor) -> impl Iterator<Item = (String, Result<Leaf, String>)> {
-        schema.root_schema().get_fields().iter().enumerate().map(|(root, field)| {
+    pub fn all(
+        schema: &SchemaDescriptor,
+        arrow: Option<&Schema>,
+    ) -> impl Iterator<Item = (String, Result<Leaf, String>)> {
+        schema.root_schema().get_fields().iter().enumerate().map(move |(root, field)| {
             let index = (0..schema.num_columns()).find(|&leaf| schema.get_column_root_idx(leaf) == root);
             let leaf = match (index, field.get_basic_info().converted_type()) {
                 (Some(index), _) if field.is_primitive() && schema.column(index).max_rep_level() == 0 => {
-                    classify(&schema.column(index)).map(|(ty, meaning)| Leaf { index, ty, meaning })
+                    let original = arrow.and_then(|arrow| arrow.field_with_name(field.name()).ok());
+                    let unit = original.and_then(|original| duration_unit(original.data_type()));
+                    classify(&schema.column(index)).map(|found| match (found, unit) {
+                        ((Type::BigInt, Meaning::Plain), Some(unit)) => {
+                            Leaf { index, ty: Type::Interval, meaning: Meaning::Duration(unit) }
+                        }
+                        ((ty, meaning), _) => Leaf { index, ty, meaning },
+                    })
                 }
                 (_, ConvertedType::MAP | ConvertedType::MAP_KEY_VALUE) => Err("a nested MAP".into()),
                 (_, converted) if converted == ConvertedType::LIST || field.is_primitive() => {
@@ -76,8 +88,8 @@ impl Leaf {
         for group in metadata.row_groups().iter().filter(|group| group.num_rows() > 0) {
             let rows = group.num_rows() as usize;
             let reader = guarded(|| {
-                let chunk = group.column(self.index);
-                let pages = SerializedPageReader::new(file.clone(), chunk, rows, None)?;
+                let chunk = with_true_start(group.column(self.index))?;
+                let pages = SerializedPageReader::new(file.clone(), &chunk, rows, None)?;
                 Ok::<_, ParquetError>(get_column_reader(chunk.column_descr_ptr(), Box::new(pages)))
             });
             self.read_group(reader.map_err(Failure::damaged)?, Sink { column: &mut column, rows })?;
@@ -96,16 +108,19 @@ impl Leaf {
             (ColumnReader::Int64ColumnReader(reader), Meaning::Unsigned) => {
                 sink.values(reader, |&bits| Ok(Value::Int((bits as u64).into())))
             }
-            (ColumnReader::Int64ColumnReader(reader), Meaning::Millis) => sink.values(reader, |millis| {
-                millis.checked_mul(1000).map(Value::from).ok_or("holds a time that is out of range")
-            }),
-            (ColumnReader::Int64ColumnReader(reader), Meaning::Nanos) => {
-                sink.wholes(reader, |nanos| nanos.div_euclid(1000))
+            (ColumnReader::Int64ColumnReader(reader), Meaning::Timestamp(Unit::Nanosecond)) => {
+                sink.wholes(reader, |&nanos| timestamp(nanos, Unit::Nanosecond).unwrap_or(nanos))
             }
+            (ColumnReader::Int64ColumnReader(reader), Meaning::Timestamp(unit)) => {
+                sink.values(reader, |&count| timestamp(count, unit).map(Value::from))
+            }
+            (ColumnReader::Int64ColumnReader(reader), Meaning::Duration(unit)) => sink.values(reader, |&count| {
+                Ok(Value::Interval(Interval { months: 0, days: 0, micros: duration(count, unit)? }))
+            }),
             (ColumnReader::Int64ColumnReader(reader), _) => sink.wholes(reader, |&number| number),
             (ColumnReader::Int96ColumnReader(reader), _) => sink.wholes(reader, |time| time.to_micros()),
             (ColumnReader::FloatColumnReader(reader), _) => {
-                sink.values(reader, |&number| Ok(Value::Float(number.into())))
+                sink.values(reader, |&number| Ok(Value::Float(widened(number))))
             }
             (ColumnReader::DoubleColumnReader(reader), _) => sink.values(reader, |&number| Ok(Value::Float(number))),
             (ColumnReader::ByteArrayColumnReader(reader), _) => sink.values(reader, |bytes| self.value(bytes.data())),
@@ -139,7 +154,7 @@ impl Leaf {
                 micros: i64::from(u32::from_le_bytes(millis)) * 1000,
             })),
             (Type::Double, _) => match bytes.try_into() {
-                Ok(bits) => Ok(Value::Float(half::f16::from_le_bytes(bits).to_f64())),
+                Ok(bits) => Ok(Value::Float(widened(half::f16::from_le_bytes(bits).to_f32()))),
                 Err(_) => Err("holds a FLOAT16 of the wrong size"),
             },
             // Older writers do not mark their strings, so any bytes that are text count as text.
@@ -147,6 +162,21 @@ impl Leaf {
                 .map(Value::Text)
                 .map_err(|_| "holds binary data (BLOB), which is not supported yet"),
         }
+    }
+}
+
+/// Some writers give a dictionary offset of 0, where the file's magic number lies, to mean none.
+fn with_true_start(chunk: &ColumnChunkMetaData) -> Result<ColumnChunkMetaData, ParquetError> {
+    let dictionary = chunk.dictionary_page_offset().filter(|&offset| offset >= 4);
+    chunk.clone().into_builder().set_dictionary_page_offset(dictionary).build()
+}
+
+/// Parquet has no durations, so they are stored as bare counts.
+fn duration_unit(original: &Arrow) -> Option<Unit> {
+    match original {
+        Arrow::Duration(unit) => Some(*unit),
+        Arrow::Dictionary(_, values) => duration_unit(values),
+        _ => None,
     }
 }
 
@@ -159,7 +189,7 @@ fn classify(column: &ColumnDescriptor) -> Result<(Type, Meaning), String> {
         Some(LogicalType::Time(_)) => return Err("a TIME".into()),
         Some(LogicalType::Geometry(_) | LogicalType::Geography(_)) => return Err("a GEOMETRY".into()),
         Some(LogicalType::Timestamp(time)) if time.unit == TimeUnit::NANOS => {
-            return Ok((Type::Timestamp, Meaning::Nanos));
+            return Ok((Type::Timestamp, Meaning::Timestamp(Unit::Nanosecond)));
         }
         // The library gives every other logical type its older, converted type too.
         _ => {}
@@ -171,7 +201,7 @@ fn classify(column: &ColumnDescriptor) -> Result<(Type, Meaning), String> {
         ConvertedType::UINT_32 => Ok((Type::BigInt, Meaning::Unsigned)),
         ConvertedType::UINT_64 => Ok((Type::HugeInt, Meaning::Unsigned)),
         ConvertedType::DATE => plain(Type::Date),
-        ConvertedType::TIMESTAMP_MILLIS => Ok((Type::Timestamp, Meaning::Millis)),
+        ConvertedType::TIMESTAMP_MILLIS => Ok((Type::Timestamp, Meaning::Timestamp(Unit::Millisecond))),
         ConvertedType::TIMESTAMP_MICROS => plain(Type::Timestamp),
         ConvertedType::INTERVAL => plain(Type::Interval),
         ConvertedType::TIME_MILLIS | ConvertedType::TIME_MICROS => Err("a TIME".into()),

@@ -1,8 +1,9 @@
-//! Words for why text was not read as a number or a date.
+//! Words for why text was not read as a number or a date, or perhaps should not have been.
 
 use rqc_values::{Column, Type};
 
 use super::dates::Order;
+use super::numbers::accountants_negative;
 use super::{Fits, Mark, Number, Reading, Rules, is_missing};
 use crate::columns;
 use crate::error::quoted;
@@ -39,6 +40,9 @@ impl Rules<'_> {
             };
         }
         match ty {
+            Type::Date | Type::Timestamp if text.trim_start_matches('-').eq_ignore_ascii_case("infinity") => {
+                format!("is an infinite {ty}, which is not supported; nullstr = {} reads it as NULL", quoted(text))
+            }
             Type::Date if self.moment(text, reading.order).is_some() => {
                 "has a time of day, which DATE cannot hold".into()
             }
@@ -57,6 +61,23 @@ impl Rules<'_> {
         }
     }
 
+    /// A cell of a column of numbers that may be none, as a grade `2-`, a telephone number or a list is, and its number.
+    pub fn doubtful_number<'t>(&self, column: &'t Column, reading: Reading) -> Option<(&'t str, String)> {
+        let cells = columns::texts(column).map(|(_, text)| text.trim()).filter(|text| !is_missing(text));
+        let spelled = cells.clone().filter(|text| !text.bytes().all(|byte| byte.is_ascii_digit()));
+        let numbers = spelled.filter_map(|text| Some((text, Number::read(text, reading.mark.unwrap_or(Mark::Point))?)));
+        let wholes = numbers.filter(|(_, number)| number.is_respelled_whole());
+        let negative = wholes.clone().find(|(text, _)| accountants_negative(text).is_some());
+        let grouped = || {
+            // Amounts differ in length, so some have a short first group.
+            let first_group = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
+            let (first, _) = wholes.clone().next().filter(|_| reading.ty == Type::BigInt && self.mark.is_none())?;
+            let is_code = first.len() >= 10 && cells.clone().all(|text| text.len() == first.len());
+            wholes.clone().next().filter(|_| is_code || wholes.clone().all(|(text, _)| first_group(text) == 3))
+        };
+        negative.or_else(grouped).map(|(text, number)| (text, number.text.into_owned()))
+    }
+
     /// Explains a text column that looks like numbers or dates. `fits` is its survey.
     pub fn doubt(&self, column: &Column, fits: Fits) -> Option<Doubt> {
         let cells = columns::texts(column).map(|(row, text)| (row, text.trim())).filter(|(_, text)| !is_missing(text));
@@ -70,6 +91,9 @@ impl Rules<'_> {
                 DAY_OR_MONTH,
                 true,
             );
+        }
+        if fits.contains(Fits::ADDRESS) {
+            return blame(cells.clone().next(), "looks like an IP address; set `types` to read it as a number", false);
         }
         if is_either_number(fits) {
             return blame(cells.clone().find(|(_, text)| is_either_number(own(text))), MARK_OR_GROUP, true);

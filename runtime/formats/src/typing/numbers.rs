@@ -67,6 +67,12 @@ impl<'a> Number<'a> {
         shape(plain.as_bytes()).map(|is_whole| Number { text: plain.into(), is_whole })
     }
 
+    /// Whether it is whole and was written in another way than SQL's, such as `1 200` or `12-`.
+    #[inline]
+    pub fn is_respelled_whole(&self) -> bool {
+        self.is_whole && matches!(self.text, Cow::Owned(_))
+    }
+
     /// Whether a numeric type would lose something: leading zeros, or the plus of a telephone number.
     #[inline]
     pub fn is_code(&self) -> bool {
@@ -125,6 +131,14 @@ fn unsigned(text: &[u8]) -> &[u8] {
 /// The digits of `(12.5)` or `12.5-`.
 pub(super) fn accountants_negative(text: &str) -> Option<&str> {
     text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).or_else(|| text.strip_suffix('-'))
+}
+
+/// Four bytes between points. A last one of `000` shows a round number.
+pub(super) fn is_address(text: &str) -> bool {
+    text.len() >= 7
+        && text.split('.').all(|part| part.parse::<u8>().is_ok())
+        && text.split('.').count() == 4
+        && !text.ends_with("000")
 }
 
 /// Groups of three, or the Indian 12,34,567.

@@ -86,7 +86,7 @@ mod tests {
             is_asked_for: bool,
         ) {
             let (options, mut column) = (Default::default(), Column::new(ty));
-            let (rules, reading) = (Rules::new(&options), Reading { ty, mark, order: None, is_asked_for });
+            let (rules, reading) = (Rules::new(&options), Reading { ty, mark, is_asked_for, ..Reading::TEXT });
             let pushed = rules.push(&mut column, &text, &reading).then(|| column.get(0));
             prop_assert_eq!(format!("{pushed:?}"), format!("{:?}", rules.value(&text, &reading)));
         }
