@@ -61,7 +61,7 @@ impl Session<'_> {
             return Ok(());
         }
         let mut files = Files::named(file, &self.databases.folder, context)?;
-        files.options.verbatim();
+        files.options.declared();
         if !names.is_empty() {
             files.options.positional();
         }

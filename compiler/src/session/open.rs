@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use rqc_formats::OptionValue;
 use rqc_store::{Table, same_name, uniform};
 use rqc_values::Type;
 
@@ -113,18 +114,15 @@ impl OpenTables {
             let numbered = (2..).map(|number| format!("{}_{number}", table.schema.name));
             let mut names = [table.schema.name.clone()].into_iter().chain(numbered);
             let name = names.find(|name| !tables.iter().any(|other| same_name(&other.name, name))).unwrap_or_default();
-            tables.extend((!inputs.is_empty()).then(|| {
-                OpenTable {
-                    name,
-                    paths: file.iter().flat_map(|file| &file.paths).map(|path| path.text.clone()).collect(),
-                    options: file
-                        .iter()
-                        .flat_map(|file| &file.options)
-                        .map(|(name, value)| (name.text.clone(), value.clone()))
-                        .collect(),
-                    columns: table.schema.fields.iter().map(|field| (field.name.clone(), field.ty)).collect(),
-                    inputs,
-                }
+            let verbatim = self.awaits(&table.schema.name).then(|| ("verbatim".to_owned(), OptionValue::Flag));
+            let given =
+                file.iter().flat_map(|file| &file.options).map(|(name, value)| (name.text.clone(), value.clone()));
+            tables.extend((!inputs.is_empty()).then(|| OpenTable {
+                name,
+                paths: file.iter().flat_map(|file| &file.paths).map(|path| path.text.clone()).collect(),
+                options: verbatim.into_iter().chain(given).collect(),
+                columns: table.schema.fields.iter().map(|field| (field.name.clone(), field.ty)).collect(),
+                inputs,
             }));
         }
         tables

@@ -53,14 +53,14 @@ pub struct Options {
     pub(crate) null_padding: bool,
     pub(crate) skip_errors: bool,
     pub(crate) rejects: Option<PathBuf>,
-    pub(crate) is_verbatim: bool,
+    pub(crate) verbatim: Option<bool>,
     pub(crate) is_positional: bool,
 }
 
 const NAMES: &str = "all_varchar auto_detect columns compression dateformat decimal_separator delim delimiter encoding \
     escape footer format header hive_partitioning hive_types ignore_errors keep_empty_rows names normalize null \
     null_padding nullstr on_error quote rejects row_names sample_size sep sheet skip thousands timestampformat trim \
-    types union_by_name";
+    types union_by_name verbatim";
 
 impl Options {
     /// Says which types some columns should have, if the files have those columns and no types.
@@ -68,9 +68,14 @@ impl Options {
         self.expected = columns;
     }
 
-    /// Says that the rows are for a declared table: no guess leaves out a line that could be a row, or changes a text.
-    pub fn verbatim(&mut self) {
-        self.is_verbatim = true;
+    /// Says that the rows are for a declared table, which makes `verbatim` the default.
+    pub fn declared(&mut self) {
+        self.verbatim.get_or_insert(true);
+    }
+
+    /// Whether no guess may leave out a line that could be a row, or change a text.
+    pub(crate) fn is_verbatim(&self) -> bool {
+        self.verbatim == Some(true)
     }
 
     /// Says that the columns of a file fill the target's in order, whatever their names. JSON's have no order.
@@ -108,6 +113,7 @@ impl Options {
             "footer" => self.footer = Some(value.count()?),
             "row_names" => self.row_names = Some(value.flag()?),
             "hive_partitioning" => self.hive_partitioning = Some(value.flag()?),
+            "verbatim" => self.verbatim = Some(value.flag()?),
             "trim" => self.trim = Some(value.flag()?),
             "normalize" => self.normalize = Some(value.flag()?),
             "null" | "nullstr" => self.nulls = value.list()?,

@@ -123,7 +123,7 @@ fn settle(column: Column, fits: Fits, slot: &Slot, habits: Habits, origins: &Ori
         settled.caveat = Some(caveat);
     }
     if options.normalize != Some(false) && columns::texts(&settled.column).any(|(_, text)| has_loose_accent(text)) {
-        let remark = if options.normalize.unwrap_or(!options.is_verbatim) {
+        let remark = if options.normalize.unwrap_or(!options.is_verbatim()) {
             settled.column = composed(&settled.column);
             "has accents apart from their letters, which were joined (NFC); normalize = false keeps them apart"
         } else {

@@ -44,3 +44,42 @@ fn the_command_line_overrides_a_guess() {
     assert_eq!(scratch.sql("SELECT day FROM d").succeeds(), "day\n2024-03-04\n");
     scratch.rqc(&["inspect", "d.csv", "--option", "shet=1"]).fails(1, &["did you mean `sheet`"]);
 }
+
+#[test]
+fn a_table_comes_back_whole_from_its_own_csv() {
+    let scratch = Scratch::with(&[(
+        "count.sql",
+        "CREATE TABLE u (s TEXT, n INT); COPY u FROM 'u.csv'; SELECT count(*) AS n FROM u",
+    )]);
+    scratch
+        .sql("CREATE TABLE t (s TEXT, n INT); INSERT INTO t VALUES (NULL, NULL), ('', 4), ('# b', 5), ('Total', 9)")
+        .succeeds();
+    for header in [false, true] {
+        let copy = format!(
+            "COPY t TO 'u.csv' (HEADER {header}); CREATE OR REPLACE TABLE u (s TEXT, n INT); COPY u FROM 'u.csv'; FROM u"
+        );
+        assert_eq!(scratch.sql(&copy).succeeds(), "s,n\n,\n\"\",4\n# b,5\nTotal,9\n");
+    }
+    scratch.rqc(&["build", "count.sql", "-o", "count"]).succeeds();
+    let built = Command::new(scratch.path().join("count")).current_dir(scratch.path()).output().unwrap();
+    assert_eq!(Outcome::from(built).succeeds(), "n\n4\n");
+}
+
+#[test]
+fn a_column_list_takes_columns_by_position_but_keys_by_name() {
+    let scratch = Scratch::with(&[("p.csv", "x,y\n1,2\n"), ("p.json", "{\"x\": 3, \"y\": 4}")]);
+    let copies = "COPY (SELECT 5 AS x, 6 AS y) TO 'p.parquet'; CREATE TABLE t (x INT, y INT);
+        COPY t (y, x) FROM 'p.csv'; COPY t (y, x) FROM 'p.json'; COPY t (y, x) FROM 'p.parquet'; FROM t";
+    assert_eq!(scratch.sql(copies).succeeds(), "x,y\n2,1\n3,4\n6,5\n");
+}
+
+#[test]
+fn only_the_folders_that_a_query_names_are_partitions() {
+    let scratch = Scratch::with(&[]);
+    let folder = scratch.path().join("run=1");
+    std::fs::create_dir_all(folder.join("k=2")).unwrap();
+    std::fs::write(folder.join("k=2/a.csv"), "n\n3\n").unwrap();
+    std::fs::write(folder.join("q.sql"), "FROM '*/a.csv'").unwrap();
+    assert_eq!(scratch.rqc(&["run", "run=1/q.sql"]).succeeds(), "n,k\n3,2\n");
+    assert_eq!(scratch.sql("FROM '*/*/a.csv'").succeeds(), "n,k,run\n3,2,1\n");
+}

@@ -84,7 +84,7 @@ impl<'a> Rows<'a> {
         }
         let (shown, sums_up) = (self.shown(&total), self.sums_up(&total));
         let below = self.options.footer.unwrap_or_else(|| filled_lines(&self.text[total.end..]));
-        if sums_up && self.options.footer.is_none() && !self.options.is_verbatim {
+        if sums_up && self.options.footer.is_none() && !self.options.is_verbatim() {
             note(format!(
                 "left out the last row, {shown}, which is the total of the others; footer = {below} keeps it"
             ));
@@ -146,10 +146,10 @@ impl<'a> Labels<'a> {
         let is_prose = stands_out(&|own| own.contains(": ")) || stands_out(&|own| words(own) >= words(text).max(3));
         let is_no_value = self.are_values && text.starts_with(char::is_alphabetic);
         match line.cells.len() {
-            1 if self.width > 1 => is_apart || is_remark || !self.options.is_verbatim && (is_prose || is_no_value),
+            1 if self.width > 1 => is_apart || is_remark || !self.options.is_verbatim() && (is_prose || is_no_value),
             cells if cells < self.width => is_remark || is_apart && is_prose,
             // It has the shape of a row.
-            _ if self.options.is_verbatim => false,
+            _ if self.options.is_verbatim() => false,
             _ if self.width > 1 && line.filled() == 1 => is_remark || is_apart && (is_prose || is_no_value),
             _ => is_apart && is_remark,
         }

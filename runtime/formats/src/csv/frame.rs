@@ -46,7 +46,7 @@ pub(super) fn frame(
         Some(_) => lines.iter().take_while(|line| line.is_blank()).count(),
         None => header::title_lines(lines, &rules),
     };
-    let is_verbatim = options.is_verbatim && options.format != Some(Format::Workbook);
+    let is_verbatim = options.is_verbatim() && options.format != Some(Format::Workbook);
     let declared = request.target.filter(|_| is_verbatim).map(<[_]>::len);
     let is_header = |line: &Line| options.header != Some(false) && names_target(line, request);
     // What could be a row of a declared table is a title only above that table's own header.

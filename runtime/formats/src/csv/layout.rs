@@ -86,7 +86,7 @@ impl Layout {
             options.header.unwrap_or_else(|| has_row_names || guess_header(first, below, request, &rules, &mut note));
         let mut padded = first.cells.iter().skip(1).filter(|cell| !cell.is_quoted && !cell.text.is_empty()).peekable();
         let is_padded = padded.peek().is_some() && padded.all(|cell| cell.text.starts_with(' '));
-        dialect.trim = options.trim.unwrap_or(is_padded && (has_header || !options.is_verbatim));
+        dialect.trim = options.trim.unwrap_or(is_padded && (has_header || !options.is_verbatim()));
         let unnamed = (has_row_names && has_header).then(|| Cell { text: "".into(), is_quoted: false });
         let first = &Line { cells: unnamed.into_iter().chain(first.cells.iter().cloned()).collect(), ..*first };
 
@@ -95,7 +95,7 @@ impl Layout {
             && has_header
             && options.skip.is_none()
             && request.target.is_none()
-            && !options.is_verbatim
+            && !options.is_verbatim()
             && units::is_units(units, rows, &rules)
         {
             note(format!(
@@ -110,7 +110,7 @@ impl Layout {
         let (cells, width) = widths(first, &rows, has_header, request);
         let names = (0..width).map(|position| if has_header { first.text(position) } else { "" }.to_owned()).collect();
         // An empty row of a sheet is what a blank line is in text.
-        let is_verbatim = options.is_verbatim && options.format != Some(Format::Workbook);
+        let is_verbatim = options.is_verbatim() && options.format != Some(Format::Workbook);
         let keep_empty_rows = options.keep_empty_rows.unwrap_or(cells == 1 || is_verbatim);
         let long_row = 3 * rows.iter().map(|row| row.end - row.start).min().unwrap_or(0).min(100);
         let sampled = || rows.iter().flat_map(|row| row.cells.iter().take(width));

@@ -53,3 +53,20 @@ fn files_and_streams_in_each_compression() {
         }
     }
 }
+
+#[test]
+fn short_floats_and_infinite_dates() {
+    let columns: [(&str, ArrayRef); 3] = [
+        ("price", Arc::new(Float32Array::from(vec![2.7, 1e11]))),
+        ("day", Arc::new(Date32Array::from(vec![0, i32::MAX]))),
+        ("at", Arc::new(TimestampSecondArray::from(vec![-i64::MAX, 0]))),
+    ];
+    let batch = RecordBatch::try_from_iter(columns).unwrap();
+    let mut stream = StreamWriter::try_new(Vec::new(), &batch.schema()).unwrap();
+    stream.write(&batch).unwrap();
+    file("a.arrow", stream.into_inner().unwrap()).gives(&[
+        "price DOUBLE: 2.7|100000000000.0",
+        "day is unreadable",
+        "at is unreadable",
+    ]);
+}

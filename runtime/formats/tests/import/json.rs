@@ -63,3 +63,11 @@ fn a_bad_record_is_named_or_skipped() {
     file("a.json", "[{\"a\":1},\n{\"a\":").fails("not valid JSON");
     file("a.json", "").fails("empty");
 }
+
+#[test]
+fn keys_that_differ_by_case_keep_their_columns() {
+    let files = || file("1.json", r#"{"id": 1, "ID": 10}"#).and("2.json", r#"{"ID": 20, "id": 2}"#);
+    files().and("3.json", r#"{"ID": 30}"#).gives(&["id BIGINT: 1|2|NULL", "ID_1 BIGINT: 10|20|30"]).notes("`ID_1`");
+    files().into_table("id INT; ID_1 INT").gives(&["id INTEGER: 1|2", "ID_1 INTEGER: 10|20"]);
+    file("1.csv", "K\n1\n").and("2.csv", "k,K\n20,2\n").gives(&["K BIGINT: 1|2", "k_1 BIGINT: NULL|20"]);
+}

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use proptest::prelude::*;
-use rqc_formats::{decode_text, expand};
+use rqc_formats::{Request, decode_text, expand, read};
 
 use crate::{csv, file};
 
@@ -173,4 +173,22 @@ fn where_even_numbers_are_quoted_an_empty_text_is_null() {
     csv(quoted).with("nullstr", "NULL").gives(&["city TEXT: |Köln", "n BIGINT: 1|NULL"]);
     csv("\"city\",\"n\"\n\"\",\"1\"\n\"Köln\",\n").gives(&["city TEXT: |Köln", "n BIGINT: 1|NULL"]);
     csv("a,b\n\"\",\"x,y\"\n").gives(&["a TEXT: ", "b TEXT: x,y"]);
+}
+
+#[test]
+fn a_renamed_column_is_noted_with_both_files() {
+    let notes = file("1.csv", "id,qty\n1,2\n").and("2.csv", "id,quantity\n3,4\n").read().unwrap().notes;
+    assert!(["1.csv", "2.csv", "`qty`", "`quantity`"].iter().all(|part| notes[0].contains(part)), "{notes:?}");
+}
+
+#[test]
+fn a_file_that_shrinks_while_it_is_read_is_an_error() {
+    let import = csv(format!("n,s\n{}", format!("1,{}\n", "x".repeat(997)).repeat(20_000)));
+    let path = import.path("a.csv");
+    let cut = |_, _| std::fs::File::options().write(true).open(&path).unwrap().set_len(5000).unwrap();
+    let request = Request { paths: &expand(&path), options: &import.options, target: None, progress: &cut };
+    // One thread has read only the first pieces when it reports its progress.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let error = pool.install(|| read(&request)).unwrap_err().to_string();
+    assert!(error.ends_with("a.csv: it changed while it was read"), "{error}");
 }

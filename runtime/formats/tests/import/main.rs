@@ -4,6 +4,8 @@ mod arrow_files;
 mod json;
 mod layouts;
 mod parquet_files;
+mod partitions;
+mod surroundings;
 mod tables;
 mod values;
 mod workbooks;
@@ -35,6 +37,7 @@ impl Import {
     }
 
     fn and(self, name: &str, content: impl AsRef<[u8]>) -> Import {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), content).unwrap();
         self
     }
@@ -53,7 +56,7 @@ impl Import {
 
     fn read(&self) -> Result<Loaded, String> {
         let progress = |done, total| assert!(done <= total);
-        let paths = expand(&self.path("*"));
+        let paths = expand(&self.path("**/*"));
         let request =
             Request { paths: &paths, options: &self.options, target: self.target.as_deref(), progress: &progress };
         read(&request).map_err(|error| error.to_string())

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use parquet::data_type::{
     ByteArrayType, DataType, FixedLenByteArrayType, FloatType, Int32Type, Int64Type, Int96, Int96Type,
 };
+use parquet::file::metadata::{ParquetMetaDataReader, ParquetMetaDataWriter};
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
@@ -103,4 +104,63 @@ fn damaged_files_are_errors_not_panics() {
         damaged[at] ^= 0x15;
         drop(parquet(damaged).read());
     }
+}
+
+#[test]
+fn a_short_float_is_the_number_that_it_prints_as() {
+    for text in ["0.3", "-24.95", "16777216.0", "1e-30", "3.4028235e+38", "inf"] {
+        let bytes = one::<FloatType>("float v", text.parse::<f32>().unwrap());
+        parquet(bytes).gives(&[&format!("v DOUBLE: {text}|NULL")]);
+    }
+}
+
+#[test]
+fn infinite_dates_are_refused_or_null() {
+    for (bytes, ty, word) in [
+        (one::<Int32Type>("int32 v (DATE)", i32::MAX), "DATE", "infinity"),
+        (one::<Int32Type>("int32 v (DATE)", -i32::MAX), "DATE", "-infinity"),
+        (one::<Int64Type>("int64 v (TIMESTAMP(MILLIS,false))", i64::MAX), "TIMESTAMP", "infinity"),
+        (one::<Int64Type>("int64 v (TIMESTAMP(MICROS,false))", -i64::MAX), "TIMESTAMP", "-infinity"),
+        (one::<Int64Type>("int64 v (TIMESTAMP(NANOS,false))", i64::MAX), "TIMESTAMP", "infinity"),
+    ] {
+        let import = parquet(bytes).gives(&["v is unreadable"]).into_table(&format!("v {ty}"));
+        let import = import.fails(&format!("a.parquet: column `v` is '{word}' in row 1"));
+        import.with("nullstr", word).gives(&[&format!("v {ty}: NULL|NULL")]);
+    }
+}
+
+/// Written by pyarrow with `write_page_checksum=True` and no compression: the text `intact`, and 90 seconds as a
+/// duration in each unit.
+const BY_PYARROW: &[u8] = include_bytes!("by_pyarrow.parquet");
+
+#[test]
+fn durations_have_their_units() {
+    parquet(BY_PYARROW.into()).gives(&[
+        "word TEXT: intact",
+        "s INTERVAL: 00:01:30",
+        "ms INTERVAL: 00:01:30",
+        "us INTERVAL: 00:01:30",
+        "ns INTERVAL: 00:01:30",
+    ]);
+}
+
+#[test]
+fn a_page_must_match_its_checksum() {
+    let mut damaged = BY_PYARROW.to_vec();
+    damaged[BY_PYARROW.windows(6).position(|bytes| bytes == b"intact").unwrap()] = b'o';
+    parquet(damaged).fails("a.parquet: column `word` is damaged").fails("checksum");
+}
+
+#[test]
+fn a_dictionary_offset_of_zero_means_none() {
+    let whole = bytes::Bytes::from(one::<Int32Type>("int32 v", 7));
+    let mut metadata = ParquetMetaDataReader::new().parse_and_finish(&whole).unwrap().into_builder();
+    let mut group = metadata.take_row_groups().remove(0);
+    let (start, length) = group.column(0).byte_range();
+    let chunk = group.column(0).clone().into_builder();
+    group.columns_mut()[0] =
+        chunk.set_dictionary_page_offset(Some(0)).set_data_page_offset(start as i64).build().unwrap();
+    let mut bytes = whole[..(start + length) as usize].to_vec();
+    ParquetMetaDataWriter::new(&mut bytes, &metadata.add_row_group(group).build()).finish().unwrap();
+    parquet(bytes).gives(&["v INTEGER: 7|NULL"]);
 }

@@ -63,3 +63,16 @@ fn skipped_rows_are_listed_and_the_rest_keep_their_lines() {
     std::fs::write(&list, "precious").unwrap();
     import.fails("left alone");
 }
+
+#[test]
+fn verbatim_keeps_all_that_could_be_a_row() {
+    let into = |content| csv(content).into_table("s TEXT; n INT").with("verbatim", "true");
+    into("s,n\n,\na,1\nb,2\nsum,3\n").gives(&["s TEXT: NULL|a|b|sum", "n INTEGER: NULL|1|2|3"]).notes("footer = 1");
+    into(",\n#a,\nb,2\n,\nSource: c,\n")
+        .gives(&["s TEXT: NULL|#a|b|NULL|Source: c", "n INTEGER: NULL|NULL|2|NULL|NULL"]);
+    into("a;b;c,1\nd;e;f,2\n").gives(&["s TEXT: a;b;c|d;e;f", "n INTEGER: 1|2"]);
+    into("a,NA\no\u{308},2\n").gives(&["s TEXT: a|o\u{308}", "n INTEGER: NULL|2"]);
+    into("Report,\n\ns,n\na,1\n\nSource: b\n").gives(&["s TEXT: a", "n INTEGER: 1"]);
+    csv("1, a\n").into_table("n INT; s TEXT").with("verbatim", "true").gives(&["n INTEGER: 1", "s TEXT:  a"]);
+    csv("s\na|b|c\nd|e|f\n").into_table("s TEXT").with("verbatim", "true").gives(&["s TEXT: a|b|c|d|e|f"]);
+}

@@ -111,3 +111,21 @@ fn options() {
     import.gives(&["id DOUBLE: 1.0"]);
     assert!(Options::default().set("delimter", OptionValue::Flag).unwrap_err().contains("did you mean `delimiter`?"));
 }
+
+#[test]
+fn addresses_are_no_numbers() {
+    let hosts = || csv("ip;load\n172.116.254.101;0,5\n10.200.100.255;1\n");
+    let expected = ["ip TEXT: 172.116.254.101|10.200.100.255", "load DOUBLE: 0.5|1.0"];
+    hosts().gives(&expected);
+    hosts().with("decimal_separator", ",").gives(&expected);
+    csv("n;s\n1.200.100.100;a\n7.500;b\n").gives(&["n BIGINT: 1200100100|7500", "s TEXT: a|b"]);
+}
+
+#[test]
+fn numbers_that_may_be_none_are_noted() {
+    column("1|2-|3").gives(&["v BIGINT: 1|-2|3"]).notes("'2-' as -2; types = {'v': 'TEXT'}");
+    column(&format!("{}2-", "1.5|".repeat(500))).notes("'2-' as -2");
+    column("655 123 456|701 002 003").notes("'655 123 456' as 655123456");
+    csv("rooms,area\n7,0.5\n\"204,205\",1.5\n").notes("'204,205' as 204205");
+    assert_eq!(column("655 123|1 200|7").read().unwrap().notes, [""; 0]);
+}

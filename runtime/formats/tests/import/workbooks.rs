@@ -79,8 +79,23 @@ fn a_sheet_is_read_like_any_other_table() {
 fn a_number_cell_is_never_read_with_another_decimal_mark() {
     let book = || file("a.xlsx", workbook(&[("S", &["'typed|'cell", "'1,5|1.234", "'2,25|2.5e-7"])]));
     let expected = ["typed DOUBLE: 1.5|2.25", "cell DOUBLE: 1.234|2.5e-07"];
-    book().gives(&expected);
+    book().gives(&["typed TEXT: 1,5|2,25", expected[1]]);
+    book().into_table("typed DOUBLE; cell DOUBLE").gives(&expected);
     book().with("decimal_separator", ",").gives(&expected);
+}
+
+#[test]
+fn text_cells_stay_text() {
+    let rows = ["'part|'flag|'day|'mixed", "'3.1|'true|'2024-01-31|2.125", "'3.10|'false|'2024-02-01|'2.50", "'2E3"];
+    let book = || file("a.xlsx", workbook(&[("S", &rows)]));
+    let expected = [
+        "part TEXT: 3.1|3.10|2E3",
+        "flag TEXT: true|false|NULL",
+        "day TEXT: 2024-01-31|2024-02-01|NULL",
+        "mixed TEXT: 2.125|2.50|NULL",
+    ];
+    book().gives(&expected).notes("'2.50' is a text cell; types = {'mixed': 'DOUBLE'}");
+    file("a.xlsx", workbook(&[("S", &["'id", "'12", "'7"])])).gives(&["id TEXT: 12|7"]);
 }
 
 #[test]
