@@ -12,7 +12,7 @@ const TOTALS: [&str; 10] =
     ["total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого", "合计"];
 /// How a remark starts, in lower case.
 const REMARKS: &str = "source:|sources:|source :|data source:|note:|notes:|footnote|quelle:|stand:|fuente:|fonte:|\
-    bron:|generated |exported |downloaded |last updated|copyright |end of report|©|# |* |** |† ";
+    bron:|generated |exported |downloaded |last updated|copyright |end of report|©|# |*|†";
 
 /// The lines from `start` to the end of `text`, which are a table's rows and whatever stands below them.
 pub(super) struct Rows<'a> {
@@ -57,10 +57,12 @@ impl<'a> Rows<'a> {
             }
             tail.push(line);
         }
-        // A line is set apart by a blank line or a footnote above it.
+        // A line is set apart by a blank line, a total or a footnote above it.
+        let above = tail.last().and_then(|top| self.upwards(top.start).next());
+        let is_under_total = above.is_some_and(|line| TOTALS.contains(&label(&line).as_str()));
         let mut footer: Vec<&Line> = Vec::new();
         for line in tail.iter().rev() {
-            if line.is_blank() || labels.is_footnote(line, !footer.is_empty()) {
+            if line.is_blank() || labels.is_footnote(line, is_under_total || !footer.is_empty()) {
                 footer.push(line);
             }
         }
@@ -76,9 +78,8 @@ impl<'a> Rows<'a> {
         let Some(total) = self.upwards(end).find(|line| !line.is_blank()).filter(|line| line.cells.len() > 1) else {
             return end;
         };
-        let label = total.cells.iter().find(|cell| !cell.is_blank()).map(|cell| cell.text.to_lowercase());
-        let label = label.as_deref().unwrap_or_default().trim().trim_end_matches(':');
-        let is_total = TOTALS.contains(&label);
+        let label = label(&total);
+        let is_total = TOTALS.contains(&label.as_str());
         if self.options.footer == Some(0) || !is_total && !label.split(' ').any(|word| TOTALS.contains(&word)) {
             return end;
         }
@@ -115,6 +116,12 @@ impl<'a> Rows<'a> {
     }
 }
 
+/// The first text in a line, in lower case.
+fn label(line: &Line) -> String {
+    let first = line.cells.iter().find(|cell| !cell.is_blank());
+    first.map(|cell| cell.text.trim().trim_end_matches(':').to_lowercase()).unwrap_or_default()
+}
+
 /// The lines that the option `footer` counts.
 pub(super) fn filled_lines(text: &str) -> usize {
     text.split(['\n', '\r']).filter(|line| !line.trim_ascii().is_empty()).count()
@@ -130,7 +137,8 @@ struct Labels<'a> {
 
 impl<'a> Labels<'a> {
     fn of(sample: &'a [Line], width: usize, options: &'a Options) -> Labels<'a> {
-        let rows = sample.iter().take_while(|line| !line.is_blank());
+        // The last line of a short file is the one in question.
+        let rows = sample[..sample.len().saturating_sub(1)].iter().take_while(|line| !line.is_blank());
         let cells = rows.filter(|line| line.filled() >= width.min(2)).map(|line| line.text(0)).collect();
         Labels { cells, are_values: !typed_columns(sample, 1, &Rules::new(options)).is_empty(), width, options }
     }
@@ -142,7 +150,7 @@ impl<'a> Labels<'a> {
         }
         let stands_out = |test: &dyn Fn(&str) -> bool| test(text) && !self.cells.iter().any(|cell| test(cell));
         let words = |text: &str| text.split_whitespace().count();
-        let is_remark = stands_out(&is_remark);
+        let is_remark = stands_out(&is_remark) && (line.cells.len() == 1 || words(text) > 1);
         let is_prose = stands_out(&|own| own.contains(": ")) || stands_out(&|own| words(own) >= words(text).max(3));
         let is_no_value = self.are_values && text.starts_with(char::is_alphabetic);
         match line.cells.len() {
@@ -151,7 +159,8 @@ impl<'a> Labels<'a> {
             // It has the shape of a row.
             _ if self.options.is_verbatim() => false,
             _ if self.width > 1 && line.filled() == 1 => is_remark || is_apart && (is_prose || is_no_value),
-            _ => is_apart && is_remark,
+            // The commas of a sentence have spaces after them.
+            _ => is_remark && (is_apart || line.cells.get(1).is_some_and(|cell| cell.text.starts_with(' '))),
         }
     }
 }
@@ -159,5 +168,5 @@ impl<'a> Labels<'a> {
 fn is_remark(text: &str) -> bool {
     let lower = text.to_lowercase();
     let counts_rows = lower.starts_with('(') && (lower.contains(" row)") || lower.contains(" rows"));
-    counts_rows || REMARKS.split('|').any(|start| lower.starts_with(start))
+    counts_rows || matches!(&*lower, "end" | "eof") || REMARKS.split('|').any(|start| lower.starts_with(start))
 }

@@ -120,6 +120,12 @@ pub(super) fn is_periods(line: &Line, below: &[Line], rules: &Rules) -> bool {
         return (has_numbers || places.len() > 2 && cells().next().is_some()) && !cells().any(is_date);
     }
     let year = |text: &str| text.parse::<i16>().ok().filter(|year| (1700..2200).contains(year));
+    if let [only] = places[..]
+        && only > 0
+    {
+        let is_recent = year(line.text(only)).is_some_and(|year| (1950..=2040).contains(&year));
+        return is_recent && cells().count() > 1 && cells().all(|text| year(text).is_none());
+    }
     let steps = |line: &Line| -> Option<Vec<i16>> {
         places.windows(2).map(|pair| Some(year(line.text(pair[1]))? - year(line.text(pair[0]))?)).collect()
     };

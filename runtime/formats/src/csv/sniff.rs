@@ -103,10 +103,19 @@ fn score(lines: &[Line], is_named: bool, rules: &Rules) -> Option<(f64, bool, f6
     Some((even as f64 / lines.len() as f64 + in_first, is_named, values as f64 / cells.count() as f64, width))
 }
 
-/// Spaces separate the cells of R's `write.table`, which puts all names and texts in quotes.
+/// Spaces separate the cells of R's `write.table`, which puts names and texts in quotes, and numbers the rows.
 fn is_written_by_r(lines: &[Line], rules: &Rules) -> bool {
     let mut lines = lines.iter().filter(|line| !line.is_blank() && !line.is_comment());
-    let Some(first) = lines.next().filter(|first| first.cells.iter().all(|cell| cell.is_quoted)) else { return false };
+    let Some(first) = lines.next() else { return false };
+    if !first.cells.iter().all(|cell| cell.is_quoted) {
+        let is_numbered =
+            |(row, line): (usize, &Line)| line.cells.len() == first.cells.len() + 1 && line.text(0) == row.to_string();
+        let has_separator = first.cells.iter().any(|cell| cell.text.contains([',', ';', '|', '\t']));
+        return first.cells.len() > 1
+            && !has_separator
+            && lines.clone().count() > 1
+            && (1..).zip(lines).all(is_numbered);
+    }
     let is_cell = |cell: &Cell| cell.is_quoted || rules.fits(&cell.text, Fits::all(), true).intersects(Fits::VALUE);
     let is_row = |line: &Line| line.cells.len() >= first.cells.len().max(2) && line.cells.iter().all(is_cell);
     let rows = lines.clone().filter(|line| is_row(line) && line.filled() > 1).count();

@@ -10,7 +10,7 @@ use crate::typing::{Fits, Rules, is_missing};
 pub(super) struct TextCells {
     has_values: bool,
     first_text: Option<String>,
-    /// The first text that a number would not give back, such as `1.10`.
+    /// The first text of bare digits that a number would not give back, such as `1.10`.
     first_altered: Option<String>,
 }
 
@@ -38,14 +38,14 @@ impl TextCells {
                     continue;
                 }
                 own.first_text.get_or_insert_with(|| text.into());
-                if fits.intersects(Fits::NUMBER) && !text.parse::<f64>().is_ok_and(|read| read.to_string() == text) {
+                if text.parse::<f64>().is_ok_and(|read| read.to_string() != text) {
                     own.first_altered.get_or_insert_with(|| text.into());
                 }
             }
         }
     }
 
-    /// The cell that keeps the column text. Among real numbers, a `2` that was typed as text is one of them.
+    /// The cell that keeps the column text. Among real numbers, a `2` or `1,200.5` that was typed as text is one of them.
     pub fn deciding(self) -> Option<String> {
         if self.has_values { self.first_altered } else { self.first_text }
     }

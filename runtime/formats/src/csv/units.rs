@@ -11,7 +11,7 @@ const UNITS: &str = "% ‰ ° °c °f deg degc degf rad $ € £ ¥ usd eur gbp 
     ppb psu ntu db rpm bpm mph kph kb mb gb px pcs pc qty unit units each count";
 /// What stands in place of a measurement, without its points and in lower case.
 const MARKERS: &str = "nd n/d na n/a nr n/r nm ns nt nv nc nil none null nan bdl bql lod loq dl mdl tr trace tbd tba \
-    unk unknown miss missing blank empty void err error dnf dns dnp dq x";
+    unk unknown miss missing blank empty void err error dnf dns dnp dq x absent below above neg negative pending";
 
 fn is_listed(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)

@@ -3,7 +3,7 @@
 use rqc_values::{Column, Type};
 
 use super::dates::Order;
-use super::numbers::accountants_negative;
+use super::numbers::{accountants_negative, is_address};
 use super::{Fits, Mark, Number, Reading, Rules, is_missing};
 use crate::columns;
 use crate::error::quoted;
@@ -92,14 +92,14 @@ impl Rules<'_> {
                 true,
             );
         }
-        if fits.contains(Fits::ADDRESS) {
-            return blame(cells.clone().next(), "looks like an IP address; set `types` to read it as a number", false);
-        }
         if is_either_number(fits) {
             return blame(cells.clone().find(|(_, text)| is_either_number(own(text))), MARK_OR_GROUP, true);
         }
         let sample: Vec<&str> = cells.clone().map(|(_, text)| text).take(200).collect();
         let mostly = |test: &dyn Fn(&str) -> bool| sample.iter().filter(|text| test(text)).count() * 2 >= sample.len();
+        if sample.iter().all(|text| is_address(text)) {
+            return blame(cells.clone().next(), "looks like an IP address", false);
+        }
         for (kinds, noun) in [(Fits::NUMBER, "number"), (Fits::MOMENT, "date")] {
             if mostly(&|text| self.fits(text, kinds, true).intersects(kinds)) {
                 let mut open = kinds;

@@ -133,12 +133,12 @@ pub(super) fn accountants_negative(text: &str) -> Option<&str> {
     text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).or_else(|| text.strip_suffix('-'))
 }
 
-/// Four bytes between points. A last one of `000` shows a round number.
+/// Four bytes between points. Two last ones of `000` show a round number.
 pub(super) fn is_address(text: &str) -> bool {
     text.len() >= 7
         && text.split('.').all(|part| part.parse::<u8>().is_ok())
         && text.split('.').count() == 4
-        && !text.ends_with("000")
+        && !text.ends_with("000.000")
 }
 
 /// Groups of three, or the Indian 12,34,567.

@@ -13,7 +13,9 @@ fn years_and_dates_may_name_columns() {
         (",2019,2020\nPeru,,7\nMali,5,6\n", "column0|2019|2020"),
         ("shop,2023-05-01\nA,5\nB,6\n", "shop|2023-05-01"),
         ("Sales\n\nshop;31.01.2023;28.02.2023\nA;1,5;2\nB;3;4\n", "shop|31.01.2023|28.02.2023"),
+        ("land,2020\nPeru,5\nMali,6\n", "land|2020"),
         // These are rows.
+        ("Ann,1990\nBob,1985\nCy,2001\n", "column0|column1"),
         ("Ann,1990,1991\nBob,1985,2003\n", "column0|column1|column2"),
         ("Ann,2023-05-01,2023-06-01\nBob,2023-07-01,\n", "column0|column1|column2"),
         ("1900,1901\n5,6\n", "column0|column1"),
@@ -48,6 +50,7 @@ fn row_names_need_no_name() {
         csv(text).gives(&["column0 TEXT: a|b", "n BIGINT: 1|NULL", "town TEXT: Ulm, Donau|Bonn"]).notes("row_names");
     }
     csv("\"n\"\n\"a\" 1\n\"b\" 2\n").gives(&["column0 TEXT: a|b", "n BIGINT: 1|2"]);
+    csv("n m\n1 5 6\n2 7 8\n").gives(&["column0 BIGINT: 1|2", "n BIGINT: 5|7", "m BIGINT: 6|8"]);
     file("a.txt", "\"n\" \"m\"\n1 2\n").gives(&["n BIGINT: 1", "m BIGINT: 2"]);
     csv("name,n\nDoe, J,2\nRoe, K,3\n").fails("needs quotes");
     let prices = csv("x,y\na,1,50\nb,2,25\n").fails("row_names = true");
@@ -60,6 +63,9 @@ fn footnotes_and_a_total_above_them_are_left_out() {
         "\nProvisional\n",
         "Source: the census\n",
         "(2 rows)",
+        "*provisional\n",
+        "Source: the census, 2021\n",
+        "Total,7\nConfidential\n",
         "All figures are rounded\n",
         "\r\nSource: the census, 2021\r\n\r\n* Rounded, as ever, to units\r\n",
         ",\nSource: the census,\n,\n",

@@ -95,6 +95,7 @@ fn text_cells_stay_text() {
         "mixed TEXT: 2.125|2.50|NULL",
     ];
     book().gives(&expected).notes("'2.50' is a text cell; types = {'mixed': 'DOUBLE'}");
+    file("a.xlsx", workbook(&[("S", &["'sum", "'1,200.5", "7"])])).gives(&["sum DOUBLE: 1200.5|7.0"]);
     file("a.xlsx", workbook(&[("S", &["'id", "'12", "'7"])])).gives(&["id TEXT: 12|7"]);
 }
 
