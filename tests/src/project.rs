@@ -35,9 +35,10 @@ impl Example {
     /// Runs `rqc COMMAND FILE OPTIONS` on a copy of the example's folder, since a query may write files. The folder's
     /// `schema.sql` is run first, and each `-- param: NAME=VALUE` comment of the file is passed on.
     pub fn rqc(&self, command: &str, options: &[&str]) -> Outcome {
-        let name = |path: &Path| path.file_name().expect("a file").to_string_lossy().into_owned();
+        let folder = self.0.parent().expect("a folder");
+        let name = |path: &Path| path.strip_prefix(folder).expect("a file in it").to_string_lossy().into_owned();
         let scratch = Scratch::with(&[]);
-        for file in files_under(self.0.parent().expect("a folder"), "") {
+        for file in files_under(folder, "") {
             scratch.write(&name(&file), &read(&file));
         }
         if scratch.path().join("schema.sql").exists() {

@@ -73,8 +73,8 @@ impl<'a> Rows<'a> {
         footer[0].start
     }
 
-    /// Where the rows before `end` end, once a total is left out.
-    pub fn above_total(&self, end: usize, note: &mut dyn FnMut(String)) -> usize {
+    /// Where the rows before `end` end, once a total is left out. `holds_text` is whether a column could hold its label.
+    pub fn above_total(&self, end: usize, holds_text: impl Fn(usize) -> bool, note: &mut dyn FnMut(String)) -> usize {
         let Some(total) = self.upwards(end).find(|line| !line.is_blank()).filter(|line| line.cells.len() > 1) else {
             return end;
         };
@@ -85,7 +85,8 @@ impl<'a> Rows<'a> {
         }
         let (shown, sums_up) = (self.shown(&total), self.sums_up(&total));
         let below = self.options.footer.unwrap_or_else(|| filled_lines(&self.text[total.end..]));
-        if sums_up && self.options.footer.is_none() && !self.options.is_verbatim() {
+        let may_be_row = total.cells.iter().position(|cell| !cell.is_blank()).is_some_and(holds_text);
+        if sums_up && self.options.footer.is_none() && !(self.options.is_verbatim() && may_be_row) {
             note(format!(
                 "left out the last row, {shown}, which is the total of the others; footer = {below} keeps it"
             ));

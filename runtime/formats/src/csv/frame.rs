@@ -146,3 +146,11 @@ fn fits_target(line: &Line, target: &[(String, Type)], rules: &Rules) -> bool {
             rules.value(line.text(position), &rules.choose(Fits::all(), Some(*ty), Habits::default())).is_some()
         })
 }
+
+/// Whether the column at a position of the file may be TEXT in the target.
+pub(super) fn holds_text(position: usize, header: Option<&Line>, request: &Request) -> bool {
+    let target = request.target.unwrap_or_default();
+    let name = header.filter(|_| !request.options.is_positional).map(|header| names::key(header.text(position)));
+    let named = target.iter().find(|(own, _)| Some(names::key(own)) == name);
+    named.or(target.get(position)).is_none_or(|(_, ty)| *ty == Type::Text)
+}

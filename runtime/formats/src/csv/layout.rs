@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::footer::{self, Rows};
-use super::frame::{frame, guess_header, unwrap};
+use super::frame::{frame, guess_header, holds_text, unwrap};
 use super::records::{Cell, Dialect, Flaw, Records};
 use super::sniff::{self, Line};
 use super::{header, units};
@@ -104,7 +104,8 @@ impl Layout {
             ));
             body.start = units.end;
         }
-        body.end = Rows { text, start: body.start, dialect, options }.above_total(end, &mut note);
+        let holds_text = |position| holds_text(position, has_header.then_some(first), request);
+        body.end = Rows { text, start: body.start, dialect, options }.above_total(end, holds_text, &mut note);
 
         let rows: Vec<&Line> = lines.iter().filter(|line| body.contains(&line.start) && !line.is_blank()).collect();
         let (cells, width) = widths(first, &rows, has_header, request);

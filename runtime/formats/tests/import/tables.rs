@@ -70,6 +70,9 @@ fn verbatim_keeps_all_that_could_be_a_row() {
     into("s,n\n,\na,1\nb,2\nsum,3\n").gives(&["s TEXT: NULL|a|b|sum", "n INTEGER: NULL|1|2|3"]).notes("footer = 1");
     into(",\n#a,\nb,2\n,\nSource: c,\n")
         .gives(&["s TEXT: NULL|#a|b|NULL|Source: c", "n INTEGER: NULL|NULL|2|NULL|NULL"]);
+    let numbered = || csv("id,n\n1,5\n2,6\nTotal,11\n").with("verbatim", "true");
+    numbered().into_table("n TEXT; id INT").gives(&["n TEXT: 5|6", "id INTEGER: 1|2"]).notes("left out");
+    numbered().into_table("n INT; id TEXT").gives(&["n INTEGER: 5|6|11", "id TEXT: 1|2|Total"]);
     into("a;b;c,1\nd;e;f,2\n").gives(&["s TEXT: a;b;c|d;e;f", "n INTEGER: 1|2"]);
     into("a,NA\no\u{308},2\n").gives(&["s TEXT: a|o\u{308}", "n INTEGER: NULL|2"]);
     into("Report,\n\ns,n\na,1\n\nSource: b\n").gives(&["s TEXT: a", "n INTEGER: 1"]);
