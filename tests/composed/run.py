@@ -53,7 +53,8 @@ def play(binary: Path, counts_firing: bool, thorough_every: int, seed: int) -> F
     if (loaded := rqc.call("run", "schema.sql", "--db", "db")).returncode:
         return Findings([f"{rqc.folder / 'schema.sql'}: {loaded.stderr}"])
     cases = draw(rng, drawn, judge)
-    kept = [] if size <= MOST_ROWS_CROSSED else ["push_filters", "prune_columns", "simplify"]
+    # Without answer_exactly, an estimate is not meant to be DuckDB's answer.
+    kept = ["answer_exactly"] + ["push_filters", "prune_columns", "simplify"] * (size > MOST_ROWS_CROSSED)
     rules_off = [word for rule in firing.rules(rqc) if rule not in kept for word in ("--disable-rule", rule)]
     for setting, options in [("on", ["--threads", "3"])] + [("off", rules_off)] * is_thorough:
         for (query, expected), answer in zip(cases.items(), rqc.answers(list(cases), options), strict=True):

@@ -75,6 +75,18 @@ def assuming(build: Builder) -> Relation:
     return build.select([key, own.named("k"), replace(value, text=running)], rest, own.rows, [key])
 
 
+def online(build: Builder) -> Relation:
+    """An estimate over so few rows that it is exact."""
+    own = build.table("dim", "log", "few", wanted="m")
+    if own.rows > 1000:
+        raise TooLarge
+    items = [own.named("g"), Value(f"sum({own.named('m').text})", Kind.ROUNDED)]
+    rest = f"FROM {own.text} WHERE {own.named('m').text} IS NOT NULL GROUP BY {items[0].text}"
+    estimate = build.select(items, rest, 4, items[:1], f"SELECT {either('ONLINE', '')}")
+    total = replace(estimate.columns[1], text=f"{estimate.columns[1].text}::DOUBLE")
+    return build.select([estimate.columns[0], total], f"FROM {estimate.text}", 4, estimate.key)
+
+
 def pattern(build: Builder) -> Relation:
     """The vertices that reach another, and maybe have an edge coming in."""
     vertices, goal, is_entered = build.table("dim"), build.rng.randrange(4), build.chance(0.5)
@@ -143,5 +155,5 @@ def trends(build: Builder) -> Relation:
 SHAPES = (
     [chain] * 5
     + [triangle, packed_sum, trends, running, counted_as_of] * 2
-    + [self_join, assuming, pattern, sorted_groups]
+    + [self_join, assuming, online, pattern, sorted_groups]
 )

@@ -29,7 +29,11 @@ fn by_table<'a>(
         }
         if tables.iter().all(|(own, _)| !same_name(own, name)) {
             let own = sources.iter().filter(|(own, _)| same_name(own, name));
-            tables.push((name, Files::given(own.map(|(_, path)| path.as_path()), options)?));
+            let mut files = Files::given(own.map(|(_, path)| path.as_path()), options)?;
+            if catalog.table(name).is_some_and(|table| has_declarations(&table.schema)) {
+                files.options.declared();
+            }
+            tables.push((name, files));
         }
     }
     tables.sort_by_key(|(name, _)| catalog.tables.iter().position(|table| same_name(&table.schema.name, name)));
