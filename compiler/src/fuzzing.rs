@@ -8,9 +8,11 @@ use rqc_store::{Catalog, Function, Graph, Model};
 use crate::bind::{Binder, Named, Tables};
 use crate::error::{Error, Result};
 use crate::plan::Relation;
+use crate::rules::Switches;
 use crate::source::Source;
 use crate::syntax::ast::{self, StatementKind};
-use crate::{emit, lower, rules, syntax};
+use crate::tuning::Tuning;
+use crate::{choose, emit, lower, rules, syntax};
 
 struct Fixed<'a>(&'a Catalog);
 
@@ -58,7 +60,9 @@ impl Tables for Fixed<'_> {
 pub fn errors(text: &str, catalog: &Catalog) -> Vec<String> {
     let compile = |query: &ast::Query| {
         let bound = Binder::new(&mut Fixed(catalog)).query(query)?;
-        let program = lower::lower(&[rules::rewrite(bound, &[], None)?])?;
+        let tuning = &Tuning::default();
+        let query = rules::rewrite(bound, Switches { disabled: &[], tuning }, None)?;
+        let program = lower::lower(&[choose::choose(&query, tuning)?])?;
         program.verify().map_err(Error::bug)?;
         emit::source(emit::emit(&program))
     };

@@ -18,6 +18,7 @@
 // `lower` (which makes `loops`), `emit` and `driver`. A `session` takes each statement through them, for the `library`
 // or for one of the `commands`.
 mod bind;
+mod choose;
 mod commands;
 mod console;
 mod driver;
@@ -29,11 +30,13 @@ pub mod fuzzing;
 mod library;
 mod loops;
 mod lower;
+mod physical;
 mod plan;
 mod rules;
 mod session;
 mod source;
 mod syntax;
+mod tuning;
 
 /// The `rqc` command, which is no part of the library.
 #[doc(hidden)]

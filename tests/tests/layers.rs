@@ -5,9 +5,9 @@ use std::path::Path;
 use rqc_tests::{files_under, read, root};
 
 /// The compiler's modules. Each may import only those before it.
-const STAGES: [&str; 15] = [
-    "source", "error", "console", "syntax", "plan", "bind", "rules", "loops", "lower", "emit", "driver", "session",
-    "library", "commands", "fuzzing",
+const STAGES: [&str; 18] = [
+    "source", "error", "console", "syntax", "tuning", "plan", "bind", "rules", "physical", "choose", "loops", "lower",
+    "emit", "driver", "session", "library", "commands", "fuzzing",
 ];
 
 /// The first name of each path that starts with `prefix`, such as `a` and `c` in `crate::{a::b, c}`.

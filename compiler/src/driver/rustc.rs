@@ -58,7 +58,7 @@ pub fn is_checking() -> bool {
 }
 
 pub fn optimisation(program: &Program) -> &'static [&'static str] {
-    match (is_checking(), program.is_slight) {
+    match (is_checking(), program.is_small) {
         (true, _) => &["-Copt-level=0", "-Coverflow-checks=on"],
         (false, true) => &["-Copt-level=0"],
         (false, false) => &["-Copt-level=3"],

@@ -38,7 +38,7 @@ pub struct Program {
     /// The functions in C that it calls, each once.
     pub natives: Vec<&'static Native>,
     /// Whether it has so little to do that optimising it would cost more time than it saves.
-    pub is_slight: bool,
+    pub is_small: bool,
 }
 
 /// The type of a state's rows or groups.

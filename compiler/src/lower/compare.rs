@@ -1,15 +1,12 @@
 //! Pairs of trends. Each side becomes a list of points, which the runtime lays out and scores a tile at a time.
 
-use super::Lowering;
-use super::nest::{Nest, Slot};
+use super::assembler::Assembler;
 use super::row::{Field, Form, Row};
+use super::scope::{Scope, Slot};
 use super::value::Value;
-use crate::error::Result;
-use crate::loops::{Arrangement, Binary, Kind, Name, Term};
+use crate::loops::{Arrangement, Kind, Name, Term};
+use crate::physical::{Pipeline, Split};
 use crate::plan::{Column, Compare, Goal, Reducer, Trends};
-
-/// So many points are scored in the time of one turn of a plain loop.
-const POINTS_PER_TURN: f64 = 8.0;
 
 /// The points of one side.
 struct Listed {
@@ -25,83 +22,79 @@ fn key_of(fields: &Row) -> Term {
     Term::closure("row", each.reduce(|rest, first| Term::call("Both", [first, rest])).unwrap_or(Term::Bool(false)))
 }
 
-impl Nest {
-    fn goal(&mut self, goal: &Option<Goal>) -> Term {
-        let Some(Goal { count, descending, is_mean }) = goal else { return Term::path("Goal::ALL") };
-        let count = self.row_count(&Some(count.clone()), Term::path("usize::MAX"));
-        Term::call(if *descending { "Goal::highest" } else { "Goal::lowest" }, [count, Term::Bool(*is_mean)])
+fn goal(scope: &mut Scope, goal: Option<&Goal>) -> Term {
+    let Some(Goal { count, descending, is_mean }) = goal else { return Term::path("Goal::ALL") };
+    let args = [scope.row_count(Some(count), Term::path("usize::MAX")), Term::Bool(*is_mean)];
+    if *descending { Term::call("Goal::highest", args) } else { Term::call("Goal::lowest", args) }
+}
+
+/// `inputs` are the pipelines of the sides.
+pub fn compare(
+    assembler: &mut Assembler,
+    scope: &mut Scope,
+    inputs: Vec<Scope>,
+    compare: &Compare<Pipeline>,
+    split: Option<Split>,
+) {
+    let sides = list_points(assembler, inputs, &compare.sides);
+    let points = Term::call("Labels::of", [sides[0].list.clone(), key_of(&sides[0].points)]);
+    let points = scope.body.hoist("points", points.borrowed());
+    let mut args = Vec::new();
+    for Listed { list, keys, points: own, measure } in &sides {
+        let measure = Term::closure("row", Term::Var("row").field(measure));
+        let trends = Term::call("Trends::new", [list.clone(), key_of(keys), points.clone(), key_of(own), measure]);
+        args.push(scope.body.hoist("trends", trends.borrowed()));
+    }
+    let fold = match compare.fold {
+        Reducer::Min => "Fold::Min",
+        Reducer::Max => "Fold::Max",
+        _ => "Fold::Sum",
+    };
+    args.extend([
+        Term::call("Scorer::new", [Term::path(fold), Term::float(compare.power)]),
+        goal(scope, compare.goal.as_ref()),
+    ]);
+    let pairs = Term::call(if sides.len() == 1 { "Pairs::within" } else { "Pairs::between" }, args);
+    let (pairs, scratch) =
+        (scope.body.hoist("pairs", pairs.borrowed()), scope.body.local("scratch", Term::call("Scratch::default", [])));
+
+    let (left, tile) = (&compare.sides[0], scope.body.each_below("tile", pairs.clone().method("tiles", []), split));
+    let pair = scope.body.each("pair", pairs.clone().method("tile", [tile, scratch.borrowed_mutably()]), false);
+    let right_keys = compare.sides.get(1).map_or(&compare.mirrored, |right| &right.keys);
+    for (side, field, keys) in [(&sides[0], "left", &left.keys), (&sides[sides.len() - 1], "right", right_keys)] {
+        side.keys.unpack(scope, keys, &side.list.clone().at(pair.clone().field(field)));
+    }
+    scope.set_value(compare.score, Value::new(pair.clone().field("score"), compare.score.ty));
+    let count = pair.clone().field("count").cast(Kind::I64);
+    scope.set_value(compare.count, Value::bounded(count, compare.count.ty, Some((1, u32::MAX.into()))));
+    scope.filter(&compare.conditions);
+    if compare.goal.is_some() {
+        scope.body.perform(pairs.method("note", [pair]));
     }
 }
 
-impl Lowering {
-    pub fn compare(&mut self, compare: &Compare) -> Result<Nest> {
-        let (sides, mut nest) = (self.list_points(&compare.sides)?, Nest::new());
-        let points = Term::call("Labels::of", [sides[0].list.clone(), key_of(&sides[0].points)]);
-        let points = nest.hoist("points", points.borrowed());
-        let mut args = Vec::new();
-        for Listed { list, keys, points: own, measure } in &sides {
-            let measure = Term::closure("row", Term::Var("row").field(measure));
-            let trends = Term::call("Trends::new", [list.clone(), key_of(keys), points.clone(), key_of(own), measure]);
-            args.push(nest.hoist("trends", trends.borrowed()));
-        }
-        let fold = match compare.fold {
-            Reducer::Min => "Fold::Min",
-            Reducer::Max => "Fold::Max",
-            _ => "Fold::Sum",
-        };
-        args.extend([
-            Term::call("Scorer::new", [Term::path(fold), Term::float(compare.power)]),
-            nest.goal(&compare.goal),
-        ]);
-        let pairs = Term::call(if sides.len() == 1 { "Pairs::within" } else { "Pairs::between" }, args);
-        let (pairs, scratch) =
-            (nest.hoist("pairs", pairs.borrowed()), nest.local("scratch", Term::call("Scratch::default", [])));
-
-        let (left, expected) = (&compare.sides[0], compare.product(Trends::expected));
-        let tiles = nest.range("tiles", Term::from(0).op(Binary::Until, pairs.clone().method("tiles", [])), expected);
-        nest.work += expected * left.input.groups(&left.points) / POINTS_PER_TURN;
-        nest.may_share = false;
-        let tile = nest.each("tile", tiles, false);
-        let pair = nest.each("pair", pairs.clone().method("tile", [tile, scratch.borrowed_mutably()]), false);
-        let right_keys = compare.sides.get(1).map_or(&compare.mirrored, |right| &right.keys);
-        for (side, field, keys) in [(&sides[0], "left", &left.keys), (&sides[sides.len() - 1], "right", right_keys)] {
-            side.keys.unpack(&mut nest, keys, &side.list.clone().at(pair.clone().field(field)));
-        }
-        nest.set_value(compare.score, Value::new(pair.clone().field("score"), compare.score.ty));
-        let count = pair.clone().field("count").cast(Kind::I64);
-        nest.set_value(compare.count, Value::bounded(count, compare.count.ty, Some((1, u32::MAX.into()))));
-        nest.filter(&compare.conditions);
-        if compare.goal.is_some() {
-            nest.perform(pairs.method("note", [pair]));
-        }
-        Ok(nest)
+fn list_points(assembler: &mut Assembler, inputs: Vec<Scope>, sides: &[Trends<Pipeline>]) -> Vec<Listed> {
+    // Both sides hold a point in the same form, so that the runtime can match it.
+    let form = |at: usize| {
+        Form::of_all(&inputs.iter().zip(sides).map(|(scope, side)| scope.slot(side.points[at])).collect::<Vec<Slot>>())
+    };
+    let forms: Vec<Form> = (0..sides[0].points.len()).map(form).collect();
+    let mut listed = Vec::new();
+    for (mut scope, side) in inputs.into_iter().zip(sides) {
+        let keys = Row::of(&mut scope, &side.keys);
+        let field = |(column, form): (&Column, &Form)| Field { name: scope.body.name(column.name), form: form.clone() };
+        let points = Row(side.points.iter().zip(&forms).map(field).collect());
+        let (measure, value) = (scope.body.name("measure"), scope.slot(side.measure).value);
+        let value = scope.present("measure", value).term;
+        let name = assembler.record(
+            "Point",
+            [keys.fields(), points.fields(), vec![(measure, Kind::F64)]].concat(),
+            Vec::new(),
+        );
+        let fields =
+            [keys.pack(&scope, &side.keys), points.pack(&scope, &side.points), vec![(measure, value)]].concat();
+        let list = Term::Var(assembler.buffer(scope, name, fields, Arrangement::Kept));
+        listed.push(Listed { list, keys, points, measure });
     }
-
-    fn list_points(&mut self, sides: &[Trends]) -> Result<Vec<Listed>> {
-        let mut nests = Vec::new();
-        for side in sides {
-            let needed = side.keys.iter().chain(&side.points).chain([&side.measure]);
-            nests.push(self.produce(&side.input, &needed.copied().collect())?);
-        }
-        // Both sides hold a point in the same form, so that the runtime can match it.
-        let form = |at: usize| {
-            Form::of_all(&nests.iter().zip(sides).map(|(nest, side)| nest.slot(side.points[at])).collect::<Vec<Slot>>())
-        };
-        let forms: Vec<Form> = (0..sides[0].points.len()).map(form).collect();
-        let mut listed = Vec::new();
-        for (mut nest, side) in nests.into_iter().zip(sides) {
-            let keys = Row::of(&mut nest, &side.keys);
-            let field = |(column, form): (&Column, &Form)| Field { name: nest.name(column.name), form: form.clone() };
-            let points = Row(side.points.iter().zip(&forms).map(field).collect());
-            let (measure, value) = (nest.name("measure"), nest.slot(side.measure).value);
-            let value = nest.present("measure", value).term;
-            let name =
-                self.record("Point", [keys.fields(), points.fields(), vec![(measure, Kind::F64)]].concat(), Vec::new());
-            let fields =
-                [keys.pack(&nest, &side.keys), points.pack(&nest, &side.points), vec![(measure, value)]].concat();
-            let list = Term::Var(self.buffer(nest, name, fields, Arrangement::Kept));
-            listed.push(Listed { list, keys, points, measure });
-        }
-        Ok(listed)
-    }
+    listed
 }

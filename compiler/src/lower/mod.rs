@@ -1,198 +1,284 @@
-//! Plans to loops. Each operator adds steps to the pipeline of its input, or ends it in a state and starts another.
+//! Physical plan to loops. It only translates: each node appends steps to its pipeline, and none goes back to change one.
+//!
+//! This file walks the plan. The others each write the steps of one kind of node, from the pipelines of its inputs.
 
-mod accumulator;
 mod aggregate;
-mod buffer;
-mod build;
-mod coding;
+mod assembler;
+mod builder;
+mod code;
 mod compare;
-mod condition;
-mod expr;
-mod intersect;
+mod expression;
+mod graph;
 mod join;
-mod members;
-mod nest;
-mod number;
+mod lists;
 mod online;
 mod order;
 mod package;
-mod packing;
-mod per_tuple;
-mod pull;
-mod reach;
 mod recursion;
 mod row;
 mod scan;
-mod sets;
-mod share;
+mod scope;
 mod shared;
-mod tile;
 mod value;
 mod window;
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use nest::Nest;
-use rqc_values::Type;
-use scan::Source;
+use aggregate::tile::Tiles;
+use aggregate::{Grouped, pull};
+use assembler::Assembler;
+use join::build::{self, Building};
+use scan::Cut;
+use scope::Scope;
+use shared::Stored;
 
-use crate::error::Result;
-use crate::loops::{Kind, Method, Name, Program, Record, SINK, State, Term};
-use crate::plan::{Column, Expr, Plan, Query, Scan};
-
-/// Even unoptimised code goes through this many rows in about a millisecond.
-const SLIGHT_ROWS: f64 = 30_000.0;
-const LIKELY_ITEMS: i64 = 32;
-
-/// The columns that are used above a node.
-type Needed = BTreeSet<Column>;
+use crate::error::{Error, Result};
+use crate::loops::{Program, SINK, State, Term};
+use crate::physical::{
+    Aggregation, Build, Decoding, GroupMethod, JoinMethod, Kept, Operator, Pipeline, Position, Query,
+};
+use crate::physical::{Scan, Set, Shared, Source, Split};
+use crate::plan::Column;
 
 #[derive(Default)]
 struct Lowering {
-    program: Program,
-    kept: Vec<(Rc<Query>, shared::Kept)>,
-    records: usize,
+    assembler: Assembler,
+    shared: Vec<(Rc<Shared>, Stored)>,
     /// The recursions whose steps are being lowered, outermost first.
     recursions: Vec<recursion::Open>,
 }
+
+/// The scan of a pipeline that takes only one tile's rows: its position, its sorted column, and the tile's codes.
+type Tile = Option<(Position, Column, Term)>;
 
 /// One program that prints the result of each query in turn.
 pub fn lower(queries: &[Query]) -> Result<Program> {
     let mut lowering = Lowering::default();
     for query in queries {
-        let columns = query.output_columns();
-        let mut nest = lowering.produce(&query.plan, &columns.iter().copied().collect())?;
-        let values = columns.iter().map(|column| nest.slot(*column).value.dynamic()).collect();
-        nest.perform(Term::Var(SINK).method("row", [Term::Array(values).borrowed()]));
-        // Printing a row costs far more than a turn of a loop.
-        nest.work += 10.0 * nest.rows;
+        let mut scope = lowering.pipeline(&query.pipeline)?;
+        let values = query.outputs.iter().map(|(_, column)| scope.slot(*column).value.dynamic()).collect();
+        scope.body.perform(Term::Var(SINK).method("row", [Term::Array(values).borrowed()]));
         let titles = query.outputs.iter().map(|(title, column)| (title.clone(), column.ty)).collect();
-        lowering.add(nest, "result", State::Printed(titles));
-        lowering.kept.clear();
+        lowering.assembler.add(scope, "result", State::Printed(titles));
     }
-    Ok(Program { is_slight: queries.iter().all(is_slight), ..lowering.program })
+    Ok(Program { is_small: queries.iter().all(|query| query.is_small), ..lowering.assembler.program })
 }
 
-fn is_slight(query: &Query) -> bool {
-    let mut most: f64 = 0.0;
-    query.visit(&mut |node| {
-        let pairs: f64 =
-            if let Plan::Join(join) = node { likely_most(&join.left) * likely_most(&join.right) } else { 0.0 };
-        most = most.max(pairs).max(likely_most(node));
-    });
-    most <= SLIGHT_ROWS
+fn start(pipeline: &Pipeline) -> Scope {
+    let mut scope = Scope::default();
+    scope.body.parts = pipeline.parts;
+    pipeline.enough.iter().for_each(|enough| order::stop_at(&mut scope, enough));
+    scope
 }
 
-/// Nothing bounds the length of a list or the copies in a package, but a query on few rows seldom has many.
-fn likely_most(plan: &Plan) -> f64 {
-    let is_length = |count: &Expr| count.has(&|part| matches!(part.ty, Type::List(_)));
-    if !plan
-        .has(&|node| matches!(node, Plan::Series { count, .. } if is_length(count)) || matches!(node, Plan::Package(_)))
-    {
-        return plan.most_rows();
-    }
-    let mut plan = plan.clone();
-    plan.transform(&mut |node| match node {
-        Plan::Series { count, .. } if is_length(count) => *count = Expr::integer(LIKELY_ITEMS),
-        Plan::Package(_) => node.bypass(),
-        _ => {}
-    });
-    plan.most_rows()
-}
-
-impl Nest {
-    /// Adds the steps of a node that works on one row at a time.
-    fn apply(&mut self, node: &Plan) {
-        match node {
-            Plan::Filter { conditions, .. } => self.filter(conditions),
-            Plan::Map { definitions, .. } => self.define(definitions),
-            Plan::Series { column, count, .. } => self.series(*column, count),
-            _ => {}
-        }
-    }
+fn cut(pipeline: &Pipeline, at: Position, tile: &Tile) -> Cut {
+    let tile = tile.clone().filter(|(position, ..)| *position == at);
+    Cut { split: pipeline.split_at(at), tile: tile.map(|(_, column, codes)| (column, codes)) }
 }
 
 impl Lowering {
-    /// A pipeline whose next step runs once per row of the plan.
-    fn produce(&mut self, plan: &Plan, needed: &Needed) -> Result<Nest> {
-        let (expected, below) = (plan.rows(), || needed.union(&plan.used()).copied().collect());
-        let mut nest = match plan {
-            Plan::Scan(scan) => scan_table(scan, &[])?,
-            Plan::Tuples(tuples) => members::scan_tuples(tuples)?,
-            Plan::Filter { input, conditions } if let Plan::Scan(scan) = &**input => scan_table(scan, conditions)?,
-            Plan::Filter { input, .. } | Plan::Map { input, .. } | Plan::Series { input, .. } => {
-                let mut nest = self.produce(input, &below())?;
-                nest.apply(plan);
-                nest
+    /// A pipeline whose next step runs once for each of its rows.
+    fn pipeline(&mut self, pipeline: &Pipeline) -> Result<Scope> {
+        let mut scope = start(pipeline);
+        self.source(&mut scope, &pipeline.source, cut(pipeline, 0, &None))?;
+        self.operators(&mut scope, pipeline, 1, &None)?;
+        Ok(scope)
+    }
+
+    fn pipelines<'a>(&mut self, all: impl IntoIterator<Item = &'a Pipeline>) -> Result<Vec<Scope>> {
+        all.into_iter().map(|pipeline| self.pipeline(pipeline)).collect()
+    }
+
+    /// The operators from a position on.
+    fn operators(&mut self, scope: &mut Scope, pipeline: &Pipeline, from: Position, tile: &Tile) -> Result<()> {
+        let mut all = pipeline.operators.iter().zip(1..).skip(from - 1);
+        all.try_for_each(|(operator, at)| self.operator(scope, operator, cut(pipeline, at, tile)))
+    }
+
+    fn source(&mut self, scope: &mut Scope, source: &Source, cut: Cut) -> Result<()> {
+        let split = cut.split;
+        match source {
+            Source::Scan(node) => self.scan(scope, node, cut)?,
+            Source::Tuples(tuples) => scan::tuples(scope, tuples, split)?,
+            Source::Values { columns, rows } => lists::values(&mut self.assembler, scope, columns, rows, split),
+            Source::Shared { query, columns } => self.shared(query)?.read(scope, &query.outputs, columns, split),
+            Source::Groups(aggregation) => self.groups(scope, aggregation, split)?,
+            Source::Sets(node) => {
+                let input = self.pipeline(&node.sets.input)?;
+                aggregate::sets::sets(&mut self.assembler, scope, input, node, split)?;
             }
-            Plan::Intersect { input, sides } => {
-                let mut nest = self.produce(input, &below())?;
-                self.intersect(&mut nest, sides, needed)?;
-                nest
+            Source::Sort(sort) => {
+                let input = self.pipeline(&sort.input)?;
+                order::sort(&mut self.assembler, scope, input, sort, split);
             }
-            Plan::Values { columns, rows } => self.values(columns, rows),
-            Plan::Shared { query, columns } => self.shared(query, columns)?,
-            Plan::Join(join) => self.join(join, needed)?,
-            Plan::Aggregate { input, keys, aggregates } => self.aggregate(input, keys, aggregates, expected)?,
-            Plan::Sets(sets) => self.sets(sets, &plan.used(), expected)?,
-            Plan::Compare(compare) => self.compare(compare)?,
-            Plan::Package(package) => self.package(package, needed, expected)?,
-            Plan::Reach(reach) => self.reach(reach, expected)?,
-            Plan::Recursion(recursion) => self.recursion(recursion, expected)?,
-            Plan::Latest(latest) => self.latest(latest)?,
-            Plan::Online(online) => self.online(online)?,
-            Plan::Start => Nest::of_walks(),
-            Plan::Numbered { input, column } => self.numbered(input, *column, needed)?,
-            Plan::Window(window) => self.window(window, needed, &below())?,
-            Plan::Order(order) if order.is_kept() => {
-                let mut nest = self.produce(&order.input, needed)?;
-                nest.keep_order();
-                nest
+            Source::Numbered { input, carried, column } => {
+                let input = self.pipeline(input)?;
+                lists::numbered(scope, self.assembler.list(input, carried), carried, *column, split);
             }
-            Plan::Order(order) => self.order(order, &below(), expected)?,
-            Plan::Union { columns, inputs } => self.union(columns, inputs, expected)?,
+            Source::Union { columns, inputs } => {
+                let inputs = inputs.iter().map(|(input, given)| Ok((self.pipeline(input)?, &given[..])));
+                let inputs = inputs.collect::<Result<_>>()?;
+                lists::union(&mut self.assembler, scope, columns, inputs, split);
+            }
+            Source::Window(node) => {
+                let input = self.pipeline(&node.window.input)?;
+                window::window(&mut self.assembler, scope, input, node, split);
+            }
+            Source::Recursion(node) => {
+                let mut seed = self.pipeline(&node.recursion.seed)?;
+                self.recursions.push(recursion::Open::new(&mut self.assembler, &mut seed, node));
+                let step = self.pipeline(&node.recursion.step)?;
+                let open = self.recursions.pop().ok_or_else(|| Error::bug("a recursion was closed twice"))?;
+                open.close(&mut self.assembler, scope, [seed, step], node, split);
+            }
+            Source::Latest(latest) => {
+                let open = self.recursions.iter().rfind(|open| open.mark == latest.mark);
+                let open = open.ok_or_else(|| Error::bug("the latest rows are read outside their recursion"))?;
+                open.read_latest(scope, &latest.columns, split);
+            }
+            Source::Reach(reach) => {
+                let [edges, from, to] =
+                    [&reach.edges, &reach.ends[0].plan, &reach.ends[1].plan].map(|input| self.pipeline(input));
+                graph::reach(&mut self.assembler, scope, [edges?, from?, to?], reach, split);
+            }
+            Source::Compare(node) => {
+                let inputs = self.pipelines(node.sides.iter().map(|side| &side.input))?;
+                compare::compare(&mut self.assembler, scope, inputs, node, split);
+            }
+            Source::Package(node) => {
+                let (bounds, input) =
+                    (self.pipelines(&node.package.bounds)?.pop(), self.pipeline(&node.package.input)?);
+                package::package(&mut self.assembler, scope, input, bounds, node, split);
+            }
+            Source::Online(node) => {
+                let walkers = self.pipelines(node.online.walks.iter().map(|walk| &walk.plan))?;
+                online::online(&mut self.assembler, scope, walkers, node, split);
+            }
+            Source::Walks => online::each_walk(scope),
+        }
+        Ok(())
+    }
+
+    fn operator(&mut self, scope: &mut Scope, operator: &Operator, cut: Cut) -> Result<()> {
+        match operator {
+            Operator::Filter(conditions) => scope.filter(conditions),
+            Operator::Map(definitions) => scope.define(definitions),
+            Operator::Series { column, count } => lists::series(scope, *column, count, cut.split),
+            Operator::Join(node) => join::join(scope, node, |scope| self.find(scope, &node.method, cut))?,
+            Operator::IntersectIndexes(sides) => join::intersect::indexes(scope, sides, cut.split)?,
+            Operator::IntersectLists(sides) => {
+                let inputs = self.pipelines(sides.iter().map(|side| &side.input))?;
+                join::intersect::lists(&mut self.assembler, scope, sides, inputs, cut.split);
+            }
+            Operator::Window(node) => window::stream(&mut self.assembler, scope, node)?,
+        }
+        Ok(())
+    }
+
+    fn scan(&mut self, scope: &mut Scope, node: &Scan, cut: Cut) -> Result<()> {
+        let set =
+            if let Decoding::Blocks { set: Some(set), .. } = &node.decoding { Some(self.set(set)?) } else { None };
+        scan::scan(scope, node, set, cut)
+    }
+
+    fn set(&mut self, set: &Set) -> Result<Term> {
+        let input = self.pipeline(&set.input)?;
+        Ok(build::fill_set(&mut self.assembler, input, set))
+    }
+
+    fn building<'a>(&mut self, scope: &mut Scope, build: &'a Build) -> Result<Building<'a>> {
+        Ok(Building::new(scope, self.pipeline(&build.input)?, build))
+    }
+
+    /// Goes on with each row that a join's method finds.
+    fn find(&mut self, scope: &mut Scope, method: &JoinMethod, cut: Cut) -> Result<()> {
+        match method {
+            JoinMethod::Scan(node) => self.scan(scope, node, cut)?,
+            JoinMethod::Set(set) => build::probe_set(scope, self.set(set)?, set),
+            JoinMethod::Groups { aggregation, keys, then } => {
+                self.store(aggregation)?.look_up(scope, keys);
+                then.iter().try_for_each(|operator| self.operator(scope, operator, Cut::default()))?;
+            }
+            JoinMethod::Hash { build, is_unique } => {
+                self.building(scope, build)?.hash(&mut self.assembler, scope, *is_unique)
+            }
+            JoinMethod::NestedLoop(build) => {
+                self.building(scope, build)?.nested_loop(&mut self.assembler, scope, cut.split)
+            }
+            JoinMethod::Sorted { build, range } => {
+                self.building(scope, build)?.sorted(&mut self.assembler, scope, range)
+            }
+        }
+        Ok(())
+    }
+
+    fn shared(&mut self, query: &Rc<Shared>) -> Result<Stored> {
+        if let Some((_, stored)) = self.shared.iter().find(|(other, _)| Rc::ptr_eq(other, query)) {
+            return Ok(stored.clone());
+        }
+        let stored = match &query.kept {
+            Kept::Groups(aggregation) => Stored::Groups(self.store(aggregation)?),
+            Kept::List(input) => {
+                let input = self.pipeline(input)?;
+                let (list, row) = self.assembler.list(input, &query.outputs);
+                Stored::List(list, row)
+            }
         };
-        nest.rows = expected;
-        nest.work = nest.work.max(expected);
-        Ok(nest)
+        Ok(self.shared.push_mut((query.clone(), stored)).1.clone())
     }
 
-    /// Ends a pipeline, and names its state.
-    fn add(&mut self, nest: Nest, stem: &str, state: State) -> Name {
-        self.add_either(nest, stem, state, None)
+    /// Loops over the groups of an aggregation.
+    fn groups(&mut self, scope: &mut Scope, aggregation: &Aggregation, split: Option<Split>) -> Result<()> {
+        let GroupMethod::Tiles { coding, at, column } = &aggregation.method else {
+            self.store(aggregation)?.read(scope, split);
+            return Ok(());
+        };
+        let tiles = Tiles::open(scope, aggregate::grouping(aggregation), coding, split);
+        let tile = Some((*at, *column, tiles.codes()));
+        let (filling, filled) =
+            scope.nested(|scope| self.each_input(scope, aggregation, &tile, |_, scope| tiles.fill(scope)));
+        tiles.drain(&mut self.assembler, scope, filling, &filled?);
+        Ok(())
     }
 
-    fn add_either(&mut self, nest: Nest, stem: &str, state: State, pull: Option<pull::Pull>) -> Name {
-        let (name, parts) = (&*format!("{stem}_{}", self.program.pipelines.len() + 1).leak(), nest.parts(&state));
-        self.note_needs(&nest);
-        self.program.pipelines.push(nest.finish(name, state, parts, pull));
-        name
+    fn store(&mut self, aggregation: &Aggregation) -> Result<Grouped> {
+        let mut input = start(&aggregation.input);
+        let filled = self.each_input(&mut input, aggregation, &None, |assembler, scope| {
+            aggregate::fill(assembler, scope, aggregation)
+        })?;
+        Ok(filled.finish(&mut self.assembler, input))
     }
 
-    fn note_needs(&mut self, nest: &Nest) {
-        self.program.needs_regex |= nest.needs_regex;
-        nest.natives.iter().for_each(|native| self.program.link(native));
+    /// Appends the loops of an aggregation's input, with the steps of `add` within them.
+    fn each_input<T>(
+        &mut self,
+        scope: &mut Scope,
+        Aggregation { input, pull, .. }: &Aggregation,
+        tile: &Tile,
+        add: impl FnOnce(&mut Assembler, &mut Scope) -> Result<T>,
+    ) -> Result<T> {
+        let (Some(pull), Source::Groups(factor)) = (pull, &input.source) else {
+            self.source(scope, &input.source, cut(input, 0, tile))?;
+            self.operators(scope, input, 1, tile)?;
+            return add(&mut self.assembler, scope);
+        };
+        let factor = self.store(factor)?;
+        let (pushing, joined) = scope.nested(|scope| {
+            factor.read(scope, input.split_at(0));
+            self.operator(scope, &input.operators[0], cut(input, 1, tile))
+        });
+        joined?;
+        // The pulled table takes the place of both the factor's loop and the fragment's.
+        let split = input.split.filter(|split| split.at <= 1).map(|split| Split { is_inner: false, ..split });
+        let pulling = pull::steps(
+            scope,
+            pull,
+            &factor,
+            Cut { split, tile: tile.clone().map(|(.., codes)| (pull.sorted, codes)) },
+        )?;
+        let (rest, added) =
+            scope.nested(|scope| self.operators(scope, input, 2, tile).and_then(|()| add(&mut self.assembler, scope)));
+        pull::either(scope, pull, &factor, [pushing, pulling, rest]);
+        added
     }
-
-    fn record_name(&mut self, stem: &str) -> Name {
-        self.records += 1;
-        format!("{stem}{}", self.records).leak()
-    }
-
-    fn record(&mut self, stem: &str, fields: Vec<(Name, Kind)>, methods: Vec<Method>) -> Name {
-        let name = self.record_name(stem);
-        self.define_row(name, fields, methods);
-        name
-    }
-
-    fn define_row(&mut self, name: Name, fields: Vec<(Name, Kind)>, methods: Vec<Method>) {
-        self.program.records.push(Record { name, fields, is_group: false, methods });
-    }
-}
-
-fn scan_table(scan: &Scan, conditions: &[Expr]) -> Result<Nest> {
-    let mut nest = Nest::new();
-    Source::new(scan)?.read_table(&mut nest, conditions);
-    Ok(nest)
 }

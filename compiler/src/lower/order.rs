@@ -1,13 +1,11 @@
 //! ORDER BY and LIMIT.
 
-use super::nest::Nest;
+use super::assembler::Assembler;
 use super::row::{Field, Form, Row, same_fields};
-use super::share::Sharing;
-use super::value::Value;
-use super::{Lowering, Needed};
-use crate::error::Result;
-use crate::loops::{Arrangement, Binary, Kind, Method, Name, OTHER, PART, SINK, State, Step, THIS, Term};
-use crate::plan::{Column, Expr, Order, SortKey};
+use super::scope::Scope;
+use crate::loops::{Arrangement, Binary, Method, Name, OTHER, PART, SINK, State, THIS, Term};
+use crate::physical::{Limit, Sort, SortMethod, Split};
+use crate::plan::{Column, SortKey};
 
 /// A field that rows are sorted by.
 pub struct SortField {
@@ -58,79 +56,52 @@ pub fn sorting(keys: &[SortField]) -> Vec<Method> {
     vec![Method::Order(order), Method::Prefix(keys.first().map_or(0.into(), SortField::prefix))]
 }
 
-impl Nest {
-    pub fn row_count(&mut self, count: &Option<Expr>, otherwise: Term) -> Term {
-        let Some(count) = count else { return otherwise };
-        if let Some(number) = count.as_integer().and_then(|number| usize::try_from(number).ok()) {
-            return Term::from(number).cast(Kind::Usize);
-        }
-        let count = self.value(count).like(&Value::new(Term::Bool(false), rqc_values::Type::BigInt).optional(true));
-        self.hoist("count", Term::call("row_count", [count, otherwise]))
-    }
-
-    /// The positions of the rows that are kept.
-    fn kept(&mut self, order: &Order) -> (Term, Term) {
-        let (start, limit) =
-            (self.row_count(&order.offset, 0.into()), self.row_count(&order.limit, Term::path("usize::MAX")));
-        (start.clone(), if order.offset.is_some() { limit.method("saturating_add", [start]) } else { limit })
-    }
-
-    /// Makes each loop end once `enough` holds. The rows then come in order, so one thread does all the work.
-    fn stop_when(&mut self, enough: &Term) {
-        self.loops.clear();
-        // What each part would have owned is then all the one part's.
-        self.sharing = Sharing::Partitions(Vec::new());
-        for step in std::mem::take(&mut self.steps).into_iter().filter(|step| !matches!(step, Step::Stage)) {
-            let is_loop = matches!(step, Step::For { .. } | Step::Matches { .. });
-            self.steps.extend([step].into_iter().chain(is_loop.then(|| Step::Stop(enough.clone()))));
-        }
-        self.require(enough.clone().negation());
-    }
+/// The positions of the first row that is kept, and of the first after those.
+fn kept(scope: &mut Scope, Limit { count, offset }: &Limit) -> (Term, Term) {
+    let (start, count) =
+        (scope.row_count(offset.as_ref(), 0.into()), scope.row_count(count.as_ref(), Term::path("usize::MAX")));
+    (start.clone(), if offset.is_some() { count.method("saturating_add", [start]) } else { count })
 }
 
-impl Lowering {
-    pub fn order(&mut self, order: &Order, needed: &Needed, expected: f64) -> Result<Nest> {
-        let mut input = self.produce(&order.input, needed)?;
-        let columns: Vec<Column> = order.input.columns().into_iter().filter(|column| needed.contains(column)).collect();
-        let row = Row::of(&mut input, &columns);
-        let field = |column: Column| {
-            columns.iter().zip(&row.0).find(|(own, _)| **own == column).map(|(_, field)| field.clone())
-        };
-        let per = order.per.iter().copied().map(SortKey::rising);
-        let key = |SortKey { column, descending, nulls_first }| {
-            Some(SortField { field: field(column)?, descending, nulls_first })
-        };
-        let keys: Vec<SortField> = per.chain(order.keys.iter().copied()).filter_map(key).collect();
-        let mut methods = sorting(&keys);
-        methods.extend(
-            (!order.per.is_empty())
-                .then(|| Method::Same(same_fields(keys[..order.per.len()].iter().map(|key| key.field.name)))),
-        );
-        let (name, fields) = (self.record("Row", row.fields(), methods), row.pack(&input, &columns));
+/// Makes each loop of a pipeline end once its list has enough rows.
+pub fn stop_at(scope: &mut Scope, enough: &Limit) {
+    let (_, end) = kept(scope, enough);
+    scope.body.stop_when(Term::Var(SINK).method("len", []).op(Binary::AtLeast, end));
+}
 
-        let (start, end) = input.kept(order);
-        let state = if !order.per.is_empty() {
-            self.buffer(input, name, fields, Arrangement::Cut(start.op(Binary::Until, end)))
-        } else if keys.is_empty() {
-            input.stop_when(&Term::Var(SINK).method("len", []).op(Binary::AtLeast, end));
-            self.buffer(input, name, fields, Arrangement::Kept)
-        } else if order.limit.is_some() {
+pub fn sort(assembler: &mut Assembler, scope: &mut Scope, mut input: Scope, sort: &Sort, split: Option<Split>) {
+    let (columns, per) = (&sort.carried, sort.per.iter().copied().map(SortKey::rising));
+    let row = Row::of(&mut input, columns);
+    let field = |column: Column| columns.iter().position(|other| *other == column).map(|at| row.0[at].clone());
+    let key = |SortKey { column, descending, nulls_first }| {
+        Some(SortField { field: field(column)?, descending, nulls_first })
+    };
+    let keys: Vec<SortField> = per.chain(sort.keys.iter().copied()).filter_map(key).collect();
+    let mut methods = sorting(&keys);
+    if sort.method == SortMethod::EachGroup {
+        methods.push(Method::Same(same_fields(keys[..sort.per.len()].iter().map(|key| key.field.name))));
+    }
+    let (name, fields) = (assembler.record("Row", row.fields(), methods), row.pack(&input, columns));
+
+    let (start, end) = kept(&mut input, &sort.limit);
+    let list = Term::Var(match sort.method {
+        SortMethod::Full => assembler.buffer(input, name, fields, Arrangement::Sorted),
+        SortMethod::EachGroup => assembler.buffer(input, name, fields, Arrangement::Cut(start.op(Binary::Until, end))),
+        SortMethod::Arrival => {
+            input.body.unless_stopped();
+            assembler.buffer(input, name, fields, Arrangement::Kept)
+        }
+        SortMethod::Top => {
             let (record, by) =
                 (Term::Record { name, fields, whole: true }, Term::path(format!("{name}::order").leak()));
-            input.perform(Term::Var(SINK).method("offer", [Term::Var(PART), record, by]));
-            self.add(input, "ordered", State::Top { row: name, count: end })
-        } else {
-            self.buffer(input, name, fields, Arrangement::Sorted)
-        };
-        let (mut nest, list) = (Nest::new(), Term::Var(state));
-        let start = match order.offset {
-            Some(_) if order.per.is_empty() => list.clone().method("len", []).method("min", [nest.kept(order).0]),
-            _ => 0.into(),
-        };
-        let each = nest.each_row(list, start, expected);
-        // Sharing an inner loop would shuffle the rows.
-        nest.may_share = false;
-        row.unpack(&mut nest, &columns, &each);
-        Ok(nest)
-    }
+            input.body.perform(Term::Var(SINK).method("offer", [Term::Var(PART), record, by]));
+            assembler.add(input, "ordered", State::Top { row: name, count: end })
+        }
+    });
+    let start = match sort.limit.offset {
+        Some(_) if sort.per.is_empty() => list.clone().method("len", []).method("min", [kept(scope, &sort.limit).0]),
+        _ => 0.into(),
+    };
+    let each = scope.body.each_row(list, start, split);
+    row.unpack(scope, columns, &each);
 }

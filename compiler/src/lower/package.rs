@@ -1,10 +1,13 @@
 //! Packages. The candidate rows go into a list with what each adds to the sums, and the solver picks from it.
 
-use super::nest::Nest;
-use super::{Lowering, Needed};
-use crate::error::Result;
+use std::collections::BTreeSet;
+
+use super::assembler::Assembler;
+use super::row::Row;
+use super::scope::Scope;
 use crate::loops::{Binary, Term};
-use crate::plan::{Column, Combination, Expr, Linear, Package, Test};
+use crate::physical::{Package, Split};
+use crate::plan::{Column, Combination, Expr, Linear, Test};
 
 fn linear(expr: &Linear, constants: &[Term]) -> Term {
     match expr {
@@ -38,64 +41,63 @@ fn test(constraint: &Test, constants: &[Term]) -> Term {
     }
 }
 
-impl Lowering {
-    pub fn package(&mut self, package: &Package, needed: &Needed, expected: f64) -> Result<Nest> {
-        (self.program.needs_solver, self.program.takes_interrupt) = (true, true);
-        let mut nest = Nest::new();
-        let constants = self.constants(&mut nest, package)?;
-        let measured = package.sums.iter().map(|(column, _)| column).chain(&package.labels);
-        let shown: Vec<Column> = package.input.columns().into_iter().filter(|own| needed.contains(own)).collect();
-        let columns: Vec<Column> = shown.iter().chain(measured).copied().collect::<Needed>().into_iter().collect();
-        let (list, row) = self.list(&package.input, &columns)?;
-        let field = |column: &Column| &row.0[columns.partition_point(|other| other < column)];
-        let read = |nest: &mut Nest, column| field(column).form.value(nest, Term::Var("row").field(field(column).name));
+/// `bounds` is the pipeline of the one row that the constants use, if they use any.
+pub fn package(
+    assembler: &mut Assembler,
+    scope: &mut Scope,
+    input: Scope,
+    bounds: Option<Scope>,
+    node: &Package,
+    split: Option<Split>,
+) {
+    let Package { package, shown } = node;
+    (assembler.program.needs_solver, assembler.program.takes_interrupt) = (true, true);
+    let computed: Vec<Column> = package.constants.iter().filter_map(Expr::as_column).collect();
+    let constants = constants(scope, &package.constants, bounds.map(|bounds| assembler.list(bounds, &computed)));
+    let measured = package.sums.iter().map(|(column, _)| column).chain(&package.labels);
+    let columns: Vec<Column> = shown.iter().chain(measured).copied().collect::<BTreeSet<_>>().into_iter().collect();
+    let (list, row) = assembler.list(input, &columns);
+    let field = |column: &Column| &row.0[columns.partition_point(|other| other < column)];
+    let read = |scope: &mut Scope, column| field(column).form.value(scope, Term::Var("row").field(field(column).name));
 
-        let mut problem = Term::call("rqc_solver::Problem::new", [list.clone().method("len", [])]);
-        for (column, span) in &package.sums {
-            let share = Term::closure("row", read(&mut nest, column).or(Term::float(0.0)));
-            problem = problem.method(
-                "column",
-                [Term::Text(span.on_one_line()), Term::call("shares", [list.clone().borrowed(), share])],
-            );
-        }
-        for column in &package.labels {
-            let label = Term::closure("row", read(&mut nest, column).option());
-            problem = problem.method("labels", [Term::call("labels_of", [list.clone().borrowed(), label])]);
-        }
-        for (constraint, span) in &package.constraints {
-            problem = problem.method("require", [Term::Text(span.on_one_line()), test(constraint, &constants)]);
-        }
-        if let Some((objective, is_maximised)) = &package.objective {
-            problem =
-                problem.method(if *is_maximised { "maximize" } else { "minimize" }, [linear(objective, &constants)]);
-        }
-        for (name, at) in &package.settings {
-            problem = problem.method(name, [constants[*at].clone()]);
-        }
-        let solved = problem.method("solve", [Term::call("threads", []), Term::call("kept_folder", [])]);
-        let chosen = nest.hoist("package", Term::call("chosen", [solved, Term::Text(package.span.describe())]));
-        let choice = nest.each_row(chosen, 0.into(), expected);
-        nest.may_share = false;
-        nest.each("copy", Term::from(0).op(Binary::Until, choice.clone().field("copies")), false);
-        let record = list.at(choice.field("row"));
-        for column in &shown {
-            field(column).form.unpack(&mut nest, *column, record.clone().field(field(column).name));
-        }
-        Ok(nest)
+    let mut problem = Term::call("rqc_solver::Problem::new", [list.clone().method("len", [])]);
+    for (column, span) in &package.sums {
+        let share = Term::closure("row", read(scope, column).or(Term::float(0.0)));
+        problem = problem
+            .method("column", [Term::Text(span.on_one_line()), Term::call("shares", [list.clone().borrowed(), share])]);
     }
+    for column in &package.labels {
+        let label = Term::closure("row", read(scope, column).option());
+        problem = problem.method("labels", [Term::call("labels_of", [list.clone().borrowed(), label])]);
+    }
+    for (constraint, span) in &package.constraints {
+        problem = problem.method("require", [Term::Text(span.on_one_line()), test(constraint, &constants)]);
+    }
+    if let Some((objective, is_maximised)) = &package.objective {
+        problem = problem.method(if *is_maximised { "maximize" } else { "minimize" }, [linear(objective, &constants)]);
+    }
+    for (name, at) in &package.settings {
+        problem = problem.method(name, [constants[*at].clone()]);
+    }
+    let solved = problem.method("solve", [Term::call("threads", []), Term::call("kept_folder", [])]);
+    let chosen = scope.body.hoist("package", Term::call("chosen", [solved, Term::Text(package.span.describe())]));
+    let choice = scope.body.each_row(chosen, 0.into(), split);
+    scope.body.each("copy", Term::from(0).op(Binary::Until, choice.clone().field("copies")), false);
+    let record = list.at(choice.field("row"));
+    for column in shown {
+        field(column).form.unpack(scope, *column, record.clone().field(field(column).name));
+    }
+}
 
-    /// Terms that need no row. NULL is NaN, or an empty text.
-    fn constants(&mut self, nest: &mut Nest, package: &Package) -> Result<Vec<Term>> {
-        let columns: Vec<Column> = package.constants.iter().filter_map(|constant| constant.as_column()).collect();
-        let listed = if columns.is_empty() { None } else { Some(self.list(&package.bounds, &columns)?) };
-        let mut fields = listed.iter().flat_map(|(list, row)| row.0.iter().map(move |field| (list, field)));
-        let term = |constant: &Expr| {
-            let value = match constant.as_column().and_then(|_| fields.next()) {
-                Some((list, field)) => field.form.value(nest, list.clone().at(0.into()).field(field.name)),
-                None => nest.value(constant),
-            };
-            value.or(if constant.ty.is_numeric() { Term::path("f64::NAN") } else { Term::Text(String::new()) })
+/// Terms that need no row. NULL is NaN, or an empty text.
+fn constants(scope: &mut Scope, constants: &[Expr], listed: Option<(Term, Row)>) -> Vec<Term> {
+    let mut fields = listed.iter().flat_map(|(list, row)| row.0.iter().map(move |field| (list, field)));
+    let term = |constant: &Expr| {
+        let value = match constant.as_column().and_then(|_| fields.next()) {
+            Some((list, field)) => field.form.value(scope, list.clone().at(0.into()).field(field.name)),
+            None => scope.value(constant),
         };
-        Ok(package.constants.iter().map(term).collect())
-    }
+        value.or(if constant.ty.is_numeric() { Term::path("f64::NAN") } else { Term::Text(String::new()) })
+    };
+    constants.iter().map(term).collect()
 }

@@ -1,94 +1,67 @@
 //! Recursive queries. The pipelines of the step that read the latest rows run in each round; the others run once.
 
-use super::nest::{Nest, Slot};
+use super::assembler::Assembler;
 use super::row::{Field, Form, Row, identity};
-use super::value::Value;
-use super::{Lowering, Needed};
-use crate::error::{Error, Result};
+use super::scope::Scope;
 use crate::loops::{Arrangement, Name, Rounds, State, Term};
-use crate::plan::{Column, Latest, Recursion};
+use crate::physical::{Recursion, Split};
+use crate::plan::Column;
 
-/// Where a recursion that is being lowered has its latest rows.
+/// A recursion whose step is being lowered.
 pub struct Open {
-    mark: Column,
-    state: Name,
+    pub mark: Column,
+    record: Name,
     row: Row,
+    /// The state of the latest rows, and the number of pipelines before those of the step.
+    latest: Name,
+    first: usize,
 }
 
-/// A form that holds `slot` too, unless `form` does. Bounds jump to those of the type, so that widening ends.
-fn widened(form: &Form, slot: Slot, column: Column) -> Option<Form> {
-    let own = form.slot();
-    let wider = match Form::of_all(&[own.clone(), slot]) {
-        Form::Plain(value) if value.bounds != own.value.bounds => {
-            Form::Plain(Value::new(0.into(), column.ty).common(&value))
-        }
-        other => other,
-    };
-    let facts = |slot: Slot| (slot.code.is_some(), slot.value.nullable, slot.value.bounds, slot.value.kind);
-    (facts(wider.slot()) != facts(own)).then_some(wider)
-}
-
-impl Lowering {
-    pub fn latest(&mut self, latest: &Latest) -> Result<Nest> {
-        let open = self.recursions.iter().rfind(|open| open.mark == latest.mark);
-        let Open { state, row, .. } =
-            open.ok_or_else(|| Error::bug("the latest rows are read outside their recursion"))?;
-        let mut nest = Nest::new();
-        let each = nest.each_row(Term::Var(state), 0.into(), latest.expected);
-        row.unpack(&mut nest, &latest.columns, &each);
-        Ok(nest)
+impl Open {
+    pub fn new(assembler: &mut Assembler, seed: &mut Scope, Recursion { recursion, row }: &Recursion) -> Open {
+        let field = |(column, chosen): (&Column, _)| Field {
+            name: seed.body.name(column.name),
+            form: Form::chosen(chosen, *column),
+        };
+        let row = Row(recursion.inputs[0].iter().zip(row).map(field).collect());
+        let record =
+            assembler.record("Row", row.fields(), if recursion.is_distinct { identity(&row) } else { Vec::new() });
+        let latest = assembler.add(Scope::default(), "latest", State::Latest { row: record });
+        Open { mark: recursion.mark, record, row, latest, first: assembler.program.pipelines.len() }
     }
 
-    pub fn recursion(&mut self, recursion: &Recursion, expected: f64) -> Result<Nest> {
-        let Recursion { inputs, columns, is_distinct, enough, span, .. } = recursion;
-        let mut seed = self.produce(&recursion.seed, &inputs[0].iter().copied().collect())?;
-        let (record, mut row) = (self.record_name("Row"), Row::of(&mut seed, &inputs[0]));
-        let latest = self.add(Nest::new(), "latest", State::Latest { row: record });
-        let first = self.program.pipelines.len();
-        let step = self.step(recursion, latest, &mut row)?;
-        self.define_row(record, row.fields(), if *is_distinct { identity(&row) } else { Vec::new() });
-        let fields = [row.pack(&step, &inputs[1]), row.pack(&seed, &inputs[0])];
-        let mut buffers =
-            [step, seed].into_iter().zip(fields).map(|(nest, own)| self.buffer(nest, record, own, Arrangement::Kept));
-        let (next, seed) = (buffers.next().unwrap_or_default(), buffers.next().unwrap_or_default());
+    /// Loops over the rows that the round before added.
+    pub fn read_latest(&self, scope: &mut Scope, columns: &[Column], split: Option<Split>) {
+        let each = scope.body.each_row(Term::Var(self.latest), 0.into(), split);
+        self.row.unpack(scope, columns, &each);
+    }
 
-        let (mut body, mut reads) = (Vec::new(), vec![seed]);
-        for own in self.program.pipelines[first..].iter().filter(|own| !self.program.is_repeated(own.name)) {
-            if own.name == next || body.iter().chain([&latest]).any(|name| own.uses(name)) {
-                let earlier = self.program.pipelines.iter().map(|other| other.name).filter(|name| own.uses(name));
+    /// Ends the seed and the step, and loops over the rows of all rounds.
+    pub fn close(
+        self,
+        assembler: &mut Assembler,
+        scope: &mut Scope,
+        [seed, step]: [Scope; 2],
+        node: &Recursion,
+        split: Option<Split>,
+    ) {
+        let (Open { record, row, latest, first, .. }, recursion) = (self, &node.recursion);
+        let [next, seed] = [(step, &recursion.inputs[1]), (seed, &recursion.inputs[0])].map(|(input, columns)| {
+            let fields = row.pack(&input, columns);
+            assembler.buffer(input, record, fields, Arrangement::Kept)
+        });
+        let (program, mut body, mut reads) = (&assembler.program, Vec::new(), vec![seed]);
+        for pipeline in program.pipelines[first..].iter().filter(|pipeline| !program.is_repeated(pipeline.name)) {
+            if pipeline.name == next || body.iter().chain([&latest]).any(|name| pipeline.uses(name)) {
+                let earlier = program.pipelines.iter().map(|other| other.name).filter(|name| pipeline.uses(name));
                 reads.extend(earlier.filter(|name| *name != latest && !body.contains(name)));
-                body.push(own.name);
+                body.push(pipeline.name);
             }
         }
-        let (is_distinct, enough, place) = (*is_distinct, *enough, span.describe());
+        let (is_distinct, enough, place) = (recursion.is_distinct, recursion.enough, recursion.span.describe());
         let rounds = Rounds { row: record, seed, latest, body, next, reads, is_distinct, enough, place };
-        let (all, mut nest) = (self.add(Nest::new(), "recursion", State::Rounds(rounds)), Nest::new());
-        let each = nest.each_row(Term::Var(all), 0.into(), expected);
-        row.unpack(&mut nest, columns, &each);
-        Ok(nest)
-    }
-
-    /// The step reads rows of the form that it writes, so it is lowered again until `row` holds all that it gives.
-    fn step(&mut self, recursion: &Recursion, state: Name, row: &mut Row) -> Result<Nest> {
-        let needed: Needed = recursion.inputs[1].iter().copied().collect();
-        let before = (self.program.pipelines.len(), self.program.records.len(), self.records, self.kept.len());
-        loop {
-            self.recursions.push(Open { mark: recursion.mark, state, row: row.clone() });
-            let step = self.produce(&recursion.step, &needed)?;
-            self.recursions.pop();
-            self.kept.truncate(before.3);
-            let mut is_settled = true;
-            for (Field { form, .. }, column) in row.0.iter_mut().zip(&recursion.inputs[1]) {
-                if let Some(wider) = widened(form, step.slot(*column), *column) {
-                    (*form, is_settled) = (wider, false);
-                }
-            }
-            if is_settled {
-                return Ok(step);
-            }
-            self.program.pipelines.truncate(before.0);
-            self.program.records.truncate(before.1);
-            self.records = before.2;
-        }
+        let all = assembler.add(Scope::default(), "recursion", State::Rounds(rounds));
+        let each = scope.body.each_row(Term::Var(all), 0.into(), split);
+        row.unpack(scope, &recursion.columns, &each);
     }
 }

@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use super::coding::{Code, Coding};
-use super::nest::{Nest, Slot};
+use super::code::Code;
+use super::scope::{Scope, Slot};
 use super::value::{Value, none};
 use crate::loops::{Binary, Kind, Method, Name, OTHER, THIS, Term};
+use crate::physical::{Coding, Representation};
 use crate::plan::{Column, hull};
 
 #[derive(Clone)]
@@ -38,22 +39,14 @@ impl Form {
     /// The same with room for NULL, and NULL in it.
     pub fn with_null(self) -> (Form, Term) {
         match self {
-            Form::Coded(coding) => {
-                (Form::Coded(Coding { nullable: true, ..(*coding).clone() }.into()), coding.codes().into())
-            }
+            Form::Coded(coding) => (Form::Coded(coding.with_nulls(true)), coding.codes().into()),
             Form::Plain(value) => (Form::Plain(value.clone().optional(true)), none(&value.kind)),
         }
     }
 
-    /// A slot of this form. Its terms stand for nothing.
-    pub fn slot(&self) -> Slot {
-        match self {
-            Form::Coded(coding) => {
-                let value = Value::bounded(0.into(), coding.ty, coding.bounds).optional(coding.nullable);
-                Slot { value, code: Some(Code::new(0.into(), coding.clone())), member: None }
-            }
-            Form::Plain(value) => value.clone().into(),
-        }
+    pub fn chosen(Representation { coding, bounds, nullable }: &Representation, column: Column) -> Form {
+        let plain = || Form::Plain(Value::bounded(0.into(), column.ty, *bounds).optional(*nullable));
+        coding.clone().map_or_else(plain, Form::Coded)
     }
 
     pub fn kind(&self) -> Kind {
@@ -66,23 +59,27 @@ impl Form {
     pub fn pack(&self, slot: Slot) -> Term {
         match (self, slot.code) {
             (Form::Coded(_), Some(code)) => code.wide(),
+            // The planner may know that a value is never NULL, where its term does not show it.
+            (Form::Plain(form), _) if slot.value.nullable && !form.nullable => {
+                slot.value.to(&form.kind).method("unwrap_or_default", [])
+            }
             (Form::Plain(form), _) => slot.value.like(form),
             (Form::Coded(_), None) => slot.value.term,
         }
     }
 
     /// The value that a term of this form stands for.
-    pub fn value(&self, nest: &mut Nest, term: Term) -> Value {
+    pub fn value(&self, scope: &mut Scope, term: Term) -> Value {
         match self {
-            Form::Coded(coding) => nest.decode(&Code::new(term, coding.clone())),
+            Form::Coded(coding) => Code::new(term, coding.clone()).decode(&mut scope.body),
             Form::Plain(value) => value.with(term),
         }
     }
 
-    pub fn unpack(&self, nest: &mut Nest, column: Column, term: Term) {
+    pub fn unpack(&self, scope: &mut Scope, column: Column, term: Term) {
         match self {
-            Form::Coded(coding) => nest.set_code(column, Code::new(term, coding.clone())),
-            Form::Plain(value) => nest.set_value(column, value.with(term)),
+            Form::Coded(coding) => scope.set_code(column, Code::new(term, coding.clone())),
+            Form::Plain(value) => scope.set_value(column, value.with(term)),
         }
     }
 }
@@ -98,24 +95,33 @@ pub struct Field {
 pub struct Row(pub Vec<Field>);
 
 impl Row {
-    pub fn of(nest: &mut Nest, columns: &[Column]) -> Row {
+    pub fn of(scope: &mut Scope, columns: &[Column]) -> Row {
         Row(columns
             .iter()
-            .map(|column| Field { name: nest.name(column.name), form: Form::of(&nest.slot(*column)) })
+            .map(|column| Field { name: scope.body.name(column.name), form: Form::of(&scope.slot(*column)) })
             .collect())
+    }
+
+    /// The row that holds any of `rows`, which have a slot for each column.
+    pub fn of_all(scope: &mut Scope, columns: &[Column], rows: &[Vec<Slot>]) -> Row {
+        let field = |(at, column): (usize, &Column)| {
+            let slots: Vec<Slot> = rows.iter().map(|row| row[at].clone()).collect();
+            Field { name: scope.body.name(column.name), form: Form::of_all(&slots) }
+        };
+        Row(columns.iter().enumerate().map(field).collect())
     }
 
     pub fn fields(&self) -> Vec<(Name, Kind)> {
         self.0.iter().map(|field| (field.name, field.form.kind())).collect()
     }
 
-    pub fn pack(&self, nest: &Nest, columns: &[Column]) -> Vec<(Name, Term)> {
-        self.0.iter().zip(columns).map(|(field, column)| (field.name, field.form.pack(nest.slot(*column)))).collect()
+    pub fn pack(&self, scope: &Scope, columns: &[Column]) -> Vec<(Name, Term)> {
+        self.0.iter().zip(columns).map(|(field, column)| (field.name, field.form.pack(scope.slot(*column)))).collect()
     }
 
-    pub fn unpack(&self, nest: &mut Nest, columns: &[Column], record: &Term) {
+    pub fn unpack(&self, scope: &mut Scope, columns: &[Column], record: &Term) {
         for (field, column) in self.0.iter().zip(columns) {
-            field.form.unpack(nest, *column, record.clone().field(field.name));
+            field.form.unpack(scope, *column, record.clone().field(field.name));
         }
     }
 }

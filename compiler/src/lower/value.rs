@@ -4,6 +4,7 @@ use rqc_values::Type;
 
 use crate::loops::{Kind, Name, Term};
 use crate::plan::{Bounds, is_within};
+use crate::source::Span;
 
 pub const I64: Bounds = (i64::MIN as i128, i64::MAX as i128);
 pub const I128: Bounds = (i128::MIN, i128::MAX);
@@ -37,6 +38,20 @@ pub fn wider(a: &Kind, b: &Kind) -> Kind {
 
 pub fn none(kind: &Kind) -> Term {
     Term::Path("None", vec![kind.clone()])
+}
+
+pub fn or_fail(term: Term, span: Span) -> Term {
+    term.method("or_fail", [Term::Text(span.describe())])
+}
+
+/// The value of type `ty` in a dynamic one that is not NULL.
+pub fn from_dynamic(term: Term, ty: Type) -> Value {
+    Value::new(Term::generic("held", kind_of(ty, None), [term]).method("unwrap_or_default", []), ty)
+}
+
+/// The same for an `Option` of a dynamic value, which may be NULL.
+pub fn from_optional_dynamic(term: Term, ty: Type) -> Value {
+    Value::new(term.method("and_then", [Term::Path("held", vec![kind_of(ty, None)])]), ty).optional(true)
 }
 
 impl Value {

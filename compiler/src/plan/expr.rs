@@ -95,6 +95,8 @@ pub enum Op {
     Native(&'static Native),
     /// Its operand, which lies within one column group and is worth computing once per distinct tuple.
     PerTuple,
+    /// Its operand, a test of one column that is worth making once per code. Only a physical plan has it.
+    PerCode,
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -33,14 +33,19 @@ pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Round
 pub use native::Native;
 pub use online::{Estimate, Online, Walk};
 pub use package::{Combination, Linear, Package, Test};
+pub use print::{clause, list};
 pub use range::Range;
 pub use reach::{End, Hop, Lengths, Reach};
 pub use recursion::{Latest, Recursion};
 use rqc_store::{FileId, IndexKey, Table};
+use rqc_values::Type;
 pub use walk::Renaming;
 pub use window::{Edge, Exclusion, Frame, Sorting, Unit, Way, Window, WindowCall, WindowFunction};
 
 use crate::source::Span;
+
+/// The columns that are used above a node.
+pub type Needed = BTreeSet<Column>;
 
 /// A plan and the columns of its result.
 #[derive(Clone)]
@@ -194,8 +199,8 @@ pub enum JoinKind {
 
 /// The groups of several sets of keys, from one pass. A key that a group's set lacks has no meaning there.
 #[derive(Clone)]
-pub struct Sets {
-    pub input: Plan,
+pub struct Sets<Input = Plan> {
+    pub input: Input,
     pub sets: Vec<Vec<Column>>,
     /// The position of the group's set.
     pub which: Column,
@@ -263,7 +268,7 @@ impl JoinKind {
     }
 }
 
-impl Sets {
+impl<Input> Sets<Input> {
     pub fn keys(&self) -> Vec<Column> {
         self.sets.iter().flatten().copied().collect::<BTreeSet<_>>().into_iter().collect()
     }
@@ -339,6 +344,11 @@ impl Tuples {
 impl Aggregate {
     pub fn new(reducer: Reducer, args: Vec<Expr>, span: Span) -> Aggregate {
         Aggregate { reducer, args, filter: None, span }
+    }
+
+    /// Whether merging groups in another order could change a result of this type.
+    pub fn merges_in_order(&self, ty: Type) -> bool {
+        matches!(self.reducer, Reducer::Library(_)) || matches!(ty, Type::Double | Type::Interval | Type::List(_))
     }
 
     pub fn counts_rows(&self) -> bool {

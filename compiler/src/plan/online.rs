@@ -8,9 +8,9 @@ use crate::source::Span;
 
 /// A row for each group that a walk meets. With no keys it gives one row, even if none succeeds.
 #[derive(Clone)]
-pub struct Online {
+pub struct Online<Input = Plan> {
     /// They all give the same rows. There is one until they are planned, and each then starts from [`Plan::Start`].
-    pub walks: Vec<Walk>,
+    pub walks: Vec<Walk<Input>>,
     pub keys: Vec<Column>,
     pub estimates: Vec<Estimate>,
     /// The fields of the runtime's `Target` that the query gives, each a constant.
@@ -21,8 +21,8 @@ pub struct Online {
 }
 
 #[derive(Clone)]
-pub struct Walk {
-    pub plan: Plan,
+pub struct Walk<Input = Plan> {
+    pub plan: Input,
     /// The keys, and then a number for each estimate, which is NULL in the rows that it skips.
     pub columns: Vec<Column>,
     /// Of one walk, in rough nanoseconds.

@@ -5,10 +5,10 @@ use crate::source::Span;
 
 /// The input's rows that make the best package, in the order in which they arrive, each as often as it is chosen.
 #[derive(Clone)]
-pub struct Package {
-    pub input: Plan,
+pub struct Package<Input = Plan, Bounds = Plan> {
+    pub input: Input,
     /// One row, with the columns that `constants` use.
-    pub bounds: Plan,
+    pub bounds: Bounds,
     /// Each is a literal or a column of `bounds`.
     pub constants: Vec<Expr>,
     /// What a row adds to each sum: a DOUBLE that is never NULL. Each comes with the sum as the query spells it.

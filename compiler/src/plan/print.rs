@@ -6,13 +6,16 @@ use std::rc::Rc;
 use rqc_values::{Type, Value};
 
 use super::{Aggregate, Column, Expr, ExprKind, JoinKind, Op, Plan, Query, Reducer, Rounding, Scan, SortKey};
-use super::{Compare, Edge, Exclusion, Frame, Goal, Trends, Unit, Way, WindowCall, WindowFunction};
+use super::{
+    Compare, Edge, Exclusion, Frame, Goal, Online, Package, Reach, Recursion, Trends, Unit, Way, WindowCall,
+    WindowFunction,
+};
 
-fn list<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
+pub fn list<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
-fn clause(word: &str, text: String) -> String {
+pub fn clause(word: &str, text: String) -> String {
     if text.is_empty() { text } else { format!(" {word} {text}") }
 }
 
@@ -53,6 +56,7 @@ impl Display for Expr {
             Op::Least => ("least", false),
             Op::Cast(_) | Op::TryCast => return write!(f, "{:#}::{}", args[0], self.ty),
             Op::Now => ("now", false),
+            Op::PerCode => ("per_code", false),
             Op::PerTuple => ("per_tuple", false),
             Op::List => ("list_value", false),
             Op::Function(kernel, _) => (kernel.0.names[0], false),
@@ -143,9 +147,9 @@ impl Display for Scan {
     }
 }
 
-impl Display for Compare {
+impl<Input> Display for Compare<Input> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let side = |side: &Trends| {
+        let side = |side: &Trends<Input>| {
             format!("{} by {}{}", side.measure, list(&side.points, ", "), clause("per", list(&side.keys, ", ")))
         };
         let other = self.sides.get(1).map_or("each other".into(), side);
@@ -154,6 +158,37 @@ impl Display for Compare {
         let Some(Goal { count, descending, is_mean }) = &self.goal else { return Ok(()) };
         let per_point = if *is_mean { " per point" } else { "" };
         write!(f, " for the {} {count}{per_point}", if *descending { "highest" } else { "lowest" })
+    }
+}
+
+impl<Input, Bounds> Display for Package<Input, Bounds> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let constraints = self.constraints.iter().map(|(_, span)| span.on_one_line());
+        let sums = self.sums.iter().map(|(column, _)| column).chain(&self.labels);
+        write!(f, "package{}{}", clause("over", list(sums, ", ")), clause("such that", list(constraints, " AND ")))
+    }
+}
+
+impl<Input> Display for Reach<Input> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let [from, to] = self.ends.each_ref().map(|end| list(&end.made, ", "));
+        let (from, least) = (if from.is_empty() { "any" } else { &from }, self.lengths.least);
+        let most = self.lengths.most.map_or("or more".into(), |most| format!("to {most}"));
+        write!(f, "reach from {from} to {to} in {least} {most} steps")
+    }
+}
+
+impl<Input> Display for Recursion<Input> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let (kind, enough) = (if self.is_distinct { "distinct" } else { "all" }, list(self.enough, ""));
+        write!(f, "recursion {}: {kind} {}{}", self.mark, list(&self.columns, ", "), clause("up to", enough))
+    }
+}
+
+impl<Input> Display for Online<Input> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let titles = list(self.estimates.iter().map(|estimate| &estimate.title), ", ");
+        write!(f, "estimate {titles}{} by the best of these walks", clause("per", list(&self.keys, ", ")))
     }
 }
 
@@ -234,30 +269,10 @@ fn describe(plan: &Plan, shared: &[&Rc<Query>]) -> String {
             )
         }
         Plan::Compare(compare) => compare.to_string(),
-        Plan::Package(package) => {
-            let constraints = package.constraints.iter().map(|(_, span)| span.on_one_line());
-            let sums = package.sums.iter().map(|(column, _)| column).chain(&package.labels);
-            format!("package{}{}", clause("over", list(sums, ", ")), clause("such that", list(constraints, " AND ")))
-        }
-        Plan::Reach(reach) => {
-            let [from, to] = reach.ends.each_ref().map(|end| list(&end.made, ", "));
-            let (from, least) = (if from.is_empty() { "any" } else { &from }, reach.lengths.least);
-            let most = reach.lengths.most.map_or("or more".into(), |most| format!("to {most}"));
-            format!("reach from {from} to {to} in {least} {most} steps")
-        }
-        Plan::Recursion(recursion) => {
-            let (kind, enough) = (if recursion.is_distinct { "distinct" } else { "all" }, list(recursion.enough, ""));
-            format!(
-                "recursion {}: {kind} {}{}",
-                recursion.mark,
-                list(&recursion.columns, ", "),
-                clause("up to", enough)
-            )
-        }
-        Plan::Online(online) => {
-            let titles = list(online.estimates.iter().map(|own| &own.title), ", ");
-            format!("estimate {titles}{} by the best of these walks", clause("per", list(&online.keys, ", ")))
-        }
+        Plan::Package(package) => package.to_string(),
+        Plan::Reach(reach) => reach.to_string(),
+        Plan::Recursion(recursion) => recursion.to_string(),
+        Plan::Online(online) => online.to_string(),
         Plan::Start => "start of a walk".into(),
         Plan::Latest(latest) => format!("latest of {}", latest.mark),
         Plan::Numbered { column, .. } => format!("number into {column}"),

@@ -9,19 +9,19 @@ const LIKELY_STEPS: u32 = 8;
 
 /// Each pair of a vertex of the first end and one of the second, once, if a walk of an allowed length joins them.
 #[derive(Clone)]
-pub struct Reach {
+pub struct Reach<Input = Plan> {
     /// The search starts from the first.
-    pub ends: [End; 2],
-    pub edges: Plan,
+    pub ends: [End<Input>; 2],
+    pub edges: Input,
     pub lengths: Lengths,
     /// What an edge is, while that can be said in terms of tables and the ends are all their vertices.
     pub hop: Option<Hop>,
 }
 
 #[derive(Clone)]
-pub struct End {
+pub struct End<Input = Plan> {
     /// The vertices that may stand here. It may repeat them.
-    pub plan: Plan,
+    pub plan: Input,
     pub keys: Vec<Column>,
     /// The keys in the result. An end with none need only exist, and makes no row of its own.
     pub made: Vec<Column>,

@@ -5,9 +5,9 @@ use crate::source::Span;
 
 /// The rows of `seed`, and those that `step` gives round after round, until a round adds none.
 #[derive(Clone)]
-pub struct Recursion {
-    pub seed: Plan,
-    pub step: Plan,
+pub struct Recursion<Input = Plan> {
+    pub seed: Input,
+    pub step: Input,
     /// The columns of the seed and of the step, each in the order of `columns`.
     pub inputs: [Vec<Column>; 2],
     pub columns: Vec<Column>,

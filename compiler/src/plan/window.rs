@@ -5,8 +5,8 @@ use crate::source::Span;
 
 /// Gives each input row once, with a column per call.
 #[derive(Clone)]
-pub struct Window {
-    pub input: Plan,
+pub struct Window<Input = Plan> {
+    pub input: Input,
     pub partition: Vec<Column>,
     pub order: Vec<SortKey>,
     pub way: Way,

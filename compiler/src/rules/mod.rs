@@ -26,6 +26,7 @@ use rqc_store::IndexKey;
 
 use crate::error::{Error, Result};
 use crate::plan::{Plan, Query, Relation};
+use crate::tuning::Tuning;
 
 /// The rules that `--disable-rule` can switch off.
 pub const NAMES: [&str; 26] = [
@@ -57,13 +58,16 @@ pub const NAMES: [&str; 26] = [
     "per_tuple",
 ];
 
-/// The rules that are switched off.
+/// The rules that are switched off, and the thresholds of the others.
 #[derive(Clone, Copy)]
-struct Switches<'a>(&'a [String]);
+pub struct Switches<'a> {
+    pub disabled: &'a [String],
+    pub tuning: &'a Tuning,
+}
 
 impl Switches<'_> {
     fn allow(self, rule: &str) -> bool {
-        !self.0.iter().any(|name| name == rule)
+        !self.disabled.iter().any(|name| name == rule)
     }
 }
 
@@ -81,7 +85,7 @@ const DROP_SORTS: Rule = ("drop_sorts", |query, _| drop_sorts::apply(&mut query.
 /// These leave no join whose right side depends on its left.
 const NORMALISING: [Rule; 7] = [
     SIMPLIFY,
-    ("regroup_sums", |query, _| groups::regroup_sums::apply(&mut query.plan)),
+    ("regroup_sums", |query, switches| groups::regroup_sums::apply(&mut query.plan, switches.tuning)),
     (NUMBER_TABLES, |query, switches| delay_sorts::apply(query, switches.allow("delay_sorts"))),
     ("factor_disjunctions", |query, _| factor_disjunctions::apply(&mut query.plan)),
     PUSH,
@@ -120,7 +124,7 @@ const PLANNING: [Rule; 13] = [
     ("known_order", known_order::apply),
     ("stream_windows", |query, _| stream_windows::apply(&mut query.plan)),
     ("prune_pairs", |query, _| prune_pairs::apply(&mut query.plan)),
-    ("per_tuple", |query, _| groups::per_tuple::apply(&mut query.plan)),
+    ("per_tuple", |query, switches| groups::per_tuple::apply(&mut query.plan, switches.tuning)),
 ];
 
 struct Rewriter<'a> {
@@ -173,8 +177,8 @@ impl Rewriter<'_> {
 }
 
 /// `fired` gains the name of each rule that changes the plan.
-pub fn rewrite(mut query: Query, disabled: &[String], fired: Option<&mut Vec<&'static str>>) -> Result<Query> {
-    let mut rewriter = Rewriter { switches: Switches(disabled), shared: Vec::new(), fired };
+pub fn rewrite(mut query: Query, switches: Switches, fired: Option<&mut Vec<&'static str>>) -> Result<Query> {
+    let mut rewriter = Rewriter { switches, shared: Vec::new(), fired };
     query.check_expressions()?;
     rewriter.run(&mut query, &[INLINE])?;
     query = rewriter.rewrite(query)?;

@@ -4,10 +4,12 @@ use std::process::Stdio;
 
 use super::programs::lower;
 use super::{Purpose, Session};
+use crate::choose::choose;
 use crate::emit;
 use crate::error::{Error, Result};
 use crate::plan::Query;
 use crate::source::printable;
+use crate::tuning::Tuning;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Stage {
@@ -15,6 +17,8 @@ pub enum Stage {
     Rules,
     /// The relational plan, after its rewrites
     Plan,
+    /// How it runs: each choice of a method, a state and a division between threads
+    Physical,
     /// The pipelines and their state
     Loops,
     /// The generated program
@@ -29,6 +33,7 @@ impl Session<'_> {
         let mut text = match stage {
             Stage::Rules => format!("rules: {}\n", self.fired.join(", ")),
             Stage::Plan => printable(&queries[0].to_string()),
+            Stage::Physical => printable(&choose(&queries[0], &Tuning::from_environment()?)?.to_string()),
             Stage::Loops => printable(&lower(&queries)?.to_string()),
             Stage::Rust => emit::source(emit::emit(&lower(&queries)?))?,
         };

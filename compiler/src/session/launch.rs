@@ -86,7 +86,15 @@ impl Session<'_> {
         let database = self.databases.only_main().filter(|_| is_plain && !settings.no_cache)?;
         let types: Vec<_> = settings.parameters.iter().map(|(name, text)| (name, parameter_type(text))).collect();
         let compiler = (Stamp::of(&std::env::current_exe().ok()?)?, self.driver().fingerprint()?);
-        Some(key((compiler, &source.text, source.is_aquery(), database, types, &settings.disabled_rules)))
+        Some(key((
+            compiler,
+            &source.text,
+            source.is_aquery(),
+            database,
+            types,
+            &settings.disabled_rules,
+            std::env::var_os(crate::tuning::VARIABLE),
+        )))
     }
 
     pub(super) fn remember(&self, name: &str, launch: &Launch) {

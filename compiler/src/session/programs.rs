@@ -12,14 +12,18 @@ use crate::driver::{self, Invocation, Temporary};
 use crate::error::{Error, Result};
 use crate::loops::Program;
 use crate::plan::Query;
+use crate::rules::Switches;
 use crate::syntax::ast;
-use crate::{lower, rules};
+use crate::tuning::Tuning;
+use crate::{choose, lower, rules};
 
 /// A new index may change a plan so that it wants another, but not for ever.
 const MOST_ROUNDS: usize = 8;
 
 pub fn lower(queries: &[Query]) -> Result<Program> {
-    let program = lower::lower(queries)?;
+    let tuning = Tuning::from_environment()?;
+    let chosen = queries.iter().map(|query| choose::choose(query, &tuning)).collect::<Result<Vec<_>>>()?;
+    let program = lower::lower(&chosen)?;
     program.verify().map_err(Error::bug)?;
     Ok(program)
 }
@@ -55,7 +59,11 @@ impl Session<'_> {
             parameters::check(&bound, self.context)?;
             self.fired.clear();
             let fired = matches!(purpose, Purpose::Explain { stage: Stage::Rules, .. }).then_some(&mut self.fired);
-            let query = rules::rewrite(bound, &settings.disabled_rules, fired)?;
+            let query = rules::rewrite(
+                bound,
+                Switches { disabled: &settings.disabled_rules, tuning: &Tuning::from_environment()? },
+                fired,
+            )?;
             let missing = rules::missing_indexes(&query);
             if missing.is_empty() || purpose == Purpose::Check {
                 return Ok(query);

@@ -5,23 +5,22 @@
 use rqc_values::Type;
 
 use crate::loops::{Binary, Kind, Method, Name, SINK, State, Term};
-use crate::lower::nest::Nest;
+use crate::lower::assembler::Assembler;
+use crate::lower::builder::share;
 use crate::lower::order::{SortField, sorting};
 use crate::lower::row::{Field, Form, Row, hash, same_fields};
-use crate::lower::share::Sharing;
+use crate::lower::scope::Scope;
 use crate::lower::value::Value;
-use crate::lower::{Lowering, Needed};
-use crate::plan::{Column, Edge, Expr, Reducer, SortKey, Unit, Way, Window, WindowCall, WindowFunction};
+use crate::physical::{Split, Window};
+use crate::plan::{Edge, Expr, Reducer, SortKey, Unit, Way, WindowCall, WindowFunction};
 
 /// What the closures that are given to kernels call their row.
 pub const ROW: Name = crate::loops::OTHER;
-/// With up to this many codes, each partition has a bucket to itself. More would not stay in the cache.
-const MOST_EXACT_BUCKETS: usize = 1 << 14;
 const HASHED_BUCKETS: usize = 1 << 10;
 
 /// The pipeline over a window's rows, while its calls are computed.
-pub struct Arranged {
-    pub nest: Nest,
+pub struct Arranged<'a> {
+    pub scope: &'a mut Scope,
     pub state: Term,
     pub record: Name,
     /// The current row's place in the state.
@@ -44,15 +43,15 @@ impl Held {
         self.fields.iter().find(fits).map(|(_, field)| field)
     }
 
-    fn hold(&mut self, nest: &mut Nest, expr: &Expr, is_plain: bool) -> Field {
+    fn hold(&mut self, scope: &mut Scope, expr: &Expr, is_plain: bool) -> Field {
         if let Some(field) = self.find(expr, is_plain) {
             return field.clone();
         }
         let slot = match expr.as_column().filter(|_| !is_plain) {
-            Some(column) => nest.slot(column),
-            None => nest.value(expr).into(),
+            Some(column) => scope.slot(column),
+            None => scope.value(expr).into(),
         };
-        let name = nest.name(expr.as_column().map_or("argument", |column| column.name));
+        let name = scope.body.name(expr.as_column().map_or("argument", |column| column.name));
         let field = Field { name, form: Form::of(&slot) };
         self.terms.push((name, field.form.pack(slot)));
         self.fields.push_mut((expr.clone(), field)).1.clone()
@@ -99,80 +98,85 @@ pub fn arguments(call: &WindowCall) -> Vec<Expr> {
     call.args.iter().map(kept).collect()
 }
 
-impl Lowering {
-    pub(super) fn arrange(&mut self, mut input: Nest, window: &Window, needed: &Needed) -> Arranged {
-        let mut held = Held::default();
-        let carried: Vec<Column> = window.input.columns().into_iter().filter(|own| needed.contains(own)).collect();
-        let row = Row(carried.iter().map(|column| held.hold(&mut input, &(*column).into(), false)).collect());
-        let mut sort_field = |SortKey { column, descending, nulls_first }| SortField {
-            field: held.hold(&mut input, &column.into(), false),
-            descending,
-            nulls_first,
-        };
-        let mut keys: Vec<SortField> =
-            window.partition.iter().copied().map(SortKey::rising).map(&mut sort_field).collect();
-        let order: Vec<SortField> = window.order.iter().copied().map(sort_field).collect();
-        window.calls.iter().for_each(|(_, call)| held.hold_inputs(&mut input, call));
+pub fn arrange<'a>(
+    assembler: &mut Assembler,
+    scope: &'a mut Scope,
+    mut input: Scope,
+    node: &Window,
+    split: Option<Split>,
+) -> Arranged<'a> {
+    let (mut held, window, carried, is_mixed) = (Held::default(), &node.window, &node.carried, node.is_hashed);
+    let row = Row(carried.iter().map(|column| held.hold(&mut input, &(*column).into(), false)).collect());
+    let mut sort_field = |SortKey { column, descending, nulls_first }| SortField {
+        field: held.hold(&mut input, &column.into(), false),
+        descending,
+        nulls_first,
+    };
+    let mut keys: Vec<SortField> = window.partition.iter().copied().map(SortKey::rising).map(&mut sort_field).collect();
+    let order: Vec<SortField> = window.order.iter().copied().map(sort_field).collect();
+    window.calls.iter().for_each(|(_, call)| held.hold_inputs(&mut input, call));
 
-        let ((buckets, bucket, is_mixed), peers) = (bucketing(&keys), order.iter().map(|key| key.field.name).collect());
-        let same = Method::Same(same_fields(keys.iter().map(|key| key.field.name)));
-        keys.retain(|_| is_mixed);
-        keys.extend(order.into_iter().filter(|_| window.way == Way::Sorted));
-        let methods = sorting(&keys).into_iter().filter(|_| !keys.is_empty()).chain(is_mixed.then_some(same)).collect();
-        let kinds = held.fields.iter().map(|(_, field)| (field.name, field.form.kind())).collect();
-        let (record, fields) = (self.record("Row", kinds, methods), std::mem::take(&mut held.terms));
-        input.perform(Term::Var(SINK).method("push", [Term::Record { name: record, fields, whole: true }]));
-        let (bucket, needs_sort) = (Term::closure(ROW, bucket), !keys.is_empty());
-        let state = State::Partitioned { row: record, buckets, bucket, is_mixed, needs_sort };
+    let ((buckets, bucket), peers) = (bucketing(&keys, is_mixed), order.iter().map(|key| key.field.name).collect());
+    let same = Method::Same(same_fields(keys.iter().map(|key| key.field.name)));
+    keys.retain(|_| is_mixed);
+    keys.extend(order.into_iter().filter(|_| window.way == Way::Sorted));
+    let methods = sorting(&keys).into_iter().filter(|_| !keys.is_empty()).chain(is_mixed.then_some(same)).collect();
+    let kinds = held.fields.iter().map(|(_, field)| (field.name, field.form.kind())).collect();
+    let (record, fields) = (assembler.record("Row", kinds, methods), std::mem::take(&mut held.terms));
+    input.body.perform(Term::Var(SINK).method("push", [Term::Record { name: record, fields, whole: true }]));
+    let (bucket, needs_sort) = (Term::closure(ROW, bucket), !keys.is_empty());
+    let state = State::Partitioned { row: record, buckets, bucket, is_mixed, needs_sort };
 
-        let (state, mut nest) = (Term::Var(self.add(input, "partitions", state)), Nest::new());
-        let rows = state.clone().field("rows");
-        let at = nest.each_position(&rows, window.input.rows());
-        nest.keep_order();
-        nest.sharing = Sharing::Arranged(state.clone(), window.partition.clone());
-        row.unpack(&mut nest, &carried, &rows.at(at.clone()));
-        Arranged { nest, state, record, at, held, order: peers }
+    let state = Term::Var(assembler.add(input, "partitions", state));
+    let rows = state.clone().field("rows");
+    let mut range = share(Term::from(0).op(Binary::Until, rows.clone().method("len", [])), split);
+    if split.is_some_and(|split| split.keeps_partitions) {
+        range = state.clone().method("whole_partitions", [range]);
     }
+    let range = scope.body.range("range", range);
+    let at = scope.body.each("at", range, false);
+    row.unpack(scope, carried, &rows.at(at.clone()));
+    Arranged { scope, state, record, at, held, order: peers }
 }
 
-/// The number of buckets, a row's bucket, and whether a bucket may hold several partitions.
-fn bucketing(keys: &[SortField]) -> (usize, Term, bool) {
+/// The number of buckets, and a row's bucket. Unless it `is_hashed`, each key has codes.
+fn bucketing(keys: &[SortField], is_hashed: bool) -> (usize, Term) {
     let of = |key: &SortField| Term::Var(ROW).field(key.field.name);
     let slots =
         |key: &SortField| if let Form::Coded(coding) = &key.field.form { coding.slots().max(1) } else { usize::MAX };
     let buckets = keys.iter().map(slots).fold(1, usize::saturating_mul);
-    if buckets > MOST_EXACT_BUCKETS {
-        return (HASHED_BUCKETS, hash(keys.iter().map(of)).cast(Kind::Usize).op(Binary::Modulo, HASHED_BUCKETS), true);
+    if is_hashed {
+        return (HASHED_BUCKETS, hash(keys.iter().map(of)).cast(Kind::Usize).op(Binary::Modulo, HASHED_BUCKETS));
     }
     let digits = keys.iter().map(|key| (slots(key), of(key).cast(Kind::Usize)));
     let bucket = digits.reduce(|(_, high), (slots, low)| (0, high.op(Binary::Times, slots).op(Binary::Plus, low)));
-    (buckets, bucket.map_or(0.into(), |(_, bucket)| bucket), false)
+    (buckets, bucket.map_or(0.into(), |(_, bucket)| bucket))
 }
 
 impl Held {
-    fn hold_inputs(&mut self, nest: &mut Nest, call: &WindowCall) {
+    fn hold_inputs(&mut self, scope: &mut Scope, call: &WindowCall) {
         let is_fold = kernel(call) == Kernel::Fold;
         for (at, arg) in arguments(call).iter().enumerate() {
             let is_inline = if is_fold { arg.as_literal().is_some() } else { at > 0 && arg.is_constant() };
             if !is_inline {
-                self.hold(nest, arg, is_fold || at > 0);
+                self.hold(scope, arg, is_fold || at > 0);
             }
         }
-        call.filter.iter().filter(|_| is_fold).for_each(|filter| drop(self.hold(nest, filter, true)));
-        call.keys.iter().for_each(|key| drop(self.hold(nest, &key.expr, false)));
+        call.filter.iter().filter(|_| is_fold).for_each(|filter| drop(self.hold(scope, filter, true)));
+        call.keys.iter().for_each(|key| drop(self.hold(scope, &key.expr, false)));
         for edge in [&call.frame.start, &call.frame.end] {
             let Edge::Away { unit, offset, .. } = edge else { continue };
             if !offset.is_constant() {
-                self.hold(nest, offset, true);
+                self.hold(scope, offset, true);
             }
             if let Unit::Value { key, .. } = unit {
-                self.hold(nest, key, true);
+                self.hold(scope, key, true);
             }
         }
     }
 }
 
-impl Arranged {
+impl Arranged<'_> {
     pub fn field(&self, expr: &Expr) -> Option<Field> {
         self.held.find(expr, false).cloned()
     }
@@ -186,8 +190,8 @@ impl Arranged {
     pub fn value_in(&mut self, row: &Term, expr: &Expr) -> Value {
         match (self.plain_in(row, expr), self.field(expr)) {
             (Some(value), _) => value,
-            (None, Some(Field { name, form })) => form.value(&mut self.nest, row.clone().field(name)),
-            (None, None) => self.nest.value(expr),
+            (None, Some(Field { name, form })) => form.value(self.scope, row.clone().field(name)),
+            (None, None) => self.scope.value(expr),
         }
     }
 

@@ -4,19 +4,11 @@ use rqc_values::Type;
 
 use super::arrange::{Arranged, ROW};
 use crate::loops::{Binary, Kind, Term};
-use crate::lower::nest::Nest;
 use crate::lower::row::{Field, Form, has_fields};
-use crate::lower::value::{Value, kind_of};
+use crate::lower::value::kind_of;
 use crate::plan::{Edge, Exclusion, Expr, Unit, WindowCall};
 
-impl Nest {
-    /// A constant number of rows, as an option.
-    pub(super) fn row_offset(&mut self, offset: &Expr) -> Term {
-        self.value(offset).like(&Value::null(Type::BigInt))
-    }
-}
-
-impl Arranged {
+impl Arranged<'_> {
     pub fn call(&self, method: &'static str, args: impl Into<Vec<Term>>) -> Term {
         self.state.clone().method(method, args)
     }
@@ -24,7 +16,7 @@ impl Arranged {
     pub fn peers(&mut self) -> Term {
         let fields: Vec<_> = self.order.iter().map(|name| (*name, Term::Var(ROW).field(name))).collect();
         let same = Term::Closure(vec!["into", ROW], has_fields(&Term::Var("into"), &fields).into());
-        self.nest.hoist("peers", self.call("peers", [same])).borrowed()
+        self.scope.body.hoist("peers", self.call("peers", [same])).borrowed()
     }
 
     pub fn frames(&mut self, call: &WindowCall) -> Term {
@@ -36,7 +28,7 @@ impl Arranged {
         };
         let place = Term::Text(call.span.describe());
         let edges = [self.edge(&call.frame.start, false, &place), self.edge(&call.frame.end, true, &place), exclude];
-        self.nest.hoist("frames", self.call("frames", edges))
+        self.scope.body.hoist("frames", self.call("frames", edges))
     }
 
     fn edge(&mut self, edge: &Edge, is_end: bool, place: &Term) -> Term {
@@ -46,7 +38,10 @@ impl Arranged {
         };
         let (method, first) = match unit {
             Unit::Rows if offset.is_constant() => {
-                return Term::call("Edge::rows", [&[self.nest.row_offset(offset)][..], &rest(*following)].concat());
+                return Term::call(
+                    "Edge::rows",
+                    [&[self.scope.optional_count(offset)][..], &rest(*following)].concat(),
+                );
             }
             Unit::Rows => ("edge_by_rows", vec![self.reader(offset, &Kind::I64)]),
             Unit::Groups => ("edge_by_groups", vec![self.peers(), self.reader(offset, &Kind::I64)]),
@@ -84,7 +79,7 @@ impl Arranged {
             }
             _ => self.ranks(expr),
         };
-        self.nest.hoist("keys", keys).borrowed()
+        self.scope.body.hoist("keys", keys).borrowed()
     }
 
     /// Keys that tell only whether an expression is NULL, if that matters.

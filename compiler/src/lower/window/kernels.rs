@@ -5,14 +5,15 @@
 use rqc_values::{Type, Value as Literal};
 
 use super::arrange::{Arranged, Kernel, ROW, arguments, kernel};
-use super::{alike, as_aggregate};
+use super::calls::{alike, as_aggregate};
 use crate::loops::{Kind, Method, THIS, Term};
-use crate::lower::Lowering;
-use crate::lower::accumulator::{Accumulator, Input};
-use crate::lower::nest::Nest;
+use crate::lower::aggregate::{Accumulator, Input, group_record};
+use crate::lower::assembler::Assembler;
 use crate::lower::row::Row;
+use crate::lower::scope::Scope;
 use crate::lower::value::Value;
-use crate::plan::{Column, Expr, Sorting, Window, WindowCall, WindowFunction};
+use crate::physical::Window;
+use crate::plan::{Column, Expr, Sorting, WindowCall, WindowFunction};
 
 fn is_distinct(call: &WindowCall) -> bool {
     matches!(call.function, WindowFunction::Aggregate { distinct: true, .. })
@@ -24,59 +25,54 @@ fn fold_keys(call: &WindowCall) -> Vec<Sorting> {
     call.keys.iter().cloned().chain(values.map(Sorting::rising)).collect()
 }
 
-impl Lowering {
-    pub(super) fn compute(&mut self, arranged: &mut Arranged, window: &Window) {
-        let folds = window.calls.iter().filter(|(_, call)| kernel(call) == Kernel::Fold);
-        let manner = |call: &WindowCall| (call.frame.clone(), fold_keys(call), is_distinct(call));
-        for calls in alike(folds, |a, b| manner(&a.1) == manner(&b.1)) {
-            self.fold(arranged, &calls, window.input.most_rows());
-        }
-        for (column, call) in &window.calls {
-            if let Some(value) = arranged.result(*column, call) {
-                arranged.nest.set_value(*column, value);
-            }
-        }
+pub fn compute(assembler: &mut Assembler, arranged: &mut Arranged, Window { window, most_rows, .. }: &Window) {
+    let folds = window.calls.iter().filter(|(_, call)| kernel(call) == Kernel::Fold);
+    let manner = |call: &WindowCall| (call.frame.clone(), fold_keys(call), is_distinct(call));
+    for calls in alike(folds, |a, b| manner(&a.1) == manner(&b.1)) {
+        fold(assembler, arranged, &calls, *most_rows);
     }
-
-    /// Aggregates whose states merge, over one frame.
-    fn fold(&mut self, arranged: &mut Arranged, calls: &[&(Column, WindowCall)], most_rows: f64) {
-        let (record, first) = (self.record_name("Group"), &calls[0].1);
-        let input = Input { may_be_empty: first.frame.may_be_empty(), ..Input::of(most_rows.min(u32::MAX.into())) };
-        let (mut adding, mut accumulators) = (Nest::new(), Vec::new());
-        for (column, call) in calls {
-            let Some(mut aggregate) = as_aggregate(call) else { continue };
-            aggregate.args = arguments(call);
-            for expr in aggregate.args.iter_mut().chain(&mut aggregate.filter) {
-                if let Some(value) = arranged.plain_in(&Term::Var(ROW), expr) {
-                    let field = Column::new("field", expr.ty);
-                    adding.slots.insert(field, value.into());
-                    *expr = field.into();
-                }
-            }
-            let (accumulator, mut steps) = Accumulator::new(&mut adding, *column, &aggregate, input, &Term::Var(THIS));
-            adding.steps.append(&mut steps);
-            accumulators.push(accumulator);
+    for (column, call) in &window.calls {
+        if let Some(value) = arranged.result(*column, call) {
+            arranged.scope.set_value(*column, value);
         }
-        let add = Method::Add(arranged.record, adding.steps);
-        self.define_group(record, &Row::default(), &accumulators).methods.push(add);
-
-        let mut args = vec![arranged.frames(first).borrowed()];
-        let directed = |key: &Sorting| {
-            arranged.ranks(&key.expr).method("directed", [key.descending, key.nulls_first].map(Term::Bool))
-        };
-        let keys = fold_keys(first).iter().map(directed).reduce(|first, next| first.method("then", [next]));
-        let method = if keys.is_some() { "fold_ordered" } else { "fold" };
-        args.extend(keys.into_iter().flat_map(|keys| [keys.borrowed(), Term::Bool(is_distinct(first))]));
-        args.extend(["add", "merge"].map(|verb| Term::path(format!("{record}::{verb}").leak())));
-        let group = arranged.own("folded", arranged.call(method, args));
-        accumulators.iter().for_each(|own| arranged.nest.set_value(own.column, own.result(&group)));
     }
 }
 
-impl Arranged {
+/// Aggregates whose states merge, over one frame.
+fn fold(assembler: &mut Assembler, arranged: &mut Arranged, calls: &[&(Column, WindowCall)], most_rows: f64) {
+    let (record, first) = (assembler.record_name("Group"), &calls[0].1);
+    let input = Input { may_be_empty: first.frame.may_be_empty(), ..Input::of(most_rows.min(u32::MAX.into())) };
+    let (mut adding, mut accumulators) = (Scope::default(), Vec::new());
+    for (column, call) in calls {
+        let Some(mut aggregate) = as_aggregate(call) else { continue };
+        aggregate.args = arguments(call);
+        for expr in aggregate.args.iter_mut().chain(&mut aggregate.filter) {
+            if let Some(value) = arranged.plain_in(&Term::Var(ROW), expr) {
+                let field = Column::new("field", expr.ty);
+                adding.slots.insert(field, value.into());
+                *expr = field.into();
+            }
+        }
+        accumulators.push(Accumulator::new(&mut adding, *column, &aggregate, input, &Term::Var(THIS)));
+    }
+    let add = Method::Add(arranged.record, adding.body.leave(Default::default()));
+    assembler.program.records.push_mut(group_record(record, &Row::default(), &accumulators)).methods.push(add);
+
+    let mut args = vec![arranged.frames(first).borrowed()];
+    let directed =
+        |key: &Sorting| arranged.ranks(&key.expr).method("directed", [key.descending, key.nulls_first].map(Term::Bool));
+    let keys = fold_keys(first).iter().map(directed).reduce(|first, next| first.method("then", [next]));
+    let method = if keys.is_some() { "fold_ordered" } else { "fold" };
+    args.extend(keys.into_iter().flat_map(|keys| [keys.borrowed(), Term::Bool(is_distinct(first))]));
+    args.extend(["add", "merge"].map(|verb| Term::path(format!("{record}::{verb}").leak())));
+    let group = arranged.own("folded", arranged.call(method, args));
+    accumulators.iter().for_each(|own| arranged.scope.set_value(own.column, own.result(&group)));
+}
+
+impl Arranged<'_> {
     /// The current row's item of a list that is computed once.
     fn own(&mut self, name: &str, list: Term) -> Term {
-        self.nest.hoist(name, list).at(self.at.clone())
+        self.scope.body.hoist(name, list).at(self.at.clone())
     }
 
     /// `None` for a fold.
@@ -128,7 +124,7 @@ impl Arranged {
                 // No offset gives NULL, and not the value for rows past the edge.
                 let ahead = self.value_in(&self.row_at(self.at.clone()), &args[1]);
                 let value = self.value_at(position, &args[0], &args[2]);
-                self.nest.strict(vec![ahead], |_, _| value)
+                self.scope.strict(vec![ahead], |_, _| value)
             }
             Kernel::Nth(skips_nulls) => {
                 let asked = [
@@ -144,7 +140,7 @@ impl Arranged {
 
     /// An expression's value in the row at a position, or `otherwise` in the current row if there is none.
     fn value_at(&mut self, position: Term, expr: &Expr, otherwise: &Expr) -> Value {
-        let known = self.nest.name("known");
+        let known = self.scope.body.name("known");
         let value = self.value_in(&self.row_at(Term::Var(known)), expr);
         value.or_else(known, Term::call("found", [position]), self.value_in(&self.row_at(self.at.clone()), otherwise))
     }

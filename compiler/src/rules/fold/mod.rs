@@ -13,11 +13,6 @@ use super::joins::search::Route;
 use super::joins::{cheapest, cost};
 use crate::plan::{Aggregate, Column, Expr, JoinKind, Plan, Reducer, distinct_draws};
 
-/// A step must save this share of the cost.
-const GAIN: f64 = 0.1;
-/// A factor must have at most this many groups per row of its input.
-const MERGED: f64 = 0.7;
-
 /// An aggregation over a region.
 #[derive(Clone)]
 struct Problem {
@@ -112,7 +107,7 @@ impl Problem {
         let plan_of = |key: Column| self.region.owner(key).map(|at| &*self.region.members[at].plan);
         let values = |key: &Column| plan_of(*key).map_or(route.rows, |plan| plan.groups(&[*key]));
         let groups = distinct_draws(route.rows, self.keys.iter().map(values).product());
-        route.cost += cost::grouping(route.rows, groups, cost::slots(&self.keys, plan_of));
+        route.cost += cost::grouping(route.rows, groups, cost::slots(&self.keys, route.rows, plan_of, switches.tuning));
         // Under skew the frequent keys merge, and they are the ones that make a later join large.
         let spread = if let [key] = self.keys[..] { plan_of(key).and_then(|plan| plan.spread(key)) } else { None };
         let weighed = spread.map_or(groups, |spread| groups.min(distinct_draws(route.rows, spread)));
@@ -123,7 +118,9 @@ impl Problem {
         let (route, _) = Some(self).filter(|own| own.region.members.len() > 1)?.estimate(switches);
         let sets = if route.has_many_to_many { self.candidates(&route) } else { BTreeSet::new() };
         let steps = sets.into_iter().filter_map(|set| self.step(set, switches));
-        steps.min_by(|a, b| a.cost.total_cmp(&b.cost)).filter(|best| best.cost < (1.0 - GAIN) * route.cost)
+        steps
+            .min_by(|a, b| a.cost.total_cmp(&b.cost))
+            .filter(|best| best.cost < (1.0 - switches.tuning.fold_gain) * route.cost)
     }
 
     /// Each member alone, the members of each variable, and each start of the best route.
@@ -195,7 +192,7 @@ impl Problem {
                 (factor, route, groups) = (pruned, own_route, own_groups);
             }
         }
-        if groups > MERGED * route.rows {
+        if groups > switches.tuning.fold_groups * route.rows {
             return None;
         }
         if factor.keys.is_empty() {

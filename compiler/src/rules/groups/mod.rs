@@ -9,9 +9,7 @@ use std::collections::BTreeMap;
 use rqc_store::Stored;
 
 use crate::plan::{Column, Expr, Plan, Scan};
-
-/// A table per tuple pays from this many rows per tuple on.
-const ROWS_PER_TUPLE: f64 = 8.0;
+use crate::tuning::Tuning;
 
 /// One group, as one scan reads it.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,8 +25,8 @@ struct Home {
 struct Homes(BTreeMap<Column, Home>);
 
 impl Home {
-    fn pays(self, rows: f64) -> bool {
-        self.tuples as f64 * ROWS_PER_TUPLE <= rows
+    fn pays(self, rows: f64, tuning: &Tuning) -> bool {
+        self.tuples as f64 * tuning.rows_per_tuple <= rows
     }
 }
 

@@ -5,6 +5,7 @@
 
 use super::{Home, Homes, change_exprs, computes_per_row};
 use crate::plan::{Column, Expr, Op, Plan};
+use crate::tuning::Tuning;
 
 /// A definition with more parts is not copied into those that use it, since copies of copies grow exponentially.
 const MOST_PARTS: usize = 256;
@@ -17,15 +18,15 @@ struct Reach {
     definitions: Vec<(Column, Expr)>,
 }
 
-pub fn apply(plan: &mut Plan) {
-    mark_node(plan);
+pub fn apply(plan: &mut Plan, tuning: &Tuning) {
+    mark_node(plan, tuning);
 }
 
-fn mark_node(node: &mut Plan) -> Reach {
+fn mark_node(node: &mut Plan, tuning: &Tuning) -> Reach {
     if let Plan::Scan(scan) = node {
         return Reach { homes: Homes::of_scan(scan), definitions: Vec::new() };
     }
-    let mut reaches: Vec<Reach> = node.inputs_mut().into_iter().map(mark_node).collect();
+    let mut reaches: Vec<Reach> = node.inputs_mut().into_iter().map(|input| mark_node(input, tuning)).collect();
     // It is the first input's loop that goes on.
     reaches.truncate(1);
     let Some(mut reach) = reaches.pop().filter(|reach| !reach.homes.0.is_empty()) else { return Reach::default() };
@@ -33,10 +34,10 @@ fn mark_node(node: &mut Plan) -> Reach {
         let rows = node.inputs()[0].rows();
         match node {
             Plan::Map { definitions, .. } => definitions.iter().for_each(|(column, expr)| reach.define(*column, expr)),
-            Plan::Filter { input, conditions } => reach.gather(conditions, input, rows),
+            Plan::Filter { input, conditions } => reach.gather(conditions, input, rows, tuning),
             _ => {}
         }
-        change_exprs(node, |_, expr| expr.replace(&|part| reach.marked(part, rows)));
+        change_exprs(node, |_, expr| expr.replace(&|part| reach.marked(part, rows, tuning)));
     }
     let goes_on = match node {
         Plan::Numbered { input, .. } => input.is_one_table(),
@@ -64,21 +65,21 @@ impl Reach {
         }
     }
 
-    fn marked(&self, expr: &Expr, rows: f64) -> Option<Expr> {
+    fn marked(&self, expr: &Expr, rows: f64, tuning: &Tuning) -> Option<Expr> {
         expr.op()
             .filter(|op| !matches!(op, Op::Nearest(_)))
             .and_then(|_| self.homes.of(expr))
-            .filter(|home| home.pays(rows))?;
+            .filter(|home| home.pays(rows, tuning))?;
         Some(Expr::call(Op::PerTuple, vec![self.inlined(expr)], expr.ty))
     }
 
     /// Makes one condition of those on each group, and puts it first. One that can fail keeps its place, behind the
     /// conditions that may guard it.
-    fn gather(&self, conditions: &mut Vec<Expr>, input: &Plan, rows: f64) {
+    fn gather(&self, conditions: &mut Vec<Expr>, input: &Plan, rows: f64, tuning: &Tuning) {
         let (mut gathered, mut rest) = (Vec::<(Home, Vec<Expr>)>::new(), Vec::new());
         for condition in conditions.drain(..) {
             let is_total = || self.inlined(&condition).is_total(&|column| input.bounds(column), false);
-            match self.homes.of(&condition).filter(|home| home.pays(rows) && is_total()) {
+            match self.homes.of(&condition).filter(|home| home.pays(rows, tuning) && is_total()) {
                 None => rest.push(condition),
                 Some(home) => match gathered.iter_mut().find(|(other, _)| *other == home) {
                     Some((_, own)) => own.push(condition),

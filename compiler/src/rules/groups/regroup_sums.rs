@@ -13,6 +13,7 @@ use rqc_values::Type;
 use super::{Home, Homes, change_exprs, computes_per_row};
 use crate::plan::{Arithmetic, Bounds, Column, Expr, Op, Plan, Range, is_within};
 use crate::source::Span;
+use crate::tuning::Tuning;
 
 /// Integers this small may join a float sum one by one: they cancel there without taking many of its digits.
 const SMALL: Bounds = (-1 << 20, 1 << 20);
@@ -26,12 +27,12 @@ struct Regrouping<'a> {
     ranges: &'a dyn Fn(Column) -> Range,
 }
 
-pub fn apply(plan: &mut Plan) {
+pub fn apply(plan: &mut Plan, tuning: &Tuning) {
     let mut homes = Homes::default();
     plan.transform(&mut |node| {
         if let Plan::Scan(scan) = node {
             let rows = scan.relation.table.rows as f64;
-            homes.0.extend(Homes::of_scan(scan).0.into_iter().filter(|(_, home)| home.pays(rows)));
+            homes.0.extend(Homes::of_scan(scan).0.into_iter().filter(|(_, home)| home.pays(rows, tuning)));
         }
         if homes.0.is_empty() || !computes_per_row(node) {
             return;

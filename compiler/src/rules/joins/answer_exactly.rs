@@ -35,10 +35,10 @@ pub fn apply(plan: &mut Plan, switches: Switches) {
 fn is_cheaper(online: &Online, switches: Switches) -> bool {
     let (Walk { plan, columns, .. }, target) = (&online.walks[0], online.known_target());
     let region = Region::of(plan.clone());
-    let graph = Graph::new(&region, &columns.iter().copied().collect());
+    let graph = Graph::new(&region, &columns.iter().copied().collect(), switches.tuning);
     let (route, groups, limit) =
         (best_route(&graph, switches), online.expected(), target.time_limit().as_nanos() as f64);
-    let slots = cost::slots(&columns[..online.keys.len()], |_| Some(plan));
+    let slots = cost::slots(&columns[..online.keys.len()], route.rows, |_| Some(plan), switches.tuning);
     let exact = route.cost + cost::grouping(route.rows, groups, slots);
     // Each group needs walks of its own, but conditions may leave few of the stored values, and computed keys have few.
     let stored = columns[..online.keys.len()].iter().filter_map(|key| plan.statistics(*key));

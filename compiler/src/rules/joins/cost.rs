@@ -3,9 +3,8 @@
 use rqc_store::{Domain, Entries, Index, IndexKey};
 
 use crate::plan::{Column, Expr, Op, Plan, Scan};
+use crate::tuning::Tuning;
 
-/// A smaller table is not worth an index that it has not declared.
-const INDEXED_ROWS: usize = 200;
 /// A hash table of more groups than this may not fit in memory, which a pipeline never risks.
 const MOST_GROUPS: f64 = 1e8;
 /// A hash table's row is hashed, stored and chained.
@@ -29,13 +28,21 @@ pub fn grouping(rows: f64, groups: f64, slots: Option<f64>) -> f64 {
     }
 }
 
-/// The size of an array over some keys, if there can be one.
-pub fn slots<'a>(keys: &[Column], plan_of: impl Fn(Column) -> Option<&'a Plan>) -> Option<f64> {
+/// The size of an array over some keys, if so many rows will be grouped in one.
+pub fn slots<'a>(
+    keys: &[Column],
+    rows: f64,
+    plan_of: impl Fn(Column) -> Option<&'a Plan>,
+    tuning: &Tuning,
+) -> Option<f64> {
     let size = |key: &Column| {
         let (table, position) = plan_of(*key)?.origin(*key)?;
         table.statistics[position].dense.then(|| table.domains[position].codes() as f64)
     };
-    keys.iter().map(size).product::<Option<f64>>().filter(|slots| keys.len() <= 1 || *slots <= 4e6)
+    keys.iter()
+        .map(size)
+        .product::<Option<f64>>()
+        .filter(|slots| keys.is_empty() || tuning.prefers_array(keys.len(), *slots, rows))
 }
 
 /// A member that is a scan and its filters.
@@ -45,10 +52,11 @@ pub struct Table<'a> {
     width: f64,
     /// Of the filters, per row.
     testing: f64,
+    tuning: &'a Tuning,
 }
 
 impl<'a> Table<'a> {
-    pub fn of(plan: &'a Plan) -> Option<Table<'a>> {
+    pub fn of(plan: &'a Plan, tuning: &'a Tuning) -> Option<Table<'a>> {
         let (scan, filters) = plan.as_scan()?;
         let rows = scan.relation.table.rows as f64;
         let cost = |filter: &Expr| {
@@ -60,7 +68,7 @@ impl<'a> Table<'a> {
             let is_call = filter.has(&|part| matches!(part.op(), Some(Op::Function(..))) && !part.is_constant());
             if is_call { 0.5 + 20.0 * (values.product::<f64>() / rows.max(1.0)).min(1.0) } else { 0.1 }
         };
-        Some(Table { scan, rows, width: scan.columns.len() as f64, testing: filters.iter().map(cost).sum() })
+        Some(Table { scan, rows, width: scan.columns.len() as f64, testing: filters.iter().map(cost).sum(), tuning })
     }
 
     pub fn whole(&self) -> f64 {
@@ -77,7 +85,9 @@ impl<'a> Table<'a> {
         let (miss, length) = (if in_order { 1.0 } else { latency(self.rows) }, self.length(key.first));
         let lookup = if length <= 1.0 { miss * 0.5 * self.width } else { 4.0 + miss * (0.5 + 0.5 * self.width) };
         let mapping = (probes * 3000.0 + visited * 0.2).min(self.rows * 0.2) * self.width;
-        probes * lookup + mapping + visited * (self.testing + if length < 48.0 { 0.3 * self.width } else { 0.2 })
+        probes * lookup
+            + mapping
+            + visited * (self.testing + if length < self.tuning.long_range { 0.3 * self.width } else { 0.2 })
     }
 
     /// The index that serves a key: a declared one, or one that can be made. With `then`, it must be sorted so.
@@ -88,12 +98,17 @@ impl<'a> Table<'a> {
         let serves = |index: &&Index| index.declared && (self.scan.relation.writable || holds(index));
         let declared = table.indexes.iter().filter(serves).map(|index| index.key);
         let can_make = self.scan.relation.writable
-            && table.rows >= INDEXED_ROWS
+            && self.rows >= self.tuning.indexed_rows
             && [first].into_iter().chain(then).all(|position| table.statistics[position].dense);
         declared
             .into_iter()
             .find(|key| *key == wanted || then.is_none() && key.first == first)
             .or(can_make.then_some(wanted))
+    }
+
+    /// Whether an index is worth using for a constant alone.
+    pub fn is_selective(&self, key: IndexKey) -> bool {
+        self.is_declared(key) || self.length(key.first) * self.tuning.selective <= self.rows
     }
 
     pub fn is_declared(&self, key: IndexKey) -> bool {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::cost::{self, Table};
 use super::region::{Region, Set, ones};
 use crate::plan::{Column, Expr, Plan, selectivity};
+use crate::tuning::Tuning;
 
 /// An equality that fixes a column of a member once certain others are joined.
 pub struct Link {
@@ -67,7 +68,7 @@ impl Node<'_> {
 
 impl<'a> Graph<'a> {
     /// `needed` are the columns that are used above the region.
-    pub fn new(region: &'a Region, needed: &BTreeSet<Column>) -> Graph<'a> {
+    pub fn new(region: &'a Region, needed: &BTreeSet<Column>, tuning: &'a Tuning) -> Graph<'a> {
         let plans = |set: Set| ones(set).map(|at| &*region.members[at].plan).collect::<Vec<_>>();
         let test = |condition: &Expr| {
             let members = region.owners(condition.columns());
@@ -80,10 +81,10 @@ impl<'a> Graph<'a> {
         let node = |at: usize| {
             let (member, links, requires) = (&region.members[at], links(region, at), region.required_by(at));
             let tested = tests.iter().map(|(members, _)| *members).filter(|members| members >> at & 1 == 1);
-            let is_array = matches!(&*member.plan, Plan::Aggregate { keys, .. } if cost::slots(keys, |_| Some(&member.plan)).is_some());
+            let is_array = matches!(&*member.plan, Plan::Aggregate { input, keys, .. } if cost::slots(keys, input.rows(), |_| Some(input), tuning).is_some());
             Node {
                 plan: &member.plan,
-                table: Table::of(&member.plan),
+                table: Table::of(&member.plan, tuning),
                 rows: member.rows,
                 neighbours: tested.chain(links.iter().map(|link| link.any)).fold(requires, |all, more| all | more),
                 share: selectivity(&member.conditions, &plans(requires | 1 << at)),

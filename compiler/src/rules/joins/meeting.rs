@@ -3,7 +3,7 @@
 
 use super::cost::{self, Table};
 use super::graph::{Link, Node};
-use super::search::{Meeting, Move, Route, SELECTIVE, Search};
+use super::search::{Meeting, Move, Route, Search};
 
 /// Over all pairs of keys that a table links, the shorter of two fragments has at most about the root of the table's
 /// rows, whatever the skew: the bound of Atserias, Grohe and Marx.
@@ -30,7 +30,7 @@ impl Search<'_> {
     fn indexed(&self, route: &Route, table: &Table, at: usize, first: &Link, then: &Link) -> Option<(Meeting, f64)> {
         let key = table.index(first.position.filter(|_| first.position != then.position)?, then.position)?;
         let length = table.length(key.first);
-        let pays = length > 2.0 && (!first.is_constant() || table.is_declared(key) || length * SELECTIVE <= table.rows);
+        let pays = length > 2.0 && (!first.is_constant() || table.is_selective(key));
         let finding = table.fragments(key, route.rows, 0.0, self.is_in_order(route, first)) + route.rows * 30.0;
         let length = bounded(route, length, table.rows);
         pays.then_some((Meeting { at, first: first.column, then: then.column, index: Some(key), length }, finding))

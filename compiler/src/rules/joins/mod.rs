@@ -58,7 +58,7 @@ fn plan_region(plan: Plan, needed: &BTreeSet<Column>, switches: Switches) -> Pla
 
 /// The best route, with those semijoins turned into joins that are better so.
 pub fn cheapest(mut region: Region, needed: &BTreeSet<Column>, switches: Switches) -> (Region, Route) {
-    let route_of = |region: &Region| best_route(&Graph::new(region, needed), switches);
+    let route_of = |region: &Region| best_route(&Graph::new(region, needed, switches.tuning), switches);
     let (mut route, mut prepared) = (route_of(&region), 0.0);
     for at in (0..region.members.len()).filter(|_| switches.allow("semijoin_to_join")) {
         let member = &region.members[at];

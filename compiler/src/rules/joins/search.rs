@@ -11,8 +11,6 @@ use crate::plan::{Column, JoinKind, Plan};
 use crate::rules::Switches;
 
 const BEAM: usize = 48;
-/// An index is made for a constant alone only if it spares reading this many rows for each that it reads.
-pub const SELECTIVE: f64 = 64.0;
 
 #[derive(Clone)]
 pub enum Move {
@@ -191,7 +189,7 @@ impl Search<'_> {
             let long = others.clone().filter(|other| !other.is_constant() && table.length(first) > 16.0);
             let sorted = long.filter_map(|other| table.index(first, other.position));
             for key in table.index(first, None).into_iter().chain(sorted) {
-                if link.is_constant() && !table.is_declared(key) && table.length(first) * SELECTIVE > table.rows {
+                if link.is_constant() && !table.is_selective(key) {
                     continue;
                 }
                 let mut length = table.rows * self.graph.agreement(route.joined, link);

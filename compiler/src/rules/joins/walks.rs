@@ -57,7 +57,7 @@ pub fn apply(plan: &mut Plan, switches: Switches) {
 
 fn walks(Walk { plan, columns, .. }: Walk, switches: Switches) -> Vec<Walk> {
     let mut region = Region::of(plan);
-    let graph = Graph::new(&region, &columns.iter().copied().collect());
+    let graph = Graph::new(&region, &columns.iter().copied().collect(), switches.tuning);
     let mut orders: Vec<Order> = ones(region.inner()).map(|first| order(&graph, first, switches)).collect();
     orders.sort_by(|a, b| a.time().total_cmp(&b.time()));
     let (best, mut place) = (orders[0].time(), 0..);

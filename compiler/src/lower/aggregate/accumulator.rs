@@ -2,11 +2,10 @@
 
 use rqc_values::Type;
 
-use super::expr::{from_optional_dynamic, or_fail};
-use super::nest::Nest;
-use super::packing::Packed;
-use super::value::{I128, Value, kind_of};
+use super::lane::Packed;
 use crate::loops::{Binary, Kind, Name, OTHER, Step, THIS, Term};
+use crate::lower::scope::Scope;
+use crate::lower::value::{I128, Value, from_optional_dynamic, kind_of, or_fail};
 use crate::plan::{Aggregate, Bounds, Column, Expr, LibraryReducer, Reducer, is_within, sum_bounds};
 use crate::source::Span;
 
@@ -53,45 +52,40 @@ impl Input {
 }
 
 impl Accumulator {
-    /// An accumulator, and the steps that add the current row to `group`.
-    pub fn new(
-        nest: &mut Nest,
-        column: Column,
-        aggregate: &Aggregate,
-        input: Input,
-        group: &Term,
-    ) -> (Accumulator, Vec<Step>) {
+    /// Appends the steps that add the current row to `group`.
+    pub fn new(scope: &mut Scope, column: Column, aggregate: &Aggregate, input: Input, group: &Term) -> Accumulator {
         // A count adds its cheap tests as numbers, since a branch on them may be hard to foresee.
         let is_cheap = |test: &&Expr| !test.can_fail() && !test.has(&|part| part.ty == Type::Text);
         if let (Reducer::Count, [], Some(test)) =
             (aggregate.reducer, &aggregate.args[..], aggregate.filter.iter().find(is_cheap))
         {
-            let passes: Vec<Term> = test.clone().conjuncts().iter().map(|own| nest.has_truth(own, true)).collect();
-            let (own, _) = Accumulator::for_values(nest, column, aggregate, Vec::new(), true, input);
-            let steps = own.add(group, vec![Term::chain(Binary::BitAnd, passes).cast(own.kind.clone())]);
-            return (own, steps);
+            let passes: Vec<Term> = test.clone().conjuncts().iter().map(|own| scope.has_truth(own, true)).collect();
+            let (own, _) = Accumulator::for_values(scope, column, aggregate, Vec::new(), true, input);
+            scope.body.extend(own.add(group, vec![Term::chain(Binary::BitAnd, passes).cast(own.kind.clone())]));
+            return own;
         }
-        let (mut steps, own) = nest.aside(|nest| {
-            nest.filter(aggregate.filter.as_slice());
-            nest.is_guarded = aggregate.filter.is_some();
-            let values = nest.values(&aggregate.args);
-            nest.is_guarded = false;
+        let (mut steps, own) = scope.nested(|scope| {
+            scope.filter(aggregate.filter.as_slice());
+            scope.is_guarded = aggregate.filter.is_some();
+            let values = scope.values(&aggregate.args);
+            scope.is_guarded = false;
             let may_skip =
                 input.may_be_empty || aggregate.filter.is_some() || values.iter().any(|value| value.nullable);
             let dynamic = matches!(aggregate.reducer, Reducer::Library(LibraryReducer { dynamic: true, .. }));
             let pass = |value: Value| match dynamic {
                 true => Value { term: value.dynamic(), kind: Kind::Dynamic, nullable: false, bounds: None },
-                false => nest.present("input", value),
+                false => scope.present("input", value),
             };
             let values: Vec<Value> = values.into_iter().map(pass).collect();
-            let (own, values) = Accumulator::for_values(nest, column, aggregate, values, may_skip, input);
-            nest.steps.extend(own.add(group, values));
+            let (own, values) = Accumulator::for_values(scope, column, aggregate, values, may_skip, input);
+            scope.body.extend(own.add(group, values));
             own
         });
         if steps.iter().any(|step| !matches!(step, Step::Do(_) | Step::Let(..))) {
             steps = vec![Step::Nest(steps)];
         }
-        (own, steps)
+        scope.body.extend(steps);
+        own
     }
 
     pub fn packed(column: Column, packed: Packed, bounds: Option<Bounds>) -> Accumulator {
@@ -105,14 +99,14 @@ impl Accumulator {
     }
 
     fn for_values(
-        nest: &mut Nest,
+        scope: &mut Scope,
         column: Column,
         aggregate: &Aggregate,
         values: Vec<Value>,
         may_skip: bool,
         input: Input,
     ) -> (Accumulator, Vec<Term>) {
-        let (field, span) = (nest.name(column.name), aggregate.span);
+        let (field, span) = (scope.body.name(column.name), aggregate.span);
         let any = Value::new(Term::Var(field), column.ty);
         let (kind, result, method, terms) = match aggregate.reducer {
             Reducer::Count => {
@@ -125,7 +119,8 @@ impl Accumulator {
                 let exact = values[0].bounds.map(|each| sum_bounds(each, input.most_rows));
                 let result =
                     Value::bounded(any.term, column.ty, exact.map(|bounds| bounds.unwrap_or(I128))).optional(may_skip);
-                let (kind, seen) = (field_kind(&result, input), may_skip.then(|| nest.name(&format!("has {field}"))));
+                let (kind, seen) =
+                    (field_kind(&result, input), may_skip.then(|| scope.body.name(&format!("has {field}"))));
                 let term = values[0].clone().to(&kind);
                 (kind, result, Method::Sum { seen, checked: exact == Some(None), span }, vec![term])
             }
@@ -153,12 +148,6 @@ impl Accumulator {
         let seen = if let Method::Sum { seen, .. } = self.method { seen } else { None };
         let own = self.has_field().then(|| (self.field, self.kind.clone()));
         own.into_iter().chain(seen.map(|seen| (seen, Kind::Bool))).collect()
-    }
-
-    /// Whether merging groups in another order could change the result.
-    pub fn needs_order(&self) -> bool {
-        matches!(self.method, Method::Library(_))
-            || !matches!(self.result.kind, Kind::I64 | Kind::I128 | Kind::Bool | Kind::Text)
     }
 
     fn add(&self, group: &Term, values: Vec<Term>) -> Vec<Step> {

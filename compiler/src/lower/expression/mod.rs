@@ -1,27 +1,20 @@
 //! Expressions as terms.
 
+mod condition;
+mod lookup;
+mod number;
+mod per_tuple;
+
+pub use condition::is_branch_free;
+pub use lookup::code_in;
 use rqc_values::functions::Function;
 use rqc_values::{Type, Value as Literal};
 
-use super::nest::Nest;
-use super::value::{Value, kind_of, none};
+use super::scope::Scope;
+use super::value::{Value, from_optional_dynamic, kind_of, none, or_fail};
 use crate::loops::{CLOCK, Kind, Term};
-use crate::plan::{Bounds, Column, Expr, ExprKind, Kernel, Native, Op};
+use crate::plan::{Column, Expr, ExprKind, Kernel, Native, Op};
 use crate::source::Span;
-
-pub fn or_fail(term: Term, span: Span) -> Term {
-    term.method("or_fail", [Term::Text(span.describe())])
-}
-
-/// The value of type `ty` in a dynamic one that is not NULL.
-pub fn from_dynamic(term: Term, ty: Type) -> Value {
-    Value::new(Term::generic("held", kind_of(ty, None), [term]).method("unwrap_or_default", []), ty)
-}
-
-/// The same for an `Option` of a dynamic value, which may be NULL.
-pub fn from_optional_dynamic(term: Term, ty: Type) -> Value {
-    Value::new(term.method("and_then", [Term::Path("held", vec![kind_of(ty, None)])]), ty).optional(true)
-}
 
 fn list(items: impl Iterator<Item = Value>) -> Term {
     Term::call("make_list", [Term::Array(items.map(Value::dynamic).collect()).borrowed()])
@@ -43,9 +36,34 @@ fn literal(value: Literal, ty: Type) -> Value {
     Value::new(term, ty)
 }
 
-impl Nest {
-    pub fn known_bounds(&self, column: Column) -> Option<Bounds> {
-        self.slots.get(&column)?.value.bounds
+impl Scope {
+    pub fn define(&mut self, definitions: &[(Column, Expr)]) {
+        for (column, expr) in definitions {
+            if let Some(other) = expr.as_column() {
+                self.slots.insert(*column, self.slot(other));
+                continue;
+            }
+            let mut value = self.value(expr);
+            if !expr.can_fail() && self.body.is_hoisted(&value.term) {
+                value.term = self.body.hoist(column.name, value.term);
+            }
+            self.set_value(*column, value);
+        }
+    }
+
+    /// A constant number of rows. With none, or NULL, it is `otherwise`.
+    pub fn row_count(&mut self, count: Option<&Expr>, otherwise: Term) -> Term {
+        let Some(count) = count else { return otherwise };
+        if let Some(number) = count.as_integer().and_then(|number| usize::try_from(number).ok()) {
+            return Term::from(number).cast(Kind::Usize);
+        }
+        let count = self.optional_count(count);
+        self.body.hoist("count", Term::call("row_count", [count, otherwise]))
+    }
+
+    /// A whole number as an option of 64 bits.
+    pub fn optional_count(&mut self, count: &Expr) -> Term {
+        self.value(count).like(&Value::null(Type::BigInt))
     }
 
     /// Whether an expression can be computed once, before any row.
@@ -59,12 +77,12 @@ impl Nest {
             ExprKind::Literal(value) => return literal(*value, expr.ty),
             ExprKind::Parameter(name, _) => {
                 let term = Term::Parameter(name, expr.ty, kind_of(expr.ty, None));
-                return Value::new(self.hoist(name, term), expr.ty);
+                return Value::new(self.body.hoist(name, term), expr.ty);
             }
             ExprKind::Call(op, args) => (*op, args),
         };
         let value = self.call(expr, op, args);
-        if self.is_fixed(expr) { value.with(self.hoist("constant", value.term.clone())) } else { value }
+        if self.is_fixed(expr) { value.with(self.body.hoist("constant", value.term.clone())) } else { value }
     }
 
     pub fn values(&mut self, exprs: &[Expr]) -> Vec<Value> {
@@ -72,7 +90,7 @@ impl Nest {
     }
 
     /// Applies an operation that gives NULL for a NULL operand. It sees only operands that are not NULL.
-    pub fn strict(&mut self, args: Vec<Value>, apply: impl FnOnce(&mut Nest, Vec<Value>) -> Value) -> Value {
+    pub fn strict(&mut self, args: Vec<Value>, apply: impl FnOnce(&mut Scope, Vec<Value>) -> Value) -> Value {
         let (options, plain) = self.unwrapped(args);
         let result = apply(self, plain);
         if options.is_empty() {
@@ -89,7 +107,7 @@ impl Nest {
             if !arg.nullable {
                 return arg;
             }
-            let name = self.name("known");
+            let name = self.body.name("known");
             options.push((name, arg.term.clone()));
             arg.with(Term::Var(name)).optional(false)
         };
@@ -97,7 +115,7 @@ impl Nest {
         (options, plain)
     }
 
-    pub fn guarded<T>(&mut self, lower: impl FnOnce(&mut Nest) -> T) -> T {
+    pub fn guarded<T>(&mut self, lower: impl FnOnce(&mut Scope) -> T) -> T {
         let before = std::mem::replace(&mut self.is_guarded, true);
         let result = lower(self);
         self.is_guarded = before;
@@ -109,20 +127,20 @@ impl Nest {
         let bounds = expr.bounds(&|column| self.known_bounds(column));
         let form = Value::bounded(Term::Bool(false), expr.ty, bounds);
         match op {
-            Op::And | Op::Or | Op::Not if nullable => {
+            Op::And | Op::Or | Op::Not | Op::PerCode if nullable => {
                 let unless = self.has_truth(expr, false).choose(Term::Bool(false).some(), none(&Kind::Bool));
                 form.with(self.has_truth(expr, true).choose(Term::Bool(true).some(), unless)).optional(true)
             }
             Op::Compare(comparison) if nullable => {
                 let values = self.values(args);
-                self.strict(values, |_, plain| form.with(super::condition::compare(comparison, plain)))
+                self.strict(values, |_, plain| form.with(condition::compare(comparison, plain)))
             }
-            Op::And | Op::Or | Op::Not | Op::Compare(_) | Op::Same | Op::IsNull => {
+            Op::And | Op::Or | Op::Not | Op::Compare(_) | Op::Same | Op::IsNull | Op::PerCode => {
                 form.with(self.has_truth(expr, true))
             }
             Op::Nearest(comparison) => self.value(&Expr::test(Op::Compare(comparison), args.to_vec())),
-            Op::Case => self.guarded(|nest| nest.case(args, form)),
-            Op::Coalesce => self.guarded(|nest| nest.coalesce(args, form)),
+            Op::Case => self.guarded(|scope| scope.case(args, form)),
+            Op::Coalesce => self.guarded(|scope| scope.coalesce(args, form)),
             Op::Greatest | Op::Least => {
                 let (name, optional) =
                     (if op == Op::Least { "least" } else { "greatest" }, form.clone().optional(true));
@@ -140,7 +158,7 @@ impl Nest {
             Op::Arithmetic(..) | Op::Round(..) | Op::Cast(_) | Op::TryCast => {
                 let (values, unchecked) =
                     (self.values(args), expr.unchecked_bounds(&|column| self.known_bounds(column)));
-                self.strict(values, |_, plain| super::number::apply(expr, plain, form, unchecked))
+                self.strict(values, |_, plain| number::apply(expr, plain, form, unchecked))
             }
         }
     }
@@ -185,7 +203,7 @@ impl Nest {
         self.needs_regex |= function.needs_regex;
         let is_prepared_once = args.iter().skip(1).all(|arg| self.is_fixed(arg));
         let values = self.values(args);
-        self.strict(values, |nest, plain| {
+        self.strict(values, |scope, plain| {
             let pass = |(value, param): (Value, &Type)| match (kind_of(*param, None), &value.kind) {
                 _ if *param == Type::Null => value.dynamic(),
                 (Kind::I64, Kind::I128) => or_fail(Term::call("i64::try_from", [value.term]).method("ok", []), span),
@@ -194,8 +212,8 @@ impl Nest {
             let mut terms: Vec<Term> = plain.into_iter().zip(function.params).map(pass).collect();
             if let Some(prepare) = function.prepare {
                 let prepared = or_fail(Term::call(prepare, terms.split_off(1)), span);
-                let once = is_prepared_once && nest.is_hoisted(&prepared);
-                terms.push(if once { nest.hoist("prepared", prepared) } else { prepared }.borrowed());
+                let once = is_prepared_once && scope.body.is_hoisted(&prepared);
+                terms.push(if once { scope.body.hoist("prepared", prepared) } else { prepared }.borrowed());
             }
             let term = Term::call(function.kernel, terms);
             let term = if function.fallible { or_fail(term, span) } else { term };

@@ -3,9 +3,8 @@
 use rqc_values::Type;
 use rqc_values::cast::POWERS_OF_TEN;
 
-use super::expr::{from_dynamic, from_optional_dynamic, or_fail};
-use super::value::{I64, I128, Value, kind_of, wider};
 use crate::loops::{Binary, Kind, Term, Unary};
+use crate::lower::value::{I64, I128, Value, from_dynamic, from_optional_dynamic, kind_of, or_fail, wider};
 use crate::plan::{Arithmetic, Bounds, Expr, Op, Rounding, is_within};
 use crate::source::Span;
 

@@ -4,16 +4,16 @@ use rqc_store::Domain;
 use rqc_values::Type;
 use rqc_values::cast::POWERS_OF_TEN;
 
-use super::coding::Code;
-use super::nest::Nest;
-use super::value::{Value, wider};
 use crate::loops::{Binary, Kind, Term};
+use crate::lower::code::{Code, dictionary, entry_kind};
+use crate::lower::scope::Scope;
+use crate::lower::value::{Value, wider};
 use crate::plan::{Column, Comparison, Expr, Op};
 
 const MICROS_PER_DAY: i128 = 86_400_000_000;
 
 /// Whether a test is so cheap and safe that it can be run on every row of a block, without a branch.
-pub fn is_light(term: &Term) -> bool {
+pub fn is_branch_free(term: &Term) -> bool {
     let own = match term {
         Term::Var(_) | Term::Bool(_) | Term::Whole(..) | Term::Float(_) | Term::Path(..) => true,
         Term::Index(..) | Term::Unary(..) | Term::As(..) => true,
@@ -22,11 +22,11 @@ pub fn is_light(term: &Term) -> bool {
         Term::Call(function, _) => matches!(**function, Term::Path("less" | "f64::from_bits", _)),
         _ => false,
     };
-    own && term.parts().into_iter().all(is_light)
+    own && term.parts().into_iter().all(is_branch_free)
 }
 
 fn join(is_all: bool, terms: Vec<Term>) -> Term {
-    let op = match (is_all, terms.iter().all(is_light)) {
+    let op = match (is_all, terms.iter().all(is_branch_free)) {
         (true, true) => Binary::BitAnd,
         (true, false) => Binary::And,
         (false, true) => Binary::BitOr,
@@ -69,10 +69,10 @@ pub struct Limits {
     pub ends: Vec<Term>,
 }
 
-impl Nest {
+impl Scope {
     pub fn filter(&mut self, conditions: &[Expr]) {
         for test in self.tests(conditions, true, true) {
-            self.require(test);
+            self.body.require(test);
         }
     }
 
@@ -98,15 +98,13 @@ impl Nest {
         if let Some(limits) = self.limit(expr, truth) {
             return self.within(limits);
         }
-        if let Some(test) = self.by_dictionary(expr, truth) {
-            return test;
-        }
         let signed = |test: Term| if truth { test } else { test.negation() };
         match (expr.op(), expr.args()) {
             (Some(op @ (Op::And | Op::Or)), args) => {
                 let all = (op == Op::And) == truth;
                 join(all, self.tests(args, truth, all))
             }
+            (Some(Op::PerCode), [inner]) => self.per_code(inner, truth).unwrap_or_else(|| self.has_truth(inner, truth)),
             (Some(Op::Not), [inner]) => self.has_truth(inner, !truth),
             (Some(Op::IsNull), [inner]) => match (self.code(inner), self.value(inner)) {
                 (Some(code), _) => signed(code.is_present().negation()),
@@ -191,7 +189,7 @@ impl Nest {
             Domain::Range { base, .. } => {
                 (Term::call("Scaled::new", [base.into(), factor].map(|number| Term::Whole(number, None))), Kind::I128)
             }
-            _ => (self.dictionary(&code.coding), code.coding.entry_kind()),
+            _ => (dictionary(&mut self.body, &code.coding), entry_kind(&code.coding)),
         };
         if bound.nullable || wider(&kind, &bound.kind) != kind {
             return None;
@@ -215,7 +213,7 @@ impl Nest {
         ends.push((code.coding.codes() as u128).min(1 << code.bits).try_into().unwrap_or(usize::MAX).into());
         let lists = [starts, ends].map(|list| Term::Array(list).borrowed());
         (
-            self.hoist(&format!("{} span", column.name), Term::generic("Span::new", Kind::Code(code.bits), lists)),
+            self.body.hoist(&format!("{} span", column.name), Term::generic("Span::new", Kind::Code(code.bits), lists)),
             code.term,
         )
     }
@@ -225,29 +223,22 @@ impl Nest {
         span.method("holds", [code])
     }
 
-    /// Tests each code of a column once, ahead of the rows, if that is cheaper than testing each row.
-    fn by_dictionary(&mut self, expr: &Expr, truth: bool) -> Option<Term> {
-        let is_costly = expr.args().len() > 6 || expr.has(&|part| matches!(part.op(), Some(Op::Function(..))));
-        if !is_costly || self.is_guarded || expr.can_fail() {
-            return None;
-        }
-        let [column] = expr.columns().into_iter().collect::<Vec<_>>()[..] else { return None };
-        let code = self
-            .code(&column.into())
-            .filter(|code| code.coding.dense && code.coding.slots() as f64 <= 1.01 * self.rows)?;
-        let (slot, each, rows) = (self.slot(column), self.name("code"), std::mem::replace(&mut self.rows, -1.0));
+    /// Tests each code of the expression's column once, ahead of the rows.
+    fn per_code(&mut self, expr: &Expr, truth: bool) -> Option<Term> {
+        let column = expr.columns().pop_first()?;
+        let (code, slot, each) = (self.code(&column.into())?, self.slot(column), self.body.name("code"));
         self.set_inline(column, Code::new(Term::Var(each), code.coding.clone()));
         let test = Term::closure(each, self.has_truth(expr, truth));
         self.slots.insert(column, slot);
-        self.rows = rows;
         let (name, set) = (
             format!("{} passes", column.name),
             Term::call("Bitset::of", [code.coding.slots().into(), test.borrowed()]),
         );
         if code.coding.slots() > 32 {
-            return Some(self.hoist(&name, set).method("contains", [code.slot()]));
+            return Some(self.body.hoist(&name, set).method("contains", [code.slot()]));
         }
-        let bit = self.hoist(&name, set.method("mask", [])).op(Binary::ShiftRight, code.term).op(Binary::BitAnd, 1);
+        let bit =
+            self.body.hoist(&name, set.method("mask", [])).op(Binary::ShiftRight, code.term).op(Binary::BitAnd, 1);
         Some(bit.op(Binary::Equal, 1))
     }
 }
