@@ -47,9 +47,11 @@ def ask_duckdb(judge: duckdb.DuckDBPyConnection, query: Query) -> Expected | Non
 class Rqc:
     binary: Path
     folder: Path
+    tuning: str = ""
 
     def call(self, *words: str, text: str = "") -> subprocess.CompletedProcess[str]:
-        command, environment = [str(self.binary), *words], os.environ | {"RQC_CHECKED_BUILD": "1", "NO_COLOR": "1"}
+        command = [str(self.binary), *words]
+        environment = os.environ | {"RQC_CHECKED_BUILD": "1", "RQC_TUNING": self.tuning, "NO_COLOR": "1"}
         try:
             return subprocess.run(
                 command,

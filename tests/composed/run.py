@@ -24,6 +24,8 @@ QUERIES_PER_ROUND = 64
 SIZES = [20, 60, 600, 60, 5000, 20, 200, 300_000, 60, 600, 20, 2000, 60, 200, 40_000, 60]
 # Above this size, a join whose conditions stay above it would take too long.
 MOST_ROWS_CROSSED = 60
+# Up to this size, two rounds in three force strategies.
+MOST_ROWS_FORCED = 5000
 DUCKDB_FAULT = "answers that DuckDB gives only with its optimizer off"
 
 
@@ -47,7 +49,9 @@ def draw(rng: random.Random, drawn: list[tables.Table], judge: duckdb.DuckDBPyCo
 def play(binary: Path, counts_firing: bool, thorough_every: int, seed: int) -> Findings:
     is_thorough = seed % thorough_every == 0
     rng, size, found = random.Random(seed), SIZES[seed % len(SIZES)], Findings()
-    rqc = Rqc(binary, Path(tempfile.mkdtemp(prefix=f"rqc-composed-{seed}-")))
+    tuning = firing.tuning(rng) if size <= MOST_ROWS_FORCED and seed % 3 else ""
+    rqc = Rqc(binary, Path(tempfile.mkdtemp(prefix=f"rqc-composed-{seed}-")), tuning)
+    (rqc.folder / "tuning.txt").write_text(tuning)
     judge, drawn = duckdb.connect(config={"threads": 1, "memory_limit": "2GB"}), tables.draw(rng, size)
     tables.make(rng, drawn, judge, rqc.folder)
     if (loaded := rqc.call("run", "schema.sql", "--db", "db")).returncode:
@@ -94,7 +98,7 @@ def main() -> None:
             counts, faults = counts + found.counts, faults + len(found.faults)
             for fault in found.faults:
                 print(fault, flush=True)
-    names = [] if args.answers_only else list(dict.fromkeys(firing.rules(Rqc(binary, Path())) + firing.strategies()))
+    names = [] if args.answers_only else list(dict.fromkeys(firing.rules(Rqc(binary, Path())) + list(firing.SIGNS)))
     for name in [*names, DUCKDB_FAULT]:
         print(f"{counts[name]:8} {name}")
     idle = [name for name in names if not counts[name]]
