@@ -47,7 +47,7 @@ SIGNS = {
     "partitions owned by parts": r"each part owning",
 }
 # Values of the thresholds that call for strategies which small tables would not meet.
-FORCING = {
+FORCING: dict[str, list[float]] = {
     "indexed_rows": [0],
     "selective": [1],
     "fold_gain": [0],
