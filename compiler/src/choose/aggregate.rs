@@ -35,10 +35,13 @@ fn slots(codings: &[Rc<Coding>]) -> f64 {
 }
 
 fn marked(input: &Draft, aggregates: &[(Column, Aggregate)]) -> Vec<(Column, Aggregate)> {
-    let mark = |(column, own): &(Column, Aggregate)| {
-        let args = own.args.iter().map(|arg| if own.filter.is_some() { arg.clone() } else { input.marked(arg, false) });
-        let filter = own.filter.as_ref().map(|test| input.marked(test, true));
-        (*column, Aggregate { args: args.collect(), filter, ..*own })
+    let mark = |(column, aggregate): &(Column, Aggregate)| {
+        let args = aggregate
+            .args
+            .iter()
+            .map(|arg| if aggregate.filter.is_some() { arg.clone() } else { input.marked(arg, false) });
+        let filter = aggregate.filter.as_ref().map(|test| input.marked(test, true));
+        (*column, Aggregate { args: args.collect(), filter, ..*aggregate })
     };
     aggregates.iter().map(mark).collect()
 }
@@ -46,7 +49,7 @@ fn marked(input: &Draft, aggregates: &[(Column, Aggregate)]) -> Vec<(Column, Agg
 /// How an array of `slots` is filled, and what that means for the parts.
 fn filling(input: &Draft, aggregates: &[(Column, Aggregate)], slots: f64, is_in_order: bool) -> (Filling, Sink) {
     let is_batched = !aggregates.is_empty() && !is_in_order && input.should_batch(input.rows, slots as usize);
-    let is_ordered = aggregates.iter().any(|(column, own)| own.merges_in_order(column.ty));
+    let is_ordered = aggregates.iter().any(|(column, aggregate)| aggregate.merges_in_order(column.ty));
     let filling = Filling { is_crowded: input.rows >= input.tuning.crowded * slots, is_batched };
     (filling, if is_ordered { Sink::ArrayPerPart(slots as usize) } else { Sink::Any })
 }
@@ -54,8 +57,9 @@ fn filling(input: &Draft, aggregates: &[(Column, Aggregate)], slots: f64, is_in_
 impl<'a, 't> Grouping<'a, 't> {
     pub fn new(input: Draft<'t>, of: &Plan, keys: &'a [Column], aggregates: &[(Column, Aggregate)]) -> Self {
         let codings: Option<Vec<_>> = keys.iter().map(|key| input.columns.dense_coding(*key, input.tuning)).collect();
-        let fits =
-            |own: &Vec<Rc<Coding>>| !own.is_empty() && input.tuning.prefers_array(own.len(), slots(own), input.rows);
+        let fits = |codings: &Vec<Rc<Coding>>| {
+            !codings.is_empty() && input.tuning.prefers_array(codings.len(), slots(codings), input.rows)
+        };
         let (codings, aggregates) = (codings.filter(fits), marked(&input, aggregates));
         Grouping { input, keys, aggregates, most_rows: of.most_in_group(keys), codings }
     }
@@ -66,8 +70,8 @@ impl<'a, 't> Grouping<'a, 't> {
         for (key, coding) in self.keys.iter().zip(self.codings.iter().flatten()) {
             columns.set(*key, Representation::coded(coding.clone()));
         }
-        for (column, own) in &self.aggregates {
-            columns.set(*column, input.of_aggregate(own, column.ty, self.most_rows, self.keys.is_empty()));
+        for (column, aggregate) in &self.aggregates {
+            columns.set(*column, input.of_aggregate(aggregate, column.ty, self.most_rows, self.keys.is_empty()));
         }
         columns
     }
@@ -81,7 +85,8 @@ impl<'a, 't> Grouping<'a, 't> {
     /// factor, and per row.
     fn take_pull(&mut self, (per_key, per_row): (f64, f64)) -> Option<Pull> {
         let origin = self.first_origin();
-        let Pullable { pull, rows, length } = self.input.pull.take().filter(|own| Some(own.pull.sorted) == origin)?;
+        let Pullable { pull, rows, length } =
+            self.input.pull.take().filter(|pullable| Some(pullable.pull.sorted) == origin)?;
         Some(Pull { most_pushed: (rows * self.input.tuning.pull_cost / (per_key + per_row * length)) as usize, ..pull })
     }
 
@@ -110,9 +115,9 @@ impl<'a, 't> Grouping<'a, 't> {
             return None;
         };
         let tiles = coding.slots().div_ceil(TILE);
-        let chosen = self.input.sharing.loops.iter().find(|own| {
-            let seeking = (own.starts * tuning.tile_seek + own.work_before) * tiles as f64;
-            own.sorted.contains(&origin) && tiles as f64 > tuning.least_tiles && seeking <= 2.0 * own.turns
+        let chosen = self.input.sharing.loops.iter().find(|candidate| {
+            let seeking = (candidate.starts * tuning.tile_seek + candidate.work_before) * tiles as f64;
+            candidate.sorted.contains(&origin) && tiles as f64 > tuning.least_tiles && seeking <= 2.0 * candidate.turns
         })?;
         Some((chosen.at, origin, coding.clone(), tiles))
     }
@@ -155,7 +160,7 @@ pub fn sets<'t>(mut input: Draft<'t>, sets: &plan::Sets, expected: f64) -> Draft
     let of_set =
         |set: &Vec<Column>| set.iter().map(|key| input.columns.dense_coding(*key, tuning)).collect::<Option<Vec<_>>>();
     let codings: Option<Vec<Vec<Rc<Coding>>>> = sets.sets.iter().map(of_set).collect();
-    let size = |all: &[Vec<Rc<Coding>>]| all.iter().map(|own| slots(own)).sum::<f64>();
+    let size = |all: &[Vec<Rc<Coding>>]| all.iter().map(|codings| slots(codings)).sum::<f64>();
     let codings = codings.filter(|all| tuning.prefers_array(count.max(2), size(all), input.rows));
     input.rows *= count as f64;
     input.sharing.work += input.rows;
@@ -167,8 +172,8 @@ pub fn sets<'t>(mut input: Draft<'t>, sets: &plan::Sets, expected: f64) -> Draft
         draft.columns.set(*key, Representation::coded(coding.clone()));
     }
     draft.columns.set(sets.which, Representation::plain(Some((0, count as i128 - 1)), false));
-    for (column, own) in &sets.aggregates {
-        draft.columns.set(*column, input.columns.of_aggregate(own, column.ty, most_rows, false));
+    for (column, aggregate) in &sets.aggregates {
+        draft.columns.set(*column, input.columns.of_aggregate(aggregate, column.ty, most_rows, false));
     }
     let (array, sink) = match codings {
         Some(codings) => {

@@ -43,7 +43,10 @@ impl Columns {
 
     /// The origin of an expression's code, if that serves as its code in another domain too.
     pub fn origin_in(&self, expr: &Expr, target: &Coding) -> Option<Column> {
-        self.coding(expr).filter(|own| own.agrees_with(target)).and(expr.as_column()).map(|own| self.origin(own))
+        self.coding(expr)
+            .filter(|coding| coding.agrees_with(target))
+            .and(expr.as_column())
+            .map(|column| self.origin(column))
     }
 
     pub fn of(&self, expr: &Expr) -> Representation {
@@ -60,21 +63,22 @@ impl Columns {
 
     /// The codes by which a column can index an array. A computed number with few values is given some.
     pub fn dense_coding(&self, column: Column, tuning: &Tuning) -> Option<Rc<Coding>> {
-        let own = self.get(column);
-        own.coding.filter(|coding| coding.dense).or_else(|| {
-            let (least, greatest) = own.bounds.filter(|own| is_within(*own, (i64::MIN.into(), i64::MAX.into())))?;
+        let known = self.get(column);
+        known.coding.filter(|coding| coding.dense).or_else(|| {
+            let (least, greatest) =
+                known.bounds.filter(|bounds| is_within(*bounds, (i64::MIN.into(), i64::MAX.into())))?;
             let codes = (((greatest - least) as f64) < tuning.small_range).then(|| (greatest - least) as usize + 1)?;
-            Some(Coding::of_range(least as i64, codes, column.ty).with_nulls(own.nullable))
+            Some(Coding::of_range(least as i64, codes, column.ty).with_nulls(known.nullable))
         })
     }
 
     /// How each of `rows` finds the code of `value` in `target`. One pass over two dictionaries beats a search per
     /// row, unless the rows are few.
     pub fn key(&self, value: &Expr, target: &Coding, rows: f64, tuning: &Tuning) -> Key {
-        let pays = |own: &Coding| rows * tuning.codes_per_search > (own.codes() + target.codes()) as f64;
-        let can = |own: &Coding| own.dense && !own.agrees_with(target) && own.entries() == target.entries();
+        let pays = |coding: &Coding| rows * tuning.codes_per_search > (coding.codes() + target.codes()) as f64;
+        let can = |coding: &Coding| coding.dense && !coding.agrees_with(target) && coding.entries() == target.entries();
         let is_translated =
-            target.domain.file().is_some() && self.coding(value).is_some_and(|own| can(&own) && pays(&own));
+            target.domain.file().is_some() && self.coding(value).is_some_and(|coding| can(&coding) && pays(&coding));
         Key { value: value.clone(), is_translated }
     }
 
@@ -88,7 +92,10 @@ impl Columns {
         if (is_test || is_logic)
             && (expr.args().len() > 6 || expr.has(&is_call))
             && let [column] = expr.columns().into_iter().collect::<Vec<_>>()[..]
-            && self.get(column).coding.is_some_and(|own| own.dense && own.slots() as f64 <= tuning.codes_per_row * rows)
+            && self
+                .get(column)
+                .coding
+                .is_some_and(|coding| coding.dense && coding.slots() as f64 <= tuning.codes_per_row * rows)
             && !expr.can_fail()
         {
             return *expr = Expr::test(Op::PerCode, vec![expr.clone()]);
@@ -107,7 +114,9 @@ impl Columns {
                 Representation::plain(args[0].bounds.map(all), may_skip)
             }
             Reducer::Min | Reducer::Max => Representation::plain(args[0].bounds, may_skip),
-            Reducer::Library(own) if own.generic && !own.dynamic => Representation::plain(args[0].bounds, true),
+            Reducer::Library(library) if library.generic && !library.dynamic => {
+                Representation::plain(args[0].bounds, true)
+            }
             Reducer::Library(_) => Representation::plain(ty.limits(), true),
         }
     }

@@ -92,8 +92,8 @@ impl<'t> Draft<'t> {
 
     /// The open scan by blocks, and its column that has the code of `origin`.
     pub fn blocks_with(&mut self, origin: Column) -> Option<(&mut Scan, Column)> {
-        let own: Vec<Column> = self.scan_at(self.blocks?)?.table.columns.iter().map(|(column, _)| *column).collect();
-        let column = own.into_iter().find(|column| self.columns.origin(*column) == origin)?;
+        let read: Vec<Column> = self.scan_at(self.blocks?)?.table.columns.iter().map(|(column, _)| *column).collect();
+        let column = read.into_iter().find(|column| self.columns.origin(*column) == origin)?;
         Some((self.scan_at(self.blocks?)?, column))
     }
 

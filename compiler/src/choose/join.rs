@@ -83,11 +83,12 @@ fn peel(plan: &Plan) -> (&Plan, Vec<&Plan>) {
 impl<'a> Probe<'a> {
     /// `needed` are the columns that are used after the join.
     pub fn new(join: &'a Join, needed: &Needed) -> Probe<'a> {
-        let own = join.right.columns();
+        let right_columns = join.right.columns();
         let (mut keys, mut rest) = (Vec::new(), Vec::new());
         for condition in &join.conditions {
-            let is_key =
-                |(left, right): &(&Expr, &Expr)| !left.uses_any(&own) && right.uses_only(&own) && !right.is_constant();
+            let is_key = |(left, right): &(&Expr, &Expr)| {
+                !left.uses_any(&right_columns) && right.uses_only(&right_columns) && !right.is_constant()
+            };
             let sides = match (condition.op(), condition.args()) {
                 (Some(Op::Same | Op::Compare(Comparison::Equal)), [a, b]) => [(a, b), (b, a)].into_iter().find(is_key),
                 _ => None,
@@ -99,9 +100,11 @@ impl<'a> Probe<'a> {
             }
         }
         let is_kept = |column: &Column| join.kind.keeps_right() && needed.contains(column);
-        let kept: Vec<Column> = own.iter().copied().filter(is_kept).collect();
-        let carried =
-            own.into_iter().filter(|own| is_kept(own) || rest.iter().any(|test| test.uses_any(&[*own]))).collect();
+        let kept: Vec<Column> = right_columns.iter().copied().filter(is_kept).collect();
+        let carried = right_columns
+            .into_iter()
+            .filter(|column| is_kept(column) || rest.iter().any(|test| test.uses_any(&[*column])))
+            .collect();
         let is_unique = join.right.is_unique(&keys.iter().filter_map(|key| key.right.as_column()).collect::<Vec<_>>());
         let is_test = !join.kind.keeps_right() || join.kind == JoinKind::Inner && is_unique && kept.is_empty();
         Probe { join, keys, rest, kept, carried, is_unique, is_test }
@@ -215,10 +218,10 @@ impl<'a> Probe<'a> {
         draft.columns.copy(&columns, &aggregation.aggregates.iter().map(|(column, _)| *column).collect::<Vec<_>>());
         let mut keys = Vec::new();
         if let GroupMethod::Array { codings, .. } = &aggregation.method {
-            for ((column, coding), own) in
+            for ((column, coding), equality) in
                 aggregation.keys.iter().zip(codings).zip(aggregation.keys.iter().filter_map(|key| self.key_of(key)))
             {
-                let key = keys.push_mut(draft.columns.key(&own.left, coding, draft.rows, draft.tuning));
+                let key = keys.push_mut(draft.columns.key(&equality.left, coding, draft.rows, draft.tuning));
                 draft.columns.set_to_key(*column, coding, key);
             }
         }
@@ -261,12 +264,12 @@ impl<'a> Probe<'a> {
                 });
             }
         }
-        let own = self.join.right.columns();
-        let is_right = |expr: &Expr| expr.uses_only(&own) && !expr.is_constant();
+        let right_columns = self.join.right.columns();
+        let is_right = |expr: &Expr| expr.uses_only(&right_columns) && !expr.is_constant();
         let all = self
             .rest
             .iter()
-            .filter_map(|test| Some((test, test.as_comparison(is_right, |left| !left.uses_any(&own))?)));
+            .filter_map(|test| Some((test, test.as_comparison(is_right, |left| !left.uses_any(&right_columns))?)));
         let mut all = all.filter(|(_, found)| !matches!(found.1, Comparison::Equal | Comparison::NotEqual));
         let (_, (right, comparison, left)) = all.next().filter(|_| self.keys.is_empty())?;
         let is_opposite = |other| Inequality::falls(other) != Inequality::falls(comparison);
@@ -308,7 +311,7 @@ pub fn intersect_indexes(draft: &mut Draft, sides: &[Side]) -> Result<Option<Ope
 pub fn intersect_lists(draft: &mut Draft, sides: &[Side], inputs: Vec<Draft>, needed: &Needed) -> Operator {
     draft.open_loop(sides[0].length());
     let side = |(Side { plan, first, key, then }, mut input): (&Side, Draft)| {
-        let carried: Vec<Column> = plan.columns().into_iter().filter(|own| needed.contains(own)).collect();
+        let carried: Vec<Column> = plan.columns().into_iter().filter(|column| needed.contains(column)).collect();
         draft.columns.copy(&input.columns, &carried);
         input.push(Operator::Filter(vec![Expr::from(*then).null_test().negation()]));
         let (input, is_unique) = (input.finish(Sink::Any), plan.is_unique(&[*first, *then]));

@@ -53,7 +53,11 @@ pub fn compare<'t>(compare: &Compare, inputs: Vec<Draft<'t>>) -> Draft<'t> {
     draft.sharing.work += expected * left.input.groups(&left.points) / POINTS_PER_TURN;
     draft.sharing.is_open = false;
     compare.sides.iter().zip(&inputs).for_each(|(side, input)| draft.columns.copy(&input.columns, &side.keys));
-    compare.mirrored.iter().zip(&left.keys).for_each(|(own, key)| draft.columns.set(*own, inputs[0].columns.get(*key)));
+    compare
+        .mirrored
+        .iter()
+        .zip(&left.keys)
+        .for_each(|(column, key)| draft.columns.set(*column, inputs[0].columns.get(*key)));
     draft.columns.set(compare.score, Representation::plain(None, false));
     draft.columns.set(compare.count, Representation::plain(Some((1, u32::MAX.into())), false));
     let side = |(Trends { keys, points, measure, .. }, input): (&Trends, Draft)| Trends {

@@ -88,13 +88,15 @@ impl<'t> Chooser<'t> {
                 draft.keep_order();
                 draft
             }
-            Plan::Order(own) => {
-                order::sort(self.draft(&own.input, &below())?, own, carried(&own.input, &below()), expected)
+            Plan::Order(node) => {
+                order::sort(self.draft(&node.input, &below())?, node, carried(&node.input, &below()), expected)
             }
             Plan::Numbered { input, column } => {
                 order::numbered(self.draft(input, needed)?, input, *column, carried(input, needed))
             }
-            Plan::Window(own) => window::window(self.draft(&own.input, &below())?, own, carried(&own.input, needed)),
+            Plan::Window(node) => {
+                window::window(self.draft(&node.input, &below())?, node, carried(&node.input, needed))
+            }
             Plan::Union { columns, inputs } => self.union(columns, inputs, expected)?,
             Plan::Recursion(recursion) => self.recursion(recursion, expected)?,
             Plan::Latest(latest) => self.latest(latest)?,
@@ -148,7 +150,7 @@ impl<'t> Chooser<'t> {
         keys: &'a [Column],
         aggregates: &[(Column, Aggregate)],
     ) -> Result<Grouping<'a, 't>> {
-        let exprs = aggregates.iter().flat_map(|(_, own)| own.args.iter().chain(&own.filter));
+        let exprs = aggregates.iter().flat_map(|(_, aggregate)| aggregate.args.iter().chain(&aggregate.filter));
         let needed = exprs.flat_map(Expr::columns).chain(keys.iter().copied()).collect();
         Ok(Grouping::new(self.draft(input, &needed)?, input, keys, aggregates))
     }
@@ -184,13 +186,14 @@ impl<'t> Chooser<'t> {
     }
 
     fn union(&mut self, columns: &[Column], inputs: &[(Plan, Vec<Column>)], expected: f64) -> Result<Draft<'t>> {
-        let drafts = inputs.iter().map(|(plan, own)| Ok((self.giving(plan, own)?, own))).collect::<Result<Vec<_>>>()?;
+        let drafts =
+            inputs.iter().map(|(plan, given)| Ok((self.giving(plan, given)?, given))).collect::<Result<Vec<_>>>()?;
         let mut draft = Draft::looping(self.tuning, expected);
         for (at, column) in columns.iter().enumerate() {
-            let each = drafts.iter().map(|(input, own)| input.columns.get(own[at]));
+            let each = drafts.iter().map(|(input, given)| input.columns.get(given[at]));
             each.reduce(Representation::common).into_iter().for_each(|all| draft.columns.set(*column, all));
         }
-        let inputs = drafts.into_iter().map(|(input, own)| (input.finish(Sink::Any), own.clone())).collect();
+        let inputs = drafts.into_iter().map(|(input, given)| (input.finish(Sink::Any), given.clone())).collect();
         Ok(draft.with_source(Source::Union { columns: columns.to_vec(), inputs }))
     }
 
@@ -237,14 +240,14 @@ impl<'t> Chooser<'t> {
             self.recursions.pop();
             self.shared.truncate(outside);
             let each = row.iter_mut().zip(&recursion.inputs[1]);
-            if each.map(|(own, column)| widen(own, step.columns.get(*column), *column)).filter(|grew| *grew).count()
+            if each.map(|(held, column)| widen(held, step.columns.get(*column), *column)).filter(|grew| *grew).count()
                 == 0
             {
                 break step;
             }
         };
         let mut draft = Draft::looping(self.tuning, expected);
-        recursion.columns.iter().zip(&row).for_each(|(column, own)| draft.columns.set(*column, own.clone()));
+        recursion.columns.iter().zip(&row).for_each(|(column, held)| draft.columns.set(*column, held.clone()));
         let &Recursion { is_distinct, mark, enough, span, .. } = recursion;
         let (seed, step) = (seed.finish(Sink::Any), step.finish(Sink::Any));
         let (inputs, columns) = (recursion.inputs.clone(), recursion.columns.clone());
@@ -256,7 +259,7 @@ impl<'t> Chooser<'t> {
         let open = self.recursions.iter().rfind(|(mark, _)| *mark == latest.mark);
         let (_, row) = open.ok_or_else(|| Error::bug("the latest rows are read outside their recursion"))?;
         let mut draft = Draft::looping(self.tuning, latest.expected);
-        latest.columns.iter().zip(row).for_each(|(column, own)| draft.columns.set(*column, own.clone()));
+        latest.columns.iter().zip(row).for_each(|(column, held)| draft.columns.set(*column, held.clone()));
         Ok(draft.with_source(Source::Latest(latest.clone())))
     }
 
@@ -269,12 +272,12 @@ impl<'t> Chooser<'t> {
     }
 }
 
-/// Makes `own` hold `other` too, and tells whether it had to grow. Bounds jump to those of the type, so that this ends.
-fn widen(own: &mut Representation, other: Representation, column: Column) -> bool {
-    let mut wider = own.clone().common(other);
-    if wider.coding.is_none() && wider.bounds != own.bounds {
-        wider.bounds = wider.bounds.zip(column.ty.limits()).map(|(own, limits)| hull(own, limits));
+/// Makes `held` hold `other` too, and tells whether it had to grow. Bounds jump to those of the type, so that this ends.
+fn widen(held: &mut Representation, other: Representation, column: Column) -> bool {
+    let mut wider = held.clone().common(other);
+    if wider.coding.is_none() && wider.bounds != held.bounds {
+        wider.bounds = wider.bounds.zip(column.ty.limits()).map(|(held, limits)| hull(held, limits));
     }
-    let facts = |own: &Representation| (own.coding.is_some(), own.nullable, own.bounds);
-    facts(&wider) != facts(&std::mem::replace(own, wider.clone()))
+    let facts = |held: &Representation| (held.coding.is_some(), held.nullable, held.bounds);
+    facts(&wider) != facts(&std::mem::replace(held, wider.clone()))
 }

@@ -11,7 +11,7 @@ use crate::plan::{self, Column, Expr};
 pub fn set_columns(draft: &mut Draft, storage: Storage, keys: &[Key]) {
     let keyed = storage.key_positions();
     for &(column, position) in &storage.scan.columns {
-        match keyed.iter().zip(keys).find(|(own, _)| **own == position) {
+        match keyed.iter().zip(keys).find(|(at, _)| **at == position) {
             Some((_, key)) => draft.columns.set_to_key(column, &storage.coding(position), key),
             None => draft.columns.set(column, Representation::coded(storage.coding(position))),
         }
@@ -56,8 +56,8 @@ pub fn fragment(draft: &mut Draft, scan: &plan::Scan, mut conditions: Vec<Expr>)
 /// Takes from the conditions one that makes a column equal to something already in reach.
 fn take_key(draft: &Draft, storage: Storage, position: usize, conditions: &mut Vec<Expr>) -> Option<Key> {
     let column = storage.scan.column_at(position)?;
-    let own: Vec<Column> = storage.scan.columns.iter().map(|(own, _)| *own).collect();
-    let key = |condition: &Expr| condition.equated_with(column).filter(|key| !key.uses_any(&own)).cloned();
+    let columns: Vec<Column> = storage.scan.columns.iter().map(|(column, _)| *column).collect();
+    let key = |condition: &Expr| condition.equated_with(column).filter(|key| !key.uses_any(&columns)).cloned();
     let (at, value) = conditions.iter().enumerate().find_map(|(at, condition)| Some((at, key(condition)?)))?;
     conditions.remove(at);
     Some(draft.columns.key(&value, &storage.coding(position), draft.rows, draft.tuning))
@@ -69,7 +69,7 @@ fn is_batched(draft: &Draft, storage: Storage, keys: &[Key], lookups: f64) -> bo
     let reads_memory = storage.scan.columns.iter().any(|(_, at)| !keyed.contains(at) && storage.is_direct(*at));
     let origin = keys.first().and_then(|key| draft.columns.origin_in(&key.value, &storage.coding(keyed[0])));
     let is_in_order =
-        origin.is_some_and(|own| draft.rising.contains(&own)) && lookups * 8.0 > storage.table.rows as f64;
+        origin.is_some_and(|origin| draft.rising.contains(&origin)) && lookups * 8.0 > storage.table.rows as f64;
     reads_memory && !is_in_order && draft.should_batch(lookups, storage.table.rows)
 }
 
@@ -95,7 +95,7 @@ fn range(
     let sorted = sorted.iter().filter_map(|at| storage.scan.column_at(*at));
     let sorted: Vec<Column> = sorted.filter(|column| draft.columns.get(*column).coding.is_some()).collect();
     draft.rising.extend(sorted.iter().filter(|_| is_long));
-    draft.sharing.loops[known_loops..].iter_mut().for_each(|own| own.sorted.clone_from(&sorted));
+    draft.sharing.loops[known_loops..].iter_mut().for_each(|opened| opened.sorted.clone_from(&sorted));
     Scan { table: storage.scan.clone(), keys, conditions: draft.tests(conditions), decoding, row_number: None }
 }
 
@@ -117,7 +117,7 @@ pub fn pullable(draft: &Draft, scan: &plan::Scan, filters: &[Expr], conditions: 
     let (key, table) = (scan.index?, &scan.relation.table);
     let (column, rows) = (scan.column_at(key.first)?, table.rows as f64);
     let is_key =
-        |test: &Expr| test.equated_with(column).and_then(Expr::as_column).is_some_and(|own| factor.keys == [own]);
+        |test: &Expr| test.equated_with(column).and_then(Expr::as_column).is_some_and(|key| factor.keys == [key]);
     let (reversed, sorted) =
         reversed(scan, key).filter(|_| rows >= draft.tuning.pulled_rows && conditions.iter().any(is_key))?;
     let mut pulling = Draft::new(draft.tuning);

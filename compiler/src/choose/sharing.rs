@@ -86,10 +86,11 @@ impl Sharing {
         }
         // An inner loop with long ranges evens out skew best, if repeating the loops around it costs little.
         let enough = 4.0 * parts as f64;
-        let is_long =
-            |own: &Loop| own.work_before <= tuning.repeated_turns && own.work_before.max(1.0) * enough <= own.turns;
+        let is_long = |candidate: &Loop| {
+            candidate.work_before <= tuning.repeated_turns && candidate.work_before.max(1.0) * enough <= candidate.turns
+        };
         let inner = self.loops.iter().rposition(is_long);
-        let chosen = inner.or_else(|| self.loops.iter().position(|own| own.turns >= enough)).unwrap_or(0);
+        let chosen = inner.or_else(|| self.loops.iter().position(|candidate| candidate.turns >= enough)).unwrap_or(0);
         let keeps_partitions = matches!(self.division, Division::Partitions(_));
         (parts, Some(Split { at: self.loops[chosen].at, is_inner: chosen > 0, keeps_partitions }))
     }

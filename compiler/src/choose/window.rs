@@ -25,7 +25,7 @@ pub fn window<'t>(mut input: Draft<'t>, window: &Window, carried: Vec<Column>) -
         input
     } else {
         let slots =
-            |key: &Column| input.columns.get(*key).coding.map_or(f64::INFINITY, |own| own.slots().max(1) as f64);
+            |key: &Column| input.columns.get(*key).coding.map_or(f64::INFINITY, |coding| coding.slots().max(1) as f64);
         let is_hashed = !partition.is_empty() && partition.iter().map(slots).product::<f64>() > tuning.exact_buckets;
         let mut draft = Draft::looping(tuning, window.input.rows());
         draft.keep_order();

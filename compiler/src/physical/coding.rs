@@ -74,7 +74,7 @@ impl Coding {
     pub fn agrees_with(&self, other: &Coding) -> bool {
         match (self.domain, other.domain) {
             (Domain::Range { base, .. }, Domain::Range { base: other, .. }) => base == other,
-            (own, other) => own == other,
+            (domain, other) => domain == other,
         }
     }
 }
@@ -98,8 +98,8 @@ impl Representation {
         let (bounds, nullable) =
             (self.bounds.zip(other.bounds).map(|(a, b)| hull(a, b)), self.nullable || other.nullable);
         match (self.coding, other.coding) {
-            (Some(own), Some(other)) if own.domain == other.domain => {
-                Representation::coded(Rc::new(Coding { nullable, bounds, ..(*own).clone() }))
+            (Some(coding), Some(other)) if coding.domain == other.domain => {
+                Representation::coded(Rc::new(Coding { nullable, bounds, ..(*coding).clone() }))
             }
             _ => Representation::plain(bounds, nullable),
         }

@@ -25,7 +25,7 @@ fn defined<T>(definitions: &[(Column, T)]) -> Vec<Column> {
 }
 
 fn of_aggregates(aggregates: &[(Column, Aggregate)]) -> Vec<Column> {
-    columns(aggregates.iter().flat_map(|(_, own)| own.args.iter().chain(&own.filter)))
+    columns(aggregates.iter().flat_map(|(_, aggregate)| aggregate.args.iter().chain(&aggregate.filter)))
 }
 
 fn of_calls(calls: &[(Column, WindowCall)]) -> Vec<Column> {
@@ -56,13 +56,13 @@ impl<'a> Parts<'a> {
 
 impl Scan {
     fn parts(&self) -> Parts<'_> {
-        let own = Parts::making(defined(&self.table.columns).into_iter().chain(self.row_number).collect());
-        let own = own.using(of_keys(&self.keys)).using(columns(&self.conditions));
+        let parts = Parts::making(defined(&self.table.columns).into_iter().chain(self.row_number).collect());
+        let parts = parts.using(of_keys(&self.keys)).using(columns(&self.conditions));
         match &self.decoding {
             Decoding::Blocks { set, owned } => {
-                set.iter().map(Set::parts).fold(own, Parts::and).using(owned.iter().copied().collect())
+                set.iter().map(Set::parts).fold(parts, Parts::and).using(owned.iter().copied().collect())
             }
-            Decoding::Direct { .. } | Decoding::Rows { .. } => own,
+            Decoding::Direct { .. } | Decoding::Rows { .. } => parts,
         }
     }
 }
@@ -107,8 +107,8 @@ impl Source {
             Source::Values { columns: made, rows } => Parts::making(made.clone()).using(columns(rows.iter().flatten())),
             Source::Shared { columns, .. } => Parts::making(defined(columns)),
             Source::Groups(aggregation) => aggregation.parts(),
-            Source::Sets(own) => {
-                let sets = &own.sets;
+            Source::Sets(node) => {
+                let sets = &node.sets;
                 let made = [sets.keys(), defined(&sets.aggregates), vec![sets.which]].concat();
                 Parts::making(made).reading(&sets.input, [sets.keys(), of_aggregates(&sets.aggregates)].concat())
             }
@@ -119,16 +119,16 @@ impl Source {
             Source::Numbered { input, carried, column } => {
                 Parts::making([&carried[..], &[*column]].concat()).reading(input, carried.clone())
             }
-            Source::Union { columns, inputs } => {
-                inputs.iter().fold(Parts::making(columns.clone()), |all, (input, own)| all.reading(input, own.clone()))
+            Source::Union { columns, inputs } => inputs
+                .iter()
+                .fold(Parts::making(columns.clone()), |all, (input, given)| all.reading(input, given.clone())),
+            Source::Window(node) => {
+                let (window, order) = (&node.window, node.window.order.iter().map(|key| key.column).collect());
+                let given = [node.carried.clone(), window.partition.clone(), order, of_calls(&window.calls)].concat();
+                Parts::making([node.carried.clone(), defined(&window.calls)].concat()).reading(&window.input, given)
             }
-            Source::Window(own) => {
-                let (window, order) = (&own.window, own.window.order.iter().map(|key| key.column).collect());
-                let given = [own.carried.clone(), window.partition.clone(), order, of_calls(&window.calls)].concat();
-                Parts::making([own.carried.clone(), defined(&window.calls)].concat()).reading(&window.input, given)
-            }
-            Source::Recursion(own) => {
-                let (recursion, [seed, step]) = (&own.recursion, own.recursion.inputs.clone());
+            Source::Recursion(node) => {
+                let (recursion, [seed, step]) = (&node.recursion, node.recursion.inputs.clone());
                 Parts::making(recursion.columns.clone()).reading(&recursion.seed, seed).reading(&recursion.step, step)
             }
             Source::Latest(latest) => Parts::making(latest.columns.clone()),
@@ -139,19 +139,19 @@ impl Source {
                 ends.fold(edges, Parts::and)
             }
             Source::Compare(compare) => {
-                let own = Parts::making([compare.keys(), vec![compare.score, compare.count]].concat());
-                compare.sides.iter().fold(own.using(columns(&compare.conditions)), |all, side| {
+                let made = Parts::making([compare.keys(), vec![compare.score, compare.count]].concat());
+                compare.sides.iter().fold(made.using(columns(&compare.conditions)), |all, side| {
                     all.reading(&side.input, [&side.keys[..], &side.points, &[side.measure]].concat())
                 })
             }
-            Source::Package(own) => {
-                let package = &own.package;
-                let given = [own.shown.clone(), defined(&package.sums), package.labels.clone()].concat();
-                let all = Parts::making(own.shown.clone()).reading(&package.input, given);
+            Source::Package(node) => {
+                let package = &node.package;
+                let given = [node.shown.clone(), defined(&package.sums), package.labels.clone()].concat();
+                let all = Parts::making(node.shown.clone()).reading(&package.input, given);
                 package.bounds.iter().fold(all, |all, bounds| all.reading(bounds, columns(&package.constants)))
             }
-            Source::Online(own) => {
-                let (online, estimates) = (&own.online, own.online.estimates.iter().flat_map(|own| own.columns));
+            Source::Online(node) => {
+                let (online, estimates) = (&node.online, node.online.estimates.iter().flat_map(|node| node.columns));
                 let made = Parts::making(online.keys.iter().copied().chain(estimates).collect());
                 online.walks.iter().fold(made, |all, walk| all.reading(&walk.plan, walk.columns.clone()))
             }

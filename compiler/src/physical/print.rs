@@ -38,7 +38,8 @@ impl Printer<'_, '_> {
         };
         self.node(text + split(0), parts, depth + 1)?;
         let mut operators = pipeline.operators.iter().zip(1..);
-        operators.try_for_each(|(own, at)| self.node(format!("{own}{}", split(at)), own.parts(), depth + 1))
+        operators
+            .try_for_each(|(operator, at)| self.node(format!("{operator}{}", split(at)), operator.parts(), depth + 1))
     }
 
     fn shared<'q>(&mut self, query: &'q Rc<Shared>) -> (String, Parts<'q>) {
@@ -132,11 +133,11 @@ impl Display for Source {
             Source::Values { columns, .. } => write!(f, "values {}", list(columns, ", ")),
             Source::Shared { .. } => f.write_str("shared"),
             Source::Groups(aggregation) => aggregation.fmt(f),
-            Source::Sets(own) => {
-                let sets = list(own.sets.sets.iter().map(|set| format!("({})", list(set, ", "))), ", ");
-                let state = if own.array.is_some() { "array" } else { "hash table" };
-                write!(f, "{state} of grouping sets {sets}{}", clause("with", definitions(&own.sets.aggregates)))?;
-                own.array.iter().try_for_each(|(_, filling)| filling.fmt(f))
+            Source::Sets(node) => {
+                let sets = list(node.sets.sets.iter().map(|set| format!("({})", list(set, ", "))), ", ");
+                let state = if node.array.is_some() { "array" } else { "hash table" };
+                write!(f, "{state} of grouping sets {sets}{}", clause("with", definitions(&node.sets.aggregates)))?;
+                node.array.iter().try_for_each(|(_, filling)| filling.fmt(f))
             }
             Source::Sort(sort) => {
                 let method = match sort.method {
@@ -150,19 +151,19 @@ impl Display for Source {
             }
             Source::Numbered { column, .. } => write!(f, "list numbered {column}"),
             Source::Union { columns, .. } => write!(f, "union all {}", list(columns, ", ")),
-            Source::Window(own) => {
-                let (window, buckets) = (&own.window, if own.is_hashed { "hashed" } else { "exact" });
+            Source::Window(node) => {
+                let (window, buckets) = (&node.window, if node.is_hashed { "hashed" } else { "exact" });
                 let way = if window.way == Way::Sorted { "sorted" } else { "gathered" };
                 let (keys, per) =
                     (clause("by", list(&window.order, ", ")), clause("per", list(&window.partition, ", ")));
                 write!(f, "{way} window{keys}{per} in {buckets} buckets: {}", definitions(&window.calls))
             }
-            Source::Recursion(own) => own.recursion.fmt(f),
+            Source::Recursion(node) => node.recursion.fmt(f),
             Source::Latest(latest) => write!(f, "latest of {}", latest.mark),
             Source::Reach(reach) => reach.fmt(f),
             Source::Compare(compare) => compare.fmt(f),
-            Source::Package(own) => own.package.fmt(f),
-            Source::Online(own) => own.online.fmt(f),
+            Source::Package(node) => node.package.fmt(f),
+            Source::Online(node) => node.online.fmt(f),
             Source::Walks => f.write_str("random walks"),
         }
     }

@@ -114,6 +114,7 @@ fn check_aggregation(Aggregation { input, keys, method, pull, .. }: &Aggregation
         }
     };
     require(fits, "an aggregation's method does not fit its keys")?;
-    let is_factor = matches!(&input.source, Source::Groups(own) if matches!(own.method, GroupMethod::Array { .. }));
+    let is_factor =
+        matches!(&input.source, Source::Groups(factor) if matches!(factor.method, GroupMethod::Array { .. }));
     require(pull.is_none() || is_factor && scan_at(input, 1).is_some(), "there is no factor to pull from")
 }

@@ -55,7 +55,7 @@ fn exact(online: &Online) -> Plan {
     let Walk { plan, columns, .. } = online.walks[0].clone();
     let (keys, values) = columns.split_at(online.keys.len());
     let mut definitions: Vec<(Column, Expr)> =
-        online.keys.iter().zip(keys).map(|(own, key)| (*own, (*key).into())).collect();
+        online.keys.iter().zip(keys).map(|(column, key)| (*column, (*key).into())).collect();
     let mut aggregates = Vec::new();
     let mut add = |reducer, arg: Expr, ty| {
         let column = Column::new("exact", ty);

@@ -101,8 +101,8 @@ impl<'a> Graph<'a> {
     /// The links by which the joined members have a class.
     pub fn holders(&self, joined: Set, link: &Link) -> impl Iterator<Item = (usize, &Link)> {
         let class = link.class;
-        let own = move |at: usize| Some((at, self.nodes[at].links.iter().find(|other| other.class == class)?));
-        ones(link.any & joined).filter_map(own)
+        let holder = move |at: usize| Some((at, self.nodes[at].links.iter().find(|other| other.class == class)?));
+        ones(link.any & joined).filter_map(holder)
     }
 
     /// The share of a member's rows that agree with one joined row on a link.
@@ -151,7 +151,7 @@ impl<'a> Graph<'a> {
 
 fn links(region: &Region, at: usize) -> Vec<Link> {
     let member = &region.members[at];
-    let (own, scan) = (member.plan.columns(), member.plan.as_scan());
+    let (columns, scan) = (member.plan.columns(), member.plan.as_scan());
     let link = |column: Column, any: Set, all: Set, class: Option<usize>| Link {
         column,
         position: scan.and_then(|(scan, _)| scan.position(column)),
@@ -173,8 +173,8 @@ fn links(region: &Region, at: usize) -> Vec<Link> {
     }
     let joining = if member.is_inner() { &region.conditions } else { &member.conditions };
     for test in joining.iter().chain(scan.map_or(&[][..], |(_, filters)| filters)) {
-        for column in test.args().iter().filter_map(Expr::as_column).filter(|column| own.contains(column)) {
-            let other = test.equated_with(column).filter(|other| !other.uses_any(&own));
+        for column in test.args().iter().filter_map(Expr::as_column).filter(|column| columns.contains(column)) {
+            let other = test.equated_with(column).filter(|other| !other.uses_any(&columns));
             links.extend(other.map(|other| link(column, 0, region.owners(other.columns()), None)));
         }
     }

@@ -65,12 +65,12 @@ pub fn cheapest(mut region: Region, needed: &BTreeSet<Column>, switches: Switche
         let is_open = member.kind == JoinKind::Semi && member.plan.as_scan().is_some();
         let Some(keys) = semijoin_to_join::keys(&member.plan, &member.conditions).filter(|_| is_open) else { continue };
         let (alone, mut other) = (Region::of((*member.plan).clone()), region.clone());
-        let own = route_of(&alone);
+        let inner = route_of(&alone);
         other.members[at] =
-            Member::new(build(alone, &own.moves, Plan::unit()).distinct(keys), JoinKind::Inner, Vec::new());
+            Member::new(build(alone, &inner.moves, Plan::unit()).distinct(keys), JoinKind::Inner, Vec::new());
         other.conditions.extend(member.conditions.clone());
         other.normalise();
-        let (mut better, preparing) = (route_of(&other), prepared + own.cost + 2.0 * own.rows);
+        let (mut better, preparing) = (route_of(&other), prepared + inner.cost + 2.0 * inner.rows);
         better.cost += preparing;
         if better.cost < route.cost {
             (region, route, prepared) = (other, better, preparing);
@@ -104,9 +104,9 @@ impl Pending<'_> {
         self.joined |= 1 << at;
         let mut ready = Vec::new();
         for (class, first) in self.region.classes.iter().zip(&mut self.firsts) {
-            for own in class.iter().filter(|column| self.region.members[at].columns.contains(column)) {
-                ready.extend(first.map(|first| Expr::from(*own).equals(first.into())));
-                first.get_or_insert(*own);
+            for column in class.iter().filter(|column| self.region.members[at].columns.contains(column)) {
+                ready.extend(first.map(|first| Expr::from(*column).equals(first.into())));
+                first.get_or_insert(*column);
             }
         }
         ready.extend(self.conditions.extract_if(.., |test| self.region.owners(test.columns()) & !self.joined == 0));
@@ -130,10 +130,10 @@ impl Pending<'_> {
         }
         let sorted: Vec<Column> = sides.iter().map(|side| side.then).collect();
         tests.retain(|test| {
-            !sorted.iter().any(|own| {
-                test.equated_with(*own)
+            !sorted.iter().any(|column| {
+                test.equated_with(*column)
                     .and_then(Expr::as_column)
-                    .is_some_and(|other| other != *own && sorted.contains(&other))
+                    .is_some_and(|other| other != *column && sorted.contains(&other))
             })
         });
         Plan::Intersect { input: input.into(), sides }.filter(tests)

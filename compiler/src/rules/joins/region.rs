@@ -152,10 +152,10 @@ impl Region {
             self.classes.extend((!kept.is_empty()).then_some(kept));
         }
         for at in ones(inner) {
-            let own: Vec<Expr> = rest.extract_if(.., |test| self.owners(test.columns()) == 1 << at).collect();
-            if !own.is_empty() {
+            let filters: Vec<Expr> = rest.extract_if(.., |test| self.owners(test.columns()) == 1 << at).collect();
+            if !filters.is_empty() {
                 self.members[at] =
-                    Member::new((*self.members[at].plan).clone().filter(own), JoinKind::Inner, Vec::new());
+                    Member::new((*self.members[at].plan).clone().filter(filters), JoinKind::Inner, Vec::new());
             }
         }
         self.conditions = rest;

@@ -61,7 +61,8 @@ fn walks(Walk { plan, columns, .. }: Walk, switches: Switches) -> Vec<Walk> {
     let mut orders: Vec<Order> = ones(region.inner()).map(|first| order(&graph, first, switches)).collect();
     orders.sort_by(|a, b| a.time().total_cmp(&b.time()));
     let (best, mut place) = (orders[0].time(), 0..);
-    orders.retain(|own| place.next() == Some(0) || own.time() < HOPELESS * best && own.building < best / HOPELESS);
+    orders
+        .retain(|order| place.next() == Some(0) || order.time() < HOPELESS * best && order.building < best / HOPELESS);
     orders.truncate(MOST_ORDERS);
     for member in region.members.iter_mut().filter(|member| orders.len() > 1 && member.plan.as_scan().is_none()) {
         std::rc::Rc::make_mut(&mut member.plan).share();
@@ -69,7 +70,7 @@ fn walks(Walk { plan, columns, .. }: Walk, switches: Switches) -> Vec<Walk> {
     let walk = |order: Order| {
         let mut region = region.clone();
         if let (true, Move::Whole(first, _)) = (order.is_listed, &order.moves[0]) {
-            std::rc::Rc::make_mut(&mut region.members[*first].plan).update(|own| own.sort(Vec::new()));
+            std::rc::Rc::make_mut(&mut region.members[*first].plan).update(|plan| plan.sort(Vec::new()));
         }
         let (plan, renaming) = build(region, &order.moves, Plan::Start).copy();
         Walk { plan, columns: renaming.columns(&columns), cost: order.cost, widest: order.widest }
