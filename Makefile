@@ -59,7 +59,7 @@ lint: tools $(CHECKS)/ready
 	$(CHECKS)/bin/mypy --config-file tests/pyproject.toml tests
 
 fuzz:
-	fuzz/run $(TARGETS)
+	tests/fuzz/run $(TARGETS)
 
 bench: build $(PEERS)/ready
 	$(PEERS)/bin/python -B tests/race/race.py $(SUITES) $(RACE)

@@ -13,7 +13,7 @@ use rqc_values::{Column, Type, Value, parse};
 
 use crate::error::quoted;
 use crate::{Options, columns};
-use dates::{MICROS_PER_DAY, Moment, Order};
+use dates::{DateOrder, MICROS_PER_DAY, Moment};
 pub(crate) use numbers::{Mark, Number};
 
 bitflags! {
@@ -90,7 +90,7 @@ pub(crate) struct Reading {
     /// `None` reads only the numbers that are the same with either mark.
     pub mark: Option<Mark>,
     /// `None` reads only the dates that are the same in either order.
-    order: Option<Order>,
+    order: Option<DateOrder>,
     /// A type that was asked for takes `007` as 7, and one that is guessed does not.
     is_asked_for: bool,
     /// One from the first rows alone takes no doubtful spelling, which only the whole column can judge.
@@ -105,7 +105,7 @@ impl Reading {
     pub fn spelling(self) -> Option<&'static str> {
         match self.ty {
             Type::Date | Type::Timestamp => {
-                self.order.map(|order| if order == Order::DayFirst { "day first" } else { "month first" })
+                self.order.map(|order| if order == DateOrder::DayFirst { "day first" } else { "month first" })
             }
             ty if ty.is_numeric() => self.mark.map(|mark| if mark == Mark::Point { "1,234.5" } else { "1.234,5" }),
             _ => None,
@@ -116,7 +116,7 @@ impl Reading {
 /// How the options say that values are spelled.
 pub(crate) struct Rules<'a> {
     mark: Option<Mark>,
-    order: Option<Order>,
+    order: Option<DateOrder>,
     patterns: Vec<&'a str>,
 }
 
@@ -134,7 +134,7 @@ impl<'a> Rules<'a> {
             [&options.date_format, &options.timestamp_format].into_iter().flatten().map(String::as_str).collect();
         Rules {
             mark: options.decimal.or(beside_thousands),
-            order: patterns.iter().find_map(|pattern| Order::of(pattern)),
+            order: patterns.iter().find_map(|pattern| DateOrder::of(pattern)),
             patterns,
         }
     }
@@ -171,7 +171,7 @@ impl<'a> Rules<'a> {
         }
         if open.intersects(Fits::MOMENT) {
             let [day_first, month_first] =
-                [Order::DayFirst, Order::MonthFirst].map(|order| self.moment(text, Some(order)));
+                [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| self.moment(text, Some(order)));
             fits.set(Fits::DAY_FIRST, day_first.is_some());
             fits.set(Fits::MONTH_FIRST, month_first.is_some());
             fits.set(Fits::SAME_IN_BOTH_ORDERS, day_first == month_first);
@@ -220,8 +220,8 @@ impl<'a> Rules<'a> {
             (false, false) => None,
         });
         let order = match (fits.contains(Fits::DAY_FIRST), fits.contains(Fits::MONTH_FIRST)) {
-            (true, false) => Some(Order::DayFirst),
-            (false, true) => Some(Order::MonthFirst),
+            (true, false) => Some(DateOrder::DayFirst),
+            (false, true) => Some(DateOrder::MonthFirst),
             _ => None,
         };
         let is_moment = order.is_some() || fits.contains(Fits::MOMENT | Fits::SAME_IN_BOTH_ORDERS);
@@ -291,7 +291,7 @@ impl<'a> Rules<'a> {
     }
 
     #[inline]
-    fn moment(&self, text: &str, order: Option<Order>) -> Option<Moment> {
+    fn moment(&self, text: &str, order: Option<DateOrder>) -> Option<Moment> {
         let by_pattern = self.patterns.iter().find_map(|pattern| Moment::by_pattern(text, pattern));
         by_pattern.or_else(|| Moment::read(text, self.order.or(order)))
     }
@@ -299,8 +299,8 @@ impl<'a> Rules<'a> {
     #[inline]
     fn moment_value(&self, text: &str, reading: &Reading) -> Option<Value<'static>> {
         let in_both = || {
-            self.moment(text, Some(Order::DayFirst))
-                .filter(|&one| Some(one) == self.moment(text, Some(Order::MonthFirst)))
+            self.moment(text, Some(DateOrder::DayFirst))
+                .filter(|&one| Some(one) == self.moment(text, Some(DateOrder::MonthFirst)))
         };
         let moment = self.moment(text, reading.order).or_else(in_both)?;
         if reading.ty == Type::Timestamp {

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
+use bytemuck::Pod;
 use memmap2::Mmap;
 
 use crate::block::{BLOCK, Block, Span};
@@ -20,25 +21,6 @@ const HEADER: usize = 128;
 const ALIGNMENT: usize = 64;
 
 const _: () = assert!(cfg!(target_endian = "little"), "the files are little-endian and are read in place");
-
-/// A number that is stored as it lies in memory.
-///
-/// # Safety
-/// The type has no padding, every bit pattern is a value, and its alignment is at most 64.
-pub unsafe trait Plain: Copy + Sync + 'static {
-    fn as_bytes(values: &[Self]) -> &[u8] {
-        // SAFETY: the trait promises that there is no padding.
-        unsafe { std::slice::from_raw_parts(values.as_ptr().cast(), size_of_val(values)) }
-    }
-}
-
-macro_rules! plain {
-    ($($number:ty)*) => {$(
-        // SAFETY: a primitive number.
-        unsafe impl Plain for $number {}
-    )*};
-}
-plain!(u8 u16 u32 u64 i64 i128 f64);
 
 /// A reader that is made from a file.
 pub trait Open {
@@ -112,10 +94,10 @@ impl Array {
     }
 
     #[inline]
-    pub(crate) fn section<T: Plain>(&self, index: usize) -> &'static [T] {
+    pub(crate) fn section<T: Pod>(&self, index: usize) -> &'static [T] {
         let bytes = self.sections[index];
-        // SAFETY: a section starts on a multiple of 64 bytes, and any bits are a `T`.
-        unsafe { std::slice::from_raw_parts(bytes.as_ptr().cast(), bytes.len() / size_of::<T>()) }
+        // A section starts on a multiple of 64 bytes, so it is aligned for any number.
+        bytemuck::cast_slice(&bytes[..bytes.len() - bytes.len() % size_of::<T>()])
     }
 }
 

@@ -2,11 +2,13 @@
 
 use std::marker::PhantomData;
 
-use super::array::{Array, Open, Plain};
+use bytemuck::Pod;
+
+use super::array::{Array, Open};
 use crate::block::BLOCK;
 
 /// The number of a tuple: a byte in a group of up to 256, and else two.
-pub trait TupleNumber: Plain + Default + Into<usize> {
+pub trait TupleNumber: Pod + Default + Into<usize> {
     fn from_index(index: usize) -> Self;
 }
 
@@ -46,7 +48,7 @@ impl<N: TupleNumber, T: Copy + Default> ByTuple<N, T> {
 }
 
 /// From a UA file with a code per tuple.
-impl<N: TupleNumber, T: Plain + Default> Open for ByTuple<N, T> {
+impl<N: TupleNumber, T: Pod + Default> Open for ByTuple<N, T> {
     fn open(array: Array) -> Self {
         match array.section(0) {
             codes if codes.len() >= LEAST => ByTuple(codes, PhantomData),

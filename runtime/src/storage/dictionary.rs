@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering;
 
+use bytemuck::Pod;
 use rqc_values::Key;
 
-use super::array::{Array, Open, Plain};
+use super::array::{Array, Open};
 
 pub trait Dictionary: Copy {
     type Value: Key;
@@ -67,13 +68,13 @@ fn bisect(codes: usize, is_before: impl Fn(u32) -> bool) -> usize {
 #[derive(Clone, Copy)]
 pub struct Numbers<T: 'static>(&'static [T]);
 
-impl<T: Plain> Open for Numbers<T> {
+impl<T: Pod> Open for Numbers<T> {
     fn open(array: Array) -> Self {
         Numbers(array.section(0))
     }
 }
 
-impl<T: Plain + Key> Dictionary for Numbers<T> {
+impl<T: Pod + Key> Dictionary for Numbers<T> {
     type Value = T;
 
     #[inline(always)]

@@ -4,7 +4,9 @@
 //! single row directly; the others decode the block that holds it. A gap is taken modulo 2^width, so the step down
 //! from one fragment to the next is just a large gap, and a repeated code is a gap of zero.
 
-use super::array::{Array, Open, Plain};
+use bytemuck::Pod;
+
+use super::array::{Array, Open};
 use super::cursor::Decode;
 use super::unpack::{code_at, unpack, unpack_gaps, window};
 use crate::block::BLOCK;
@@ -34,13 +36,13 @@ impl Decode for Positions {
 #[derive(Clone, Copy)]
 pub struct Ua<T: 'static>(pub(crate) &'static [T]);
 
-impl<T: Plain> Open for Ua<T> {
+impl<T: Pod> Open for Ua<T> {
     fn open(array: Array) -> Self {
         Ua(array.section(0))
     }
 }
 
-impl<T: Plain> Ua<T> {
+impl<T: Pod> Ua<T> {
     #[inline(always)]
     pub fn get(self, row: usize) -> T {
         self.0[row]

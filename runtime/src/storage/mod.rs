@@ -12,7 +12,7 @@ mod tuple_cursor;
 mod tuple_map;
 mod unpack;
 
-pub use array::{Array, Extent, FORMAT_VERSION, NULL_FLOAT, Open, Plain, ZONE, Zones};
+pub use array::{Array, Extent, FORMAT_VERSION, NULL_FLOAT, Open, ZONE, Zones};
 pub use by_tuple::{ByTuple, OnDemand, TupleNumber, TupleSet};
 pub use cursor::{Cursor, Decode, Recoded, Seek};
 pub use dictionary::{Consecutive, Dictionary, Numbers, Scaled, Texts};

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::array::{Array, Open, Plain};
+use bytemuck::Pod;
+
+use super::array::{Array, Open};
 use super::cursor::Decode;
 use crate::block::BLOCK;
 
@@ -13,7 +15,7 @@ pub struct Offsets<T: 'static> {
     bases: &'static [u32],
 }
 
-impl<T: Plain> Open for Offsets<T> {
+impl<T: Pod> Open for Offsets<T> {
     fn open(array: Array) -> Self {
         Offsets { steps: array.section(0), bases: array.section(1) }
     }
@@ -24,7 +26,7 @@ impl Offsets<u32> {
     pub const GROUP: usize = 64;
 }
 
-impl<T: Plain + Into<u32>> Offsets<T> {
+impl<T: Pod + Into<u32>> Offsets<T> {
     #[inline(always)]
     fn start(self, code: usize) -> usize {
         (self.bases[code / Offsets::GROUP] + self.steps[code].into()) as usize
@@ -52,13 +54,13 @@ pub struct Runs<T: 'static> {
     firsts: &'static [u32],
 }
 
-impl<T: Plain> Open for Runs<T> {
+impl<T: Pod> Open for Runs<T> {
     fn open(array: Array) -> Self {
         Runs { offsets: Offsets::open(array), firsts: array.section(2) }
     }
 }
 
-impl<T: Plain + Into<u32>> Decode for Runs<T> {
+impl<T: Pod + Into<u32>> Decode for Runs<T> {
     fn decode(self, block: usize, codes: &mut [u32; BLOCK]) {
         let (first, last) = (self.firsts[block], self.firsts[block + 1]);
         codes.fill(first);

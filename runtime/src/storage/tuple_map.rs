@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::array::{Array, Plain};
+use super::array::Array;
 
 /// The rows in a segment, and the most tuples that a group can have.
 pub const SEGMENT: usize = 1 << 16;
@@ -129,13 +129,13 @@ impl TupleMap {
 
     /// The sections of its file. That of DDC is also the file of an uncompressed column, once it has whole blocks.
     pub fn sections(&self) -> [&[u8]; Array::SECTIONS] {
-        let bytes = Plain::as_bytes;
+        let bytes = bytemuck::cast_slice;
         let [first, second, third]: [&[u8]; 3] = match self {
             TupleMap::Ddc8(tuples) => [tuples, &[], &[]],
             TupleMap::Ddc16(tuples) => [bytes(tuples), &[], &[]],
-            TupleMap::Sdc { starts, rows, tuples } => [u32::as_bytes(starts), bytes(rows), bytes(tuples)],
+            TupleMap::Sdc { starts, rows, tuples } => [bytemuck::cast_slice(starts), bytes(rows), bytes(tuples)],
             TupleMap::Ole { starts, rows: items, .. } | TupleMap::Rle { starts, runs: items, .. } => {
-                [u32::as_bytes(starts), bytes(items), &[]]
+                [bytemuck::cast_slice(starts), bytes(items), &[]]
             }
         };
         [first, second, third, &[], &[]]

@@ -15,7 +15,7 @@ use crate::sort::{Entry, sort_entries};
 /// Advances the cursor of each row's bucket, after writing the row there if there are slots.
 type Scatter<'a, R> = dyn Fn(&[R], &mut [u32], Option<&Slots<R>>) + Sync + 'a;
 /// A row's prefix, and the full order.
-type Order<R> = (fn(&R) -> u64, fn(&R, &R) -> Ordering);
+type RowOrder<R> = (fn(&R) -> u64, fn(&R, &R) -> Ordering);
 
 pub struct Gathered<'a, R> {
     scatter: Box<Scatter<'a, R>>,
@@ -59,7 +59,7 @@ impl<'a, R: Copy + Send + Sync + 'static> Gathered<'a, R> {
     }
 
     /// The partitions are the buckets that have rows, split further by `same_partition`.
-    pub fn finish(self, order: Option<Order<R>>, same_partition: Option<fn(&R, &R) -> bool>) -> Partitioned<R> {
+    pub fn finish(self, order: Option<RowOrder<R>>, same_partition: Option<fn(&R, &R) -> bool>) -> Partitioned<R> {
         let Gathered { scatter, batches, tallies } = self;
         let partitions = tallies.make_cursors();
         let count = partitions.rows();
@@ -139,7 +139,7 @@ fn touch(bytes: &mut [MaybeUninit<u8>]) {
     });
 }
 
-fn sort_buckets<R: Copy + Send + Sync>(rows: &mut Vec<R>, buckets: &Peers, (prefix, order): Order<R>) {
+fn sort_buckets<R: Copy + Send + Sync>(rows: &mut Vec<R>, buckets: &Peers, (prefix, order): RowOrder<R>) {
     let slots = Slots::of(rows);
     each_bucket(buckets, &|bucket, entries| {
         // SAFETY: buckets do not overlap, and each is handed out once.

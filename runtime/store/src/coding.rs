@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use bitvec::vec::BitVec;
 use rayon::prelude::*;
-use rqc_runtime::storage::{Array, NULL_FLOAT, Plain};
+use rqc_runtime::storage::{Array, NULL_FLOAT};
 use rqc_values::{Column, Key, Texts, Type, Value, Values};
 
 use crate::Entries;
@@ -221,16 +221,16 @@ fn texts(ty: Type, values: &Texts, nulls: &BitVec) -> (Meaning, Codes) {
 pub fn dictionary_file(entries: &Column) -> (Entries, Vec<u8>) {
     let file = |first: &[u8], second: &[u8]| Array::assemble(entries.len(), 0, [first, second, &[], &[], &[]]);
     match &entries.values {
-        Values::Int(values) => (Entries::Int, file(Plain::as_bytes(values), &[])),
-        Values::Wide(values) => (Entries::Wide, file(Plain::as_bytes(values), &[])),
-        Values::Float(values) => (Entries::Float, file(Plain::as_bytes(values), &[])),
+        Values::Int(values) => (Entries::Int, file(bytemuck::cast_slice(values), &[])),
+        Values::Wide(values) => (Entries::Wide, file(bytemuck::cast_slice(values), &[])),
+        Values::Float(values) => (Entries::Float, file(bytemuck::cast_slice(values), &[])),
         Values::Text(values) => {
             let (mut bytes, mut starts) = (Vec::new(), vec![0u64]);
             for row in 0..values.len() {
                 bytes.extend_from_slice(values.get(row).as_bytes());
                 starts.push(bytes.len() as u64);
             }
-            (Entries::Text, file(&bytes, Plain::as_bytes(&starts)))
+            (Entries::Text, file(&bytes, bytemuck::cast_slice(&starts)))
         }
     }
 }

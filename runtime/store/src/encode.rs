@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
+use bytemuck::Pod;
 use rqc_runtime::prelude::BLOCK;
-use rqc_runtime::storage::{Array, Offsets, Plain, ZONE};
+use rqc_runtime::storage::{Array, Offsets, ZONE};
 
 use crate::coding::Codes;
 use crate::{Encoding, huffman};
@@ -76,8 +77,8 @@ fn zones<T: Copy + Into<u64>>(codes: &[T]) -> Vec<u64> {
     codes.chunks(ZONE).flat_map(|zone| <[u64; 2]>::from(zone.iter().fold((u64::MAX, 0), widen))).collect()
 }
 
-fn bytes_of<T: Plain>(values: impl Iterator<Item = T>) -> Vec<u8> {
-    Plain::as_bytes(&values.collect::<Vec<T>>()).to_vec()
+fn bytes_of<T: Pod>(values: impl Iterator<Item = T>) -> Vec<u8> {
+    bytemuck::cast_slice(&values.collect::<Vec<T>>()).to_vec()
 }
 
 /// The file of a column, and the bits of its widest code.
@@ -102,7 +103,7 @@ pub fn encode(codes: &[u32], encoding: Encoding) -> (Vec<u8>, u32) {
     };
     let zones = zones(codes);
     let mut all: [&[u8]; Array::SECTIONS] = std::array::from_fn(|at| sections.get(at).map_or(&[][..], Vec::as_slice));
-    all[Array::ZONES] = Plain::as_bytes(&zones);
+    all[Array::ZONES] = bytemuck::cast_slice(&zones);
     (Array::assemble(codes.len(), width, all), width)
 }
 
@@ -127,7 +128,7 @@ pub fn encode_plain(codes: &[u32]) -> Vec<u8> {
     Array::assemble(
         codes.len(),
         32,
-        [&bytes_of(blocks(codes).flatten()), &[], &[], &[], Plain::as_bytes(&zones(codes))],
+        [&bytes_of(blocks(codes).flatten()), &[], &[], &[], bytemuck::cast_slice(&zones(codes))],
     )
 }
 
@@ -137,7 +138,11 @@ pub fn encode_wide(codes: &[u64]) -> Vec<u8> {
     if !codes.len().is_multiple_of(BLOCK) {
         padded.to_mut().resize(codes.len().next_multiple_of(BLOCK), codes[codes.len() - 1]);
     }
-    Array::assemble(codes.len(), 64, [Plain::as_bytes(&padded), &[], &[], &[], Plain::as_bytes(&zones(codes))])
+    Array::assemble(
+        codes.len(),
+        64,
+        [bytemuck::cast_slice(&padded), &[], &[], &[], bytemuck::cast_slice(&zones(codes))],
+    )
 }
 
 fn frames(blocks: impl Iterator<Item = Framed>) -> Vec<Vec<u8>> {
@@ -148,7 +153,7 @@ fn frames(blocks: impl Iterator<Item = Framed>) -> Vec<Vec<u8>> {
         rest.iter().for_each(|code| packed.push((*code).into(), width));
     }
     heads.extend([(packed.position() / 128) as u32, 0]);
-    vec![packed.finish(), Plain::as_bytes(&heads).to_vec()]
+    vec![packed.finish(), bytemuck::cast_slice(&heads).to_vec()]
 }
 
 fn byte_aligned(blocks: impl Iterator<Item = Framed>) -> Vec<Vec<u8>> {
@@ -165,7 +170,7 @@ fn byte_aligned(blocks: impl Iterator<Item = Framed>) -> Vec<Vec<u8>> {
         }
     }
     bytes.extend([0; SPARE]);
-    vec![bytes, Plain::as_bytes(&starts).to_vec(), Plain::as_bytes(&firsts).to_vec()]
+    vec![bytes, bytemuck::cast_slice(&starts).to_vec(), bytemuck::cast_slice(&firsts).to_vec()]
 }
 
 /// The file of an index's offsets, from its sorted key codes, which are all below `codes`; and the bits of a step.
@@ -182,7 +187,14 @@ pub fn encode_offsets(keys: &[u32], codes: usize) -> (Vec<u8>, u32) {
     };
     let firsts = bytes_of(keys.iter().copied().step_by(BLOCK).chain(keys.last().copied()));
     let zones = zones(keys);
-    (Array::assemble(keys.len(), bits, [&steps, Plain::as_bytes(&bases), &firsts, &[], Plain::as_bytes(&zones)]), bits)
+    (
+        Array::assemble(
+            keys.len(),
+            bits,
+            [&steps, bytemuck::cast_slice(&bases), &firsts, &[], bytemuck::cast_slice(&zones)],
+        ),
+        bits,
+    )
 }
 
 /// A nanosecond of decoding per row is worth this many bits per row.

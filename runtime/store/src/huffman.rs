@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use hashbrown::HashMap;
-use rqc_runtime::storage::{Huffman, Plain};
+use rqc_runtime::storage::Huffman;
 
 use crate::encode::{BitWriter, blocks};
 
@@ -72,6 +72,6 @@ pub fn sections(codes: &[u32]) -> Vec<Vec<u8>> {
     }
     table.extend(counts);
     let symbols: Vec<u32> = symbols.into_iter().map(|(_, symbol)| symbol).collect();
-    let rest = [Plain::as_bytes(&starts), Plain::as_bytes(&table), Plain::as_bytes(&symbols)];
+    let rest = [bytemuck::cast_slice(&starts), bytemuck::cast_slice(&table), bytemuck::cast_slice(&symbols)];
     std::iter::once(packed.finish()).chain(rest.map(<[u8]>::to_vec)).collect()
 }

@@ -53,7 +53,7 @@ struct Finished<'a> {
 }
 
 pub fn test(suite: &Suite, settings: Settings, cache: &Cache, console: &Console) -> Result<()> {
-    if let Some(order) = sandbox::Order::received() {
+    if let Some(order) = sandbox::Assignment::received() {
         return order.carry_out(settings, cache, console);
     }
     let cases = cases::find(&suite.paths)?;

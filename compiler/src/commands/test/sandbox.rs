@@ -79,14 +79,14 @@ impl<'a> Sandboxes<'a> {
 }
 
 /// What the process in a sandbox is to do.
-pub struct Order {
+pub struct Assignment {
     file: PathBuf,
     sandbox: PathBuf,
 }
 
-impl Order {
-    pub fn received() -> Option<Order> {
-        Some(Order { file: env::var_os(FILE_VARIABLE)?.into(), sandbox: env::var_os(SANDBOX_VARIABLE)?.into() })
+impl Assignment {
+    pub fn received() -> Option<Assignment> {
+        Some(Assignment { file: env::var_os(FILE_VARIABLE)?.into(), sandbox: env::var_os(SANDBOX_VARIABLE)?.into() })
     }
 
     pub fn carry_out(self, mut settings: Settings, cache: &Cache, console: &Console) -> Result<()> {

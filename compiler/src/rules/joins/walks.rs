@@ -19,7 +19,7 @@ const MOST_ORDERS: usize = 3;
 /// An order that is expected to take this many times as long as the best has no trial.
 const HOPELESS: f64 = 3.0;
 
-struct Order {
+struct WalkOrder {
     /// Whether the first member is filtered into a list beforehand, and not row by row as it is drawn.
     is_listed: bool,
     moves: Vec<Move>,
@@ -32,7 +32,7 @@ struct Order {
     widest: f64,
 }
 
-impl Order {
+impl WalkOrder {
     fn time(&self) -> f64 {
         self.time_for(WALKS)
     }
@@ -58,7 +58,7 @@ pub fn apply(plan: &mut Plan, switches: Switches) {
 fn walks(Walk { plan, columns, .. }: Walk, switches: Switches) -> Vec<Walk> {
     let mut region = Region::of(plan);
     let graph = Graph::new(&region, &columns.iter().copied().collect());
-    let mut orders: Vec<Order> = ones(region.inner()).map(|first| order(&graph, first, switches)).collect();
+    let mut orders: Vec<WalkOrder> = ones(region.inner()).map(|first| order(&graph, first, switches)).collect();
     orders.sort_by(|a, b| a.time().total_cmp(&b.time()));
     let (best, mut place) = (orders[0].time(), 0..);
     orders.retain(|own| place.next() == Some(0) || own.time() < HOPELESS * best && own.building < best / HOPELESS);
@@ -66,7 +66,7 @@ fn walks(Walk { plan, columns, .. }: Walk, switches: Switches) -> Vec<Walk> {
     for member in region.members.iter_mut().filter(|member| orders.len() > 1 && member.plan.as_scan().is_none()) {
         std::rc::Rc::make_mut(&mut member.plan).share();
     }
-    let walk = |order: Order| {
+    let walk = |order: WalkOrder| {
         let mut region = region.clone();
         if let (true, Move::Whole(first, _)) = (order.is_listed, &order.moves[0]) {
             std::rc::Rc::make_mut(&mut region.members[*first].plan).update(|own| own.sort(Vec::new()));
@@ -90,7 +90,7 @@ fn index<'a>(graph: &'a Graph, joined: Set, at: usize, switches: Switches) -> Op
     both.or(Some((key, vec![first])))
 }
 
-fn order(graph: &Graph, first: usize, switches: Switches) -> Order {
+fn order(graph: &Graph, first: usize, switches: Switches) -> WalkOrder {
     let (node, mut joined) = (&graph.nodes[first], 1 << first);
     let (share, step) = (node.rows / node.table_rows(), |at: usize| 10.0 + 4.0 * latency(graph.nodes[at].table_rows()));
     let listing = node.table.as_ref().map_or(0.0, |table| table.whole()) + 4.0 * node.rows;
@@ -104,7 +104,7 @@ fn order(graph: &Graph, first: usize, switches: Switches) -> Order {
     };
     let is_listed = is_listed && node.table.is_some();
     let mut order =
-        Order { is_listed, moves: vec![start], alive, unevenness: 1.0, cost: step(first), building, widest: 1.0 };
+        WalkOrder { is_listed, moves: vec![start], alive, unevenness: 1.0, cost: step(first), building, widest: 1.0 };
     let mut rows = node.rows;
     loop {
         let ready = ones(graph.region.all() & !joined).filter(|at| graph.nodes[*at].requires & !joined == 0);

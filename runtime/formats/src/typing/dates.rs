@@ -21,17 +21,17 @@ const MONTHS: [&str; 12] = [
 
 /// How to read 03/04/2024.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Order {
+pub(crate) enum DateOrder {
     DayFirst,
     MonthFirst,
 }
 
-impl Order {
+impl DateOrder {
     /// The order that a `strptime` pattern has, if it ends in the year.
-    pub(super) fn of(pattern: &str) -> Option<Order> {
+    pub(super) fn of(pattern: &str) -> Option<DateOrder> {
         let pattern = pattern.replace("%-", "%");
         let (day, month) = (pattern.find("%d")?, pattern.find("%m")?);
-        (day.min(month) == 0).then_some(if day < month { Order::DayFirst } else { Order::MonthFirst })
+        (day.min(month) == 0).then_some(if day < month { DateOrder::DayFirst } else { DateOrder::MonthFirst })
     }
 }
 
@@ -45,7 +45,7 @@ pub(super) struct Moment {
 impl Moment {
     /// Reads trimmed text. Without an `order`, only spellings that need none are read.
     #[inline]
-    pub fn read(text: &str, order: Option<Order>) -> Option<Moment> {
+    pub fn read(text: &str, order: Option<DateOrder>) -> Option<Moment> {
         if let [b'0'..=b'9', _, _, b'0'..=b'9', b'-', _, _, b'-', _, b'0'..=b'9', time @ ..] = text.as_bytes()
             && !matches!(time, [.., b'M' | b'm'])
         {
@@ -54,7 +54,7 @@ impl Moment {
         Moment::respell(text, order)
     }
 
-    fn respell(text: &str, order: Option<Order>) -> Option<Moment> {
+    fn respell(text: &str, order: Option<DateOrder>) -> Option<Moment> {
         let mut rest = text;
         let mut parts = [""; 3];
         for (index, part) in parts.iter_mut().enumerate() {
@@ -70,7 +70,7 @@ impl Moment {
             [year, month, day] if is_year(year) => (year, month, day),
             [.., year] if !is_year(year) => return None,
             [month, day, year] | [day, month, year] if month_named(month).is_some() => (year, month, day),
-            [day, month, year] if order? == Order::DayFirst => (year, month, day),
+            [day, month, year] if order? == DateOrder::DayFirst => (year, month, day),
             [month, day, year] => (year, month, day),
         };
         // Versions such as 2024.1.2 are no dates.

@@ -2,7 +2,7 @@
 
 use rqc_values::{Column, Type};
 
-use super::dates::Order;
+use super::dates::DateOrder;
 use super::numbers::{accountants_negative, is_address};
 use super::{Fits, Mark, Number, Reading, Rules, is_missing};
 use crate::columns;
@@ -48,7 +48,7 @@ impl Rules<'_> {
             }
             Type::Date | Type::Timestamp if fits.contains(Fits::MOMENT) => DAY_OR_MONTH.into(),
             Type::Date | Type::Timestamp if fits.intersects(Fits::MOMENT) => {
-                let first = if reading.order == Some(Order::DayFirst) { "day" } else { "month" };
+                let first = if reading.order == Some(DateOrder::DayFirst) { "day" } else { "month" };
                 format!("is not a date with the {first} first, as the others in the column are")
             }
             Type::Date | Type::Timestamp if fits.intersects(Fits::NUMBER) => {

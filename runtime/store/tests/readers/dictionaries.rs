@@ -12,7 +12,7 @@ fn file(len: usize, first: &[u8], second: &[u8]) -> Array {
 
 fn numbers(rng: &mut Rng) -> (Numbers<i64>, Vec<i64>) {
     let values = Vec::from_iter((0..rng.usize(..40)).map(|_| rng.i64(-30..30)).collect::<BTreeSet<_>>());
-    (Numbers::open(file(values.len(), Plain::as_bytes(&values), &[])), values)
+    (Numbers::open(file(values.len(), bytemuck::cast_slice(&values), &[])), values)
 }
 
 fn check<D: Dictionary<Value: Ord + Debug>>(dictionary: D, values: &[D::Value], others: &[D::Value]) {
@@ -33,7 +33,7 @@ fn a_code_is_a_rank() {
         let (first, count) = (rng.i64(-30..30), rng.usize(..20));
         check(Consecutive(first, count), &Vec::from_iter((first..).take(count)), &probes);
     }
-    let texts = Texts::open(file(4, "aabé".as_bytes(), Plain::as_bytes(&[0u64, 0, 1, 3, 5])));
+    let texts = Texts::open(file(4, "aabé".as_bytes(), bytemuck::cast_slice(&[0u64, 0, 1, 3, 5])));
     check(texts, &["", "a", "ab", "é"], &["A", "aa", "z", "éa"]);
 }
 

@@ -1,12 +1,13 @@
 use std::collections::BTreeSet;
 
+use bytemuck::Pod;
 use fastrand::Rng;
 use rqc_runtime::prelude::*;
 use rqc_store::encode_offsets;
 
 use crate::array;
 
-fn check<T: Plain + Into<u32>>(array: Array, keys: &[u32], codes: usize) {
+fn check<T: Pod + Into<u32>>(array: Array, keys: &[u32], codes: usize) {
     let start = |code: usize| keys.partition_point(|key| (*key as usize) < code);
     let offsets = Offsets::<T>::open(array);
     for code in 0..codes {

@@ -8,8 +8,7 @@ use walkdir::WalkDir;
 
 /// A copy of the stored database that uses every encoding, and its files.
 pub fn database() -> (TempDir, Vec<PathBuf>) {
-    let (stored, copy) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/databases/format-1"), TempDir::new().unwrap());
+    let (stored, copy) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("../databases/format-1"), TempDir::new().unwrap());
     fs::create_dir(copy.path().join("data")).unwrap();
     let files = WalkDir::new(&stored).sort_by_file_name().into_iter().flatten().filter(|entry| entry.path().is_file());
     let place = |entry: walkdir::DirEntry| {
