@@ -1,5 +1,6 @@
 //! Which part may know of which, as docs/architecture.md states it.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use rqc_tests::{files_under, read, root};
@@ -54,17 +55,114 @@ fn a_stage_imports_only_earlier_stages() {
         if matches!(parts[..], ["lib" | "main"]) {
             continue;
         }
-        let own = rank(parts[0]).unwrap_or_else(|| panic!("the module {} has no place among the stages", parts[0]));
+        let stage = rank(parts[0]).unwrap_or_else(|| panic!("the module {} has no place among the stages", parts[0]));
         let code = code_of(&file);
         // A unit test's `super` is its own file, so a relative path counts only where it names a stage.
         let relative = imports(&code, &"super::".repeat(parts.len())).into_iter().filter(|name| rank(name).is_some());
         for name in imports(&code, "crate::").into_iter().chain(relative) {
-            if rank(name).is_none_or(|other| other > own) {
+            if rank(name).is_none_or(|other| other > stage) {
                 faults.push(format!("{} imports {name}", file.display()));
             }
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// A module's path in the compiler, such as `["bind", "scope"]`.
+type Module = Vec<String>;
+
+/// Each path that the code spells with `::`. A group gives a path for each of its members.
+fn paths(code: &str) -> Vec<Vec<String>> {
+    let spaced = code.replace("::", " :: ").replace('{', " { ").replace('}', " } ").replace(',', " , ");
+    let spaced = spaced.replace(|c: char| !c.is_alphanumeric() && !"_:{},".contains(c) && c != ' ', " ; ");
+    let (mut found, mut path, mut groups) = (Vec::new(), Vec::new(), Vec::<Vec<String>>::new());
+    let mut last = "";
+    for word in spaced.split_whitespace() {
+        match (last, word) {
+            (_, "::") => {}
+            ("::", "{") => groups.push(path.clone()),
+            ("::", _) => path.push(word.to_owned()),
+            _ => {
+                found.extend(Some(path).filter(|path| path.len() > 1));
+                if word == "}" {
+                    groups.pop();
+                }
+                path = groups.last().filter(|_| last != "as").cloned().unwrap_or_default();
+                path.push(word.to_owned());
+            }
+        }
+        last = word;
+    }
+    found.retain(|path| path.last().is_some_and(|name| name.starts_with(char::is_alphabetic)));
+    found
+}
+
+/// The module that defines what `path` names within `from`. It sees through the `use` lines of a parent.
+fn definer(modules: &BTreeMap<Module, String>, from: &Module, path: &[String]) -> Option<Module> {
+    let mut module = from.clone();
+    for (at, name) in path.iter().enumerate() {
+        let child = [&module[..], std::slice::from_ref(name)].concat();
+        match &**name {
+            "crate" => module.clear(),
+            "super" => drop(module.pop()),
+            _ if modules.contains_key(&child) => module = child,
+            _ if at == 0 => return None,
+            _ => {
+                let uses = modules.get(&module)?.split_inclusive(';').filter(|line| line.contains("use "));
+                let passed_on = uses.flat_map(paths).find(|path| path.last() == Some(name));
+                return passed_on.map_or(Some(module.clone()), |path| definer(modules, &module, &path));
+            }
+        }
+    }
+    Some(module)
+}
+
+/// The modules that import themselves by way of others. A child may use what its parents define.
+fn in_circles(modules: &BTreeMap<Module, String>) -> Vec<String> {
+    let imported = |(module, code): (&Module, &String)| {
+        let product = code.split("#[cfg(test)]").next().unwrap_or_default();
+        let used = paths(product).into_iter().filter_map(|path| definer(modules, module, &path));
+        (module.clone(), used.filter(|other| !module.starts_with(other)).collect())
+    };
+    let imports: BTreeMap<Module, BTreeSet<Module>> = modules.iter().map(imported).collect();
+    let is_in_circle = |start: &&Module| {
+        let (mut reached, mut waiting) = (BTreeSet::new(), vec![*start]);
+        while let Some(module) = waiting.pop() {
+            waiting.extend(imports[module].iter().filter(|next| reached.insert(*next)));
+        }
+        reached.contains(start)
+    };
+    modules.keys().filter(is_in_circle).map(|module| module.join("::")).collect()
+}
+
+#[test]
+fn a_circle_is_found_through_groups_and_through_a_parent() {
+    let circles = |last: &str| {
+        let files = [
+            ("a", "pub use x::X; pub struct A;"),
+            ("a/x", "use super::{A, y::{self, Y}};"),
+            ("a/y", "fn f() { crate::a::z::g(1); }"),
+            ("a/z", last),
+        ];
+        in_circles(&files.map(|(name, code)| (name.split('/').map(String::from).collect(), code.into())).into())
+    };
+    assert_eq!(circles("use super::X;"), ["a::x", "a::y", "a::z"]);
+    assert_eq!(circles("use super::{A, y::Y};"), ["a::y", "a::z"]);
+    assert!(circles("use super::A;").is_empty());
+}
+
+#[test]
+fn no_files_of_the_compiler_import_each_other_in_a_circle() {
+    let folder = root().join("compiler/src");
+    let module = |file: &Path| -> Module {
+        let path = file.strip_prefix(&folder).unwrap().with_extension("");
+        path.iter().map(|part| part.to_string_lossy().into_owned()).filter(|part| part != "mod").collect()
+    };
+    let modules = files_under(&folder, ".rs").iter().map(|file| (module(file), code_of(file))).collect();
+    let mut faults = in_circles(&modules);
+    // The syntax tree is as recursive as the grammar, and so are the functions that build it.
+    faults.retain(|module| !module.starts_with("syntax::"));
+    assert!(faults.is_empty(), "these are in circles of imports: {faults:#?}");
 }
 
 #[test]

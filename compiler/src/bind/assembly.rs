@@ -1,41 +1,19 @@
 //! Builds the plan of a SELECT from its bound clauses, in the order in which they take effect.
 
-use super::arrable::{Arrable, first_row};
+use super::aquery::arrable::{Arrable, first_row};
+use super::clauses::Clauses;
+use super::frame::{Frame, OrderUse};
 use super::grouping::group;
-use super::placement::{Windowed, place};
-use super::scope::{self, Frame};
+use super::placement::place;
 use super::subquery::filter;
 use crate::error::Result;
 use crate::plan::{Column, Expr, Order, Plan, Query, SortKey, Sorting};
 use crate::source::Span;
 
-/// The clauses of a SELECT, bound on the rows of its FROM.
-#[derive(Default)]
-pub struct Clauses {
-    pub assuming: Vec<Sorting>,
-    pub conditions: Vec<Expr>,
-    pub items: Vec<(String, Expr)>,
-    pub sets: Option<Vec<Vec<Expr>>>,
-    pub having: Option<Expr>,
-    pub windows: Vec<Windowed>,
-    pub qualify: Option<Expr>,
-    pub distinct: bool,
-    pub distinct_on: Vec<Expr>,
-    pub order: Vec<Sorting>,
-}
-
-impl Clauses {
-    pub fn after_grouping(&mut self) -> Vec<&mut Expr> {
-        let shown = self.items.iter_mut().map(|(_, expr)| expr).chain(self.order.iter_mut().map(|key| &mut key.expr));
-        let tests = self.having.iter_mut().chain(&mut self.qualify).chain(&mut self.distinct_on);
-        shown.chain(tests).chain(self.windows.iter_mut().flat_map(Windowed::exprs_mut)).collect()
-    }
-}
-
 /// The query, not yet sorted, and the keys to sort it by.
 pub fn assemble(mut clauses: Clauses, mut frame: Frame, span: Span) -> Result<(Query, Vec<SortKey>)> {
     let rows = frame.rows.take().unwrap_or_else(Plan::unit);
-    let (mut plan, sequence) = if frame.order >= scope::Order::Used {
+    let (mut plan, sequence) = if frame.order >= OrderUse::Used {
         Arrable::new(rows, &clauses.assuming, &mut frame, span).prepare(&mut clauses)?
     } else {
         (filter(rows, std::mem::take(&mut clauses.conditions), &mut frame.attachments), None)

@@ -7,10 +7,11 @@ use rqc_store::Schema;
 use rqc_values::Type;
 
 use super::Binder;
-use super::arrable::Arrable;
+use super::aquery::arrable::Arrable;
 use super::coerce::convert;
+use super::frame::Frame;
 use super::from::{number_rows, scan};
-use super::scope::{Frame, Scope};
+use super::scope::Scope;
 use super::subquery::{attach, filter};
 use crate::error::{Error, Result};
 use crate::plan::{Column, Expr, JoinKind, Order, Plan, Query, Relation, Renaming, SortKey, Sorting};

@@ -4,8 +4,8 @@ use rqc_store::same_name;
 use rqc_values::Type;
 
 use super::Binder;
+use super::built_in::{built_in_names, is_built_in};
 use super::coerce::convert;
-use super::function::{built_in_names, is_built_in};
 use super::scope::Scope;
 use crate::console::counted;
 use crate::error::{Error, Result};

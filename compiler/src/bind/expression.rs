@@ -4,8 +4,9 @@ use rqc_values::{Type, Value, cast, parse};
 
 use super::Binder;
 use super::coerce::{condition, convert, decimal, unify};
-use super::function::{concatenate, function, overload};
+use super::function::{concatenate, function};
 use super::operator::{arithmetic, comparable, compare, compare_rows};
+use super::overload::overload;
 use crate::error::{Error, Result};
 use crate::plan::{Comparison, Expr, ExprKind, Op};
 use crate::source::Span;

@@ -1,53 +1,30 @@
 //! Types the calls of scalar functions. Most are rows of the table in `rqc_values::functions`.
 
-use rqc_values::functions::{self, Function, SPECIAL};
-use rqc_values::{Type, Value, time};
+use rqc_values::{Type, Value, functions, time};
 
-use super::aggregate::{aggregate_names, main_name};
-use super::coerce::{align, common, condition, convert, is_text_literal, unify};
+use super::coerce::{condition, convert, unify};
 use super::list::{self, are_lists, has_wide_items, is_list};
 use super::operator::{arithmetic, bit_count, compare, round, sign};
-use super::vector::vector_names;
-use super::window::WINDOW_FUNCTIONS;
+use super::overload::overload;
 use crate::error::{Error, Result};
-use crate::plan::{Comparison, Expr, Kernel, Op, Rounding};
+use crate::plan::{Comparison, Expr, Op, Rounding};
 use crate::source::Span;
 
-/// What is called like a function, but is in no table of them.
-const OTHER_NAMES: [&str; 18] = [
-    "current_date",
-    "current_timestamp",
-    "date",
-    "now",
-    "today",
-    "unnest",
-    "ceiling",
-    "cube",
-    "datepart",
-    "exists",
-    "extract",
-    "interval",
-    "percentile_cont",
-    "percentile_disc",
-    "position",
-    "rollup",
-    "some",
-    "try_cast",
+/// The functions that have no meaning without OVER.
+pub const WINDOW_FUNCTIONS: [&str; 12] = [
+    "row_number",
+    "rank",
+    "dense_rank",
+    "rank_dense",
+    "percent_rank",
+    "cume_dist",
+    "ntile",
+    "lag",
+    "lead",
+    "first_value",
+    "last_value",
+    "nth_value",
 ];
-
-pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-    let scalars = functions::all().flat_map(|function| function.names).copied();
-    scalars
-        .chain(SPECIAL.iter().map(|special| special.name))
-        .chain(aggregate_names())
-        .chain(WINDOW_FUNCTIONS)
-        .chain(vector_names())
-        .chain(super::series::NAMES)
-}
-
-pub fn is_built_in(name: &str) -> bool {
-    main_name(name).is_some() || built_in_names().chain(OTHER_NAMES).any(|own| own == name)
-}
 
 pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
     let is_exact = args.first().is_some_and(|first| first.ty.is_numeric() && first.ty != Type::Double);
@@ -140,66 +117,4 @@ pub fn concatenate(a: Expr, b: Expr, span: Span) -> Result<Expr> {
         return overload("list_concat", vec![a, b], span);
     }
     overload("||", vec![convert(a, Type::Text, span)?, convert(b, Type::Text, span)?], span)
-}
-
-/// How far an argument is from a parameter's type, if it may be passed at all.
-fn distance(arg: &Expr, param: Type) -> Option<u32> {
-    match (arg.ty, param) {
-        (_, Type::Null) | (Type::Null, _) | (Type::List(_), Type::List(Type::Null)) => Some(0),
-        (own, _) if own == param => Some(0),
-        (own, Type::BigInt) if own.is_integer() => Some(1),
-        (Type::Boolean, _) => None,
-        (own, _) if common(own, param) == Some(param) => Some(2),
-        (_, Type::Interval | Type::Timestamp) if is_text_literal(arg) => Some(3),
-        _ => is_text_literal(arg).then_some(4),
-    }
-}
-
-/// The call of the overload that needs the least casting.
-pub fn overload(name: &str, args: Vec<Expr>, span: Span) -> Result<Expr> {
-    let named = || functions::all().filter(|function| function.names.contains(&name));
-    let total = |function: &'static Function| {
-        let each = args.iter().zip(function.params).map(|(arg, param)| distance(arg, *param));
-        Some((each.sum::<Option<u32>>().filter(|_| args.len() == function.params.len())?, function))
-    };
-    let Some((_, function)) = named().filter_map(total).min_by_key(|(total, _)| *total) else {
-        return Err(no_overload(name, &args, named().collect(), span));
-    };
-    // In a function on lists, NULL stands for the type of the elements.
-    let mut element = Type::Null;
-    for (arg, param) in args.iter().zip(function.params) {
-        let own = match (arg.ty, param) {
-            (Type::List(own), Type::List(Type::Null)) => *own,
-            (own, Type::Null) if !is_text_literal(arg) => own,
-            _ => continue,
-        };
-        element =
-            common(element, own).ok_or_else(|| Error::at(span, format!("{name} cannot mix {element} and {own}")))?;
-    }
-    let settled = |ty: Type| match ty {
-        Type::Null => element,
-        Type::List(Type::Null) => Type::list_of(element),
-        other => other,
-    };
-    let pass = |(arg, param): (Expr, &Type)| align(arg, settled(*param), span);
-    let args = args.into_iter().zip(function.params).map(pass).collect::<Result<_>>()?;
-    Ok(Expr::call(Op::Function(Kernel(function), span), args, settled(function.result)))
-}
-
-fn no_overload(name: &str, args: &[Expr], overloads: Vec<&Function>, span: Span) -> Error {
-    let spell = |types: Vec<Type>| types.iter().map(Type::to_string).collect::<Vec<_>>().join(", ");
-    let given = spell(args.iter().map(|arg| arg.ty).collect());
-    if !name.starts_with(char::is_alphabetic) {
-        return Error::at(span, format!("`{name}` cannot take {given}"))
-            .help("cast an operand, as in CAST(x AS DOUBLE)");
-    }
-    if !overloads.is_empty() {
-        let known: Vec<_> = overloads.iter().map(|known| format!("{name}({})", spell(known.params.to_vec()))).collect();
-        return Error::at(span, format!("{name} cannot take ({given})")).help(format!("there is {}", known.join(", ")));
-    }
-    let error = Error::at(span, format!("{name} cannot take ({given})"));
-    match SPECIAL.iter().find(|special| special.name == name) {
-        Some(special) => error.help(format!("for example: {}", special.example.0)),
-        None => error.help("docs/functions.md lists the functions"),
-    }
 }

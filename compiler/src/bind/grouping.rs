@@ -1,11 +1,13 @@
 //! Builds the plan of GROUP BY, and moves the expressions that follow it onto its result.
 
 use super::aggregate::BoundAggregate;
-use super::scope::Frame;
+use super::frame::Frame;
+use super::online::series;
+use super::passes::aggregate;
 use super::sets::each_set;
 use super::subquery::{Attachment, attach, take_needed};
 use crate::error::{Error, Result};
-use crate::plan::{Aggregate, Column, Expr, JoinKind, Op, Plan, Reducer, Renaming, Sorting};
+use crate::plan::{Column, Expr, Op, Plan, Renaming};
 use crate::source::Span;
 
 /// A key's expression in a form that differs from those of the `earlier` keys that have the same.
@@ -51,7 +53,7 @@ pub fn group(plan: Plan, sets: &[Vec<Expr>], frame: &mut Frame, later: &mut [&mu
         union_of_sets(plan, &keys, aggregates, flag_columns, branches)
     };
     if let Some(column) = *series_name {
-        plan = plan.map(vec![(column, super::series::series_name(&results, span)?)]);
+        plan = plan.map(vec![(column, series::series_name(&results, span)?)]);
     }
 
     let to_result =
@@ -94,58 +96,4 @@ fn union_of_sets(
     }
     let keys: Vec<Column> = keys.iter().map(|key| key.renewed()).collect();
     (Plan::Union { columns: [&keys[..], &flag_columns, &results].concat(), inputs }, keys)
-}
-
-/// Aggregates that need their input made distinct or sorted each get their own pass over it; the passes are joined.
-pub fn aggregate(mut input: Plan, keys: &[Column], aggregates: &[BoundAggregate]) -> Plan {
-    let mut passes: Vec<Vec<&BoundAggregate>> = Vec::new();
-    for bound in aggregates {
-        let fits = |other: &BoundAggregate| {
-            other.distinct == bound.distinct
-                && other.order == bound.order
-                && (!bound.distinct || other.inputs().eq(bound.inputs()))
-        };
-        match passes.iter_mut().find(|pass| fits(pass[0])) {
-            Some(pass) => pass.push(bound),
-            None => passes.push(vec![bound]),
-        }
-    }
-    if passes.len() > 1 {
-        input.share_if_large();
-    }
-    let mut plan = pass(input.clone(), keys, &Renaming::default(), passes.first().map_or(&[], Vec::as_slice));
-    for others in passes.iter().skip(1) {
-        let (copy, renaming) = input.copy();
-        let same = keys.iter().map(|key| Expr::from(*key).same(renaming.column(*key).into())).collect();
-        plan = plan.join(JoinKind::Inner, pass(copy, &renaming.columns(keys), &renaming, others), same);
-    }
-    plan
-}
-
-fn pass(mut plan: Plan, keys: &[Column], renaming: &Renaming, aggregates: &[&BoundAggregate]) -> Plan {
-    let mut held: Vec<(&Expr, Column)> = Vec::new();
-    if let Some(first) = aggregates.first() {
-        for expr in first.inputs().filter(|_| first.distinct).chain(first.order.iter().map(|key| &key.expr)) {
-            if held.iter().all(|(other, _)| *other != expr) {
-                held.push((expr, plan.define("input", renaming.expr(expr))));
-            }
-        }
-        if first.distinct {
-            plan = plan.distinct(keys.iter().copied().chain(held.iter().map(|(_, column)| *column)).collect());
-        }
-        let key = |key: &Sorting| Some(key.by(held.iter().find(|(other, _)| **other == key.expr)?.1));
-        if !first.order.is_empty() && first.aggregate.reducer != Reducer::Count {
-            plan = plan.sort(first.order.iter().filter_map(key).collect());
-        }
-    }
-    let input =
-        |expr: &Expr| held.iter().find(|(other, _)| *other == expr).map_or_else(|| renaming.expr(expr), |h| h.1.into());
-    let rebind = |bound: &&BoundAggregate| {
-        let own = &bound.aggregate;
-        (
-            bound.column,
-            Aggregate { args: own.args.iter().map(input).collect(), filter: own.filter.as_ref().map(input), ..*own },
-        )
-    };
-    plan.aggregate(keys.to_vec(), aggregates.iter().map(rebind).collect())
 }

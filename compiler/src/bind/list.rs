@@ -4,8 +4,8 @@ use rqc_values::Type;
 use rqc_values::functions::Function;
 
 use super::coerce::{convert, unify};
-use super::function::overload;
 use super::operator::arithmetic;
+use super::overload::overload;
 use crate::error::{Error, Result};
 use crate::plan::{Expr, Kernel, Op};
 use crate::source::Span;

@@ -1,39 +1,41 @@
 //! Syntax tree to plan: resolves names and types, and refuses what has no meaning. A language ends here.
+//!
+//! The files of this folder bind SQL. Each other language has a folder.
 
 mod aggregate;
-mod arrable;
+mod aggregate_call;
+mod aquery;
 mod assembly;
+mod built_in;
 mod change;
+mod clauses;
 mod coerce;
+mod column;
 mod compare;
 mod defined;
 mod expression;
+mod frame;
 mod from;
 mod function;
 mod graph;
 mod grouping;
-mod linear;
 mod list;
 mod model;
-mod moving;
 mod online;
 mod operator;
+mod overload;
 mod package;
+mod passes;
 mod placement;
-mod prediction;
 mod query;
 mod recursive;
 mod scope;
 mod select;
-mod series;
 mod set;
 mod sets;
 mod subquery;
 mod title;
-mod trends;
 mod unnest;
-mod variable;
-mod vector;
 mod window;
 
 use std::path::PathBuf;
@@ -48,7 +50,8 @@ use crate::error::Result;
 use crate::plan::{Query, Relation};
 use crate::syntax::ast;
 use defined::Expansion;
-use scope::Frame;
+use frame::Frame;
+use online::series::Budget;
 
 /// What the binder may ask about the session.
 pub trait Tables {
@@ -98,7 +101,7 @@ pub struct Binder<'a> {
     /// How many tables and subqueries have been bound.
     bound_tables: usize,
     /// That of the innermost query that has one.
-    budget: Option<series::Budget>,
+    budget: Option<Budget>,
 }
 
 impl<'a> Binder<'a> {

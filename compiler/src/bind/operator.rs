@@ -4,7 +4,7 @@ use rqc_values::functions::Function;
 use rqc_values::{Type, Value};
 
 use super::coerce::{align, common, convert, decimal, digits, is_text_literal, meet};
-use super::function::overload;
+use super::overload::overload;
 use crate::error::{Error, Result};
 use crate::plan::{Arithmetic, Comparison, Expr, Kernel, Op, Rounding};
 use crate::source::Span;

@@ -10,9 +10,6 @@ use crate::error::{Error, Result};
 use crate::plan::{Column, Latest, Plan, Query, Recursion};
 use crate::syntax::ast::{self, Body, SetOperator};
 
-/// The rounds after the first mostly have more rows than a small seed.
-const LEAST_EXPECTED: f64 = 16.0;
-
 /// The queries that a chain of one kind of UNION unites.
 fn terms(body: &Body, is_all: bool) -> Vec<&Body> {
     match body {
@@ -97,9 +94,8 @@ impl Binder<'_> {
 
     /// A term in which the query's name means the latest rows, with the columns of `seed`.
     fn step(&mut self, term: &Body, cte: &ast::Cte, seed: &Query, mark: Column) -> Result<Query> {
-        let (outputs, expected) = (renewed(seed), seed.plan.rows().max(LEAST_EXPECTED));
-        let plan =
-            Plan::Latest(Latest { mark, columns: outputs.iter().map(|(_, column)| *column).collect(), expected });
+        let outputs = renewed(seed);
+        let plan = Plan::Latest(Latest::after(&seed.plan, mark, outputs.iter().map(|(_, column)| *column).collect()));
         self.ctes.push((cte.name.text.clone(), Query { plan, outputs }));
         let step = self.body(term, cte.query.span);
         self.ctes.pop();

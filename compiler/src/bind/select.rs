@@ -4,10 +4,11 @@ use rqc_formats::MOST_COLUMNS;
 use rqc_store::same_name;
 
 use super::Binder;
-use super::assembly::{Clauses, assemble};
+use super::assembly::assemble;
+use super::clauses::Clauses;
+use super::frame::OrderUse;
 use super::grouping::distinguished;
 use super::query::{Position, position};
-use super::scope::Order;
 use super::title::title;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Expr, Query, SortKey, Sorting};
@@ -36,7 +37,7 @@ impl Binder<'_> {
             let assuming = binder.assume(&select.assuming, is_aquery, span)?;
             Ok(Clauses { assuming, ..binder.clauses(select, order)? })
         })?;
-        if frame.online.is_some() && frame.order >= Order::Used {
+        if frame.online.is_some() && frame.order >= OrderUse::Used {
             return Err(Error::unsupported(span, "ONLINE with a function on vectors"));
         }
         assemble(clauses, frame, span)
@@ -44,8 +45,8 @@ impl Binder<'_> {
 
     /// Starts on the clauses of a query that has rows.
     pub(super) fn assume(&mut self, keys: &[ast::OrderItem], is_aquery: bool, span: Span) -> Result<Vec<Sorting>> {
-        self.frame().order = if is_aquery || !keys.is_empty() { Order::Assumed } else { Order::Unused };
-        if self.frame().order == Order::Assumed {
+        self.frame().order = if is_aquery || !keys.is_empty() { OrderUse::Assumed } else { OrderUse::Unused };
+        if self.frame().order == OrderUse::Assumed {
             // Here ROWID is the position in the assumed order.
             self.frame().scope = std::mem::take(&mut self.frame().scope).without_row_numbers();
         }

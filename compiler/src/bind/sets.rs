@@ -1,7 +1,8 @@
-//! Aggregates one input by several sets of keys, in one scan where it can.
+//! Aggregates one input by several sets of keys, in one scan where it can. The rule `split_sets` takes that scan
+//! apart where it costs more.
 
 use super::aggregate::BoundAggregate;
-use super::grouping::aggregate;
+use super::passes::aggregate;
 use crate::plan::{Aggregate, Column, Expr, Plan, Reducer, Renaming, Sets};
 
 /// The groups of each set, with what the keys and the aggregates are called there.
@@ -19,7 +20,7 @@ pub fn each_set(mut input: Plan, sets: &[Vec<Column>], aggregates: &[BoundAggreg
     }
     let is_plain = aggregates.iter().all(|bound| !bound.distinct && bound.order.is_empty());
     let is_correlated = || !aggregate(input.clone(), &sets.concat(), aggregates).free_columns().is_empty();
-    if sets.len() == 1 || !is_plain || is_correlated() || scanned.len() > 1 && multiplies_rows(&input) {
+    if sets.len() == 1 || !is_plain || is_correlated() {
         input.share_if_large();
         return sets.iter().map(|set| aggregate(input.clone(), set, aggregates).copy()).collect();
     }
@@ -40,13 +41,6 @@ pub fn each_set(mut input: Plan, sets: &[Vec<Column>], aggregates: &[BoundAggreg
         _ => roll_up(groups.clone(), set, aggregates),
     };
     sets.iter().map(read).collect()
-}
-
-/// Such a join is better folded for each set than listed once for all.
-fn multiplies_rows(input: &Plan) -> bool {
-    let mut most: f64 = 0.0;
-    input.visit(&mut |node| most = most.max(if node.inputs().is_empty() { node.rows() } else { 0.0 }));
-    input.rows() > 2.0 * most
 }
 
 /// Merges finer groups. An aggregate that cannot be merged meets each group once.

@@ -6,29 +6,13 @@ use rqc_values::Type;
 use super::Binder;
 use super::aggregate::{main_name, reduce};
 use super::coerce::{align, convert, meet};
-use super::function::{function, provided};
+use super::function::{WINDOW_FUNCTIONS, function, provided};
 use super::operator::{arithmetic, compare};
 use super::placement::Windowed;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Comparison, Edge, Exclusion, Expr, Frame, Sorting, Unit, WindowCall, WindowFunction};
 use crate::source::Span;
 use crate::syntax::ast::{self, Bound, FrameUnit, Name};
-
-/// The functions that have no meaning without OVER.
-pub const WINDOW_FUNCTIONS: [&str; 12] = [
-    "row_number",
-    "rank",
-    "dense_rank",
-    "rank_dense",
-    "percent_rank",
-    "cume_dist",
-    "ntile",
-    "lag",
-    "lead",
-    "first_value",
-    "last_value",
-    "nth_value",
-];
 
 /// One call, while the windows that it is made of are added to the frame.
 struct Over<'a> {

@@ -2,11 +2,20 @@
 
 use rqc_values::Value;
 
-use super::{Column, Comparison, Expr, JoinKind, Op, Plan, Side, Trends};
+use super::{Column, Comparison, Expr, JoinKind, Latest, Op, Plan, Side, Trends};
 
 /// The share of rows that pass a test about which nothing is known.
 const UNKNOWN: f64 = 0.25;
 const LIKELY_ROUNDS: f64 = 8.0;
+/// The rounds after the first mostly have more rows than a small seed.
+const LEAST_PER_ROUND: f64 = 16.0;
+
+impl Latest {
+    /// The rows of a round in the recursion that starts from `seed`.
+    pub fn after(seed: &Plan, mark: Column, columns: Vec<Column>) -> Latest {
+        Latest { mark, columns, expected: seed.rows().max(LEAST_PER_ROUND) }
+    }
+}
 
 impl Plan {
     pub fn rows(&self) -> f64 {

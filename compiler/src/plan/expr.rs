@@ -370,21 +370,6 @@ impl Expr {
         self.uses_only(&[])
     }
 
-    /// Whether some values of its columns make it an error.
-    pub fn can_fail(&self) -> bool {
-        self.has(&|expr| match (expr.op(), expr.args()) {
-            _ if expr.is_constant() => false,
-            (Some(Op::Arithmetic(..) | Op::Round(..)), _) => expr.ty != Type::Double,
-            (Some(Op::Cast(_)), [from]) => !(expr.ty == Type::Text || expr.ty == Type::Double && from.ty.is_numeric()),
-            (Some(Op::Function(Kernel(function), _)), [_, rest @ ..]) => {
-                function.fallible || function.prepare.is_some() && !rest.iter().all(Expr::is_constant)
-            }
-            // C may trap on a value that a condition was to keep from it.
-            (Some(Op::Native(_)), _) => true,
-            _ => false,
-        })
-    }
-
     /// Whether it can be NULL, given which columns can.
     pub fn is_nullable(&self, nullable: &dyn Fn(Column) -> bool) -> bool {
         let mut args = self.args().iter();

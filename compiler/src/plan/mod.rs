@@ -4,12 +4,11 @@
 //! passes on its input's columns, and what is never used is never read.
 
 mod arrival;
-mod bounds;
 mod compare;
 mod elimination;
 mod estimate;
 mod expr;
-mod extremes;
+mod failure;
 mod native;
 mod online;
 mod package;
@@ -26,14 +25,13 @@ mod window;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-pub use bounds::{Bounds, hull, is_within, sum_bounds};
 pub use compare::{Compare, Goal, Trends};
 pub use estimate::{distinct_draws, selectivity};
 pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
 pub use native::Native;
 pub use online::{Estimate, Online, Walk};
 pub use package::{Combination, Linear, Package, Test};
-pub use range::Range;
+pub use range::{Bounds, Range, hull, is_within, sum_bounds};
 pub use reach::{End, Hop, Lengths, Reach};
 pub use recursion::{Latest, Recursion};
 use rqc_store::{FileId, IndexKey, Table};

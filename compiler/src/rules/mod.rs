@@ -1,22 +1,21 @@
 //! Plan to plan: each rewrite is one named rule in one file. docs/planner.md describes them.
 
-mod chain_comparisons;
-mod compare_trends;
+mod compare;
 mod delay_sorts;
 mod drop_sorts;
 mod factor_disjunctions;
 mod fold;
+mod graph;
 mod groups;
 mod inline_shared;
 mod joins;
 mod known_order;
-mod patterns;
 mod prune_columns;
-mod prune_pairs;
 mod push_filters;
 mod remove_distinct;
 mod semijoin_to_join;
 mod simplify;
+mod split_sets;
 mod stream_windows;
 mod unnest;
 
@@ -28,7 +27,8 @@ use crate::error::{Error, Result};
 use crate::plan::{Plan, Query, Relation};
 
 /// The rules that `--disable-rule` can switch off.
-pub const NAMES: [&str; 26] = [
+pub const NAMES: [&str; 27] = [
+    "split_sets",
     "inline_shared",
     "simplify",
     "factor_disjunctions",
@@ -72,6 +72,7 @@ type Rule = (&'static str, fn(&mut Query, Switches));
 /// It always runs. With `delay_sorts` on, it does that rule's work too.
 const NUMBER_TABLES: &str = "number_tables";
 
+const SPLIT_SETS: Rule = ("split_sets", |query, _| split_sets::apply(&mut query.plan));
 const INLINE: Rule = ("inline_shared", |query, _| inline_shared::apply(query));
 const SIMPLIFY: Rule = ("simplify", |query, _| simplify::apply(query));
 const PUSH: Rule = ("push_filters", |query, _| push_filters::apply(&mut query.plan));
@@ -97,19 +98,19 @@ const REDUCING: [Rule; 14] = [
     DROP_SORTS,
     PRUNE,
     DROP_SORTS,
-    ("merge_self_joins", |query, _| patterns::merge_self_joins::apply(query)),
-    ("remove_branches", |query, _| patterns::remove_branches::apply(query)),
-    ("semijoin_trees", |query, _| patterns::semijoin_trees::apply(query)),
-    ("seed_searches", |query, _| patterns::seed_searches::apply(query)),
+    ("merge_self_joins", |query, _| graph::merge_self_joins::apply(query)),
+    ("remove_branches", |query, _| graph::remove_branches::apply(query)),
+    ("semijoin_trees", |query, _| graph::semijoin_trees::apply(query)),
+    ("seed_searches", |query, _| graph::seed_searches::apply(query)),
     ("remove_distinct", |query, _| remove_distinct::apply(&mut query.plan)),
     PRUNE,
-    ("compare_trends", |query, _| compare_trends::apply(&mut query.plan)),
-    ("chain_comparisons", |query, _| chain_comparisons::apply(&mut query.plan)),
+    ("compare_trends", |query, _| compare::compare_trends::apply(&mut query.plan)),
+    ("chain_comparisons", |query, _| compare::chain_comparisons::apply(&mut query.plan)),
 ];
 
 const PLANNING: [Rule; 13] = [
     ("answer_exactly", |query, switches| joins::answer_exactly::apply(&mut query.plan, switches)),
-    ("compare_trends", |query, _| compare_trends::mirror(&mut query.plan)),
+    ("compare_trends", |query, _| compare::compare_trends::mirror(&mut query.plan)),
     ("semijoin_to_join", |query, _| semijoin_to_join::apply(&mut query.plan)),
     ("fold_aggregates", |query, switches| fold::apply(&mut query.plan, switches)),
     PRUNE,
@@ -119,7 +120,7 @@ const PLANNING: [Rule; 13] = [
     ("count_tuples", |query, _| groups::count_tuples::apart(&mut query.plan)),
     ("known_order", known_order::apply),
     ("stream_windows", |query, _| stream_windows::apply(&mut query.plan)),
-    ("prune_pairs", |query, _| prune_pairs::apply(&mut query.plan)),
+    ("prune_pairs", |query, _| compare::prune_pairs::apply(&mut query.plan)),
     ("per_tuple", |query, _| groups::per_tuple::apply(&mut query.plan)),
 ];
 
@@ -176,7 +177,7 @@ impl Rewriter<'_> {
 pub fn rewrite(mut query: Query, disabled: &[String], fired: Option<&mut Vec<&'static str>>) -> Result<Query> {
     let mut rewriter = Rewriter { switches: Switches(disabled), shared: Vec::new(), fired };
     query.check_expressions()?;
-    rewriter.run(&mut query, &[INLINE])?;
+    rewriter.run(&mut query, &[SPLIT_SETS, INLINE])?;
     query = rewriter.rewrite(query)?;
     // The rules may have left a shared query with one reader.
     rewriter.run(&mut query, &[INLINE])?;

@@ -50,7 +50,7 @@ fn unnest(Join { kind, mut left, right, mut conditions }: Join) -> Plan {
             }
             left.share_if_large();
             let domain = Domain { plan: left.clone().distinct(outer.clone()), outer: &outer };
-            if kind == JoinKind::Inner && is_total(&right) {
+            if kind == JoinKind::Inner && is_grand_total(&right) {
                 return domain.total(left, &outer, right).filter(conditions);
             }
             let (right, own) = domain.push(right);
@@ -90,7 +90,7 @@ fn lift(plan: &mut Plan, outer: &[Column], tests: &mut Vec<Expr>) {
     });
 }
 
-fn is_total(plan: &Plan) -> bool {
+fn is_grand_total(plan: &Plan) -> bool {
     matches!(plan, Plan::Aggregate { keys, .. } if keys.is_empty())
 }
 
@@ -125,7 +125,7 @@ impl Domain<'_> {
                 let (domain, own) = self.copy();
                 (domain.join(JoinKind::Inner, plan, Vec::new()), own)
             }
-            _ if is_total(&plan) => {
+            _ if is_grand_total(&plan) => {
                 let (domain, own) = self.copy();
                 (self.total(domain, &own, plan), own)
             }

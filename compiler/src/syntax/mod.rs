@@ -1,6 +1,5 @@
 //! Text to syntax tree. It knows nothing of tables or types beyond their spelling.
 
-mod accuracy;
 mod aquery;
 pub mod ast;
 mod compare;
@@ -10,6 +9,7 @@ mod graph;
 mod mistake;
 mod model;
 mod node;
+mod online;
 mod package;
 mod query;
 mod settings;

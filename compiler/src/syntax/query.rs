@@ -12,7 +12,7 @@ use super::node::Node;
 use super::package::package;
 use super::statement::{file, unsupported_words};
 use super::window::named_windows;
-use super::{Rule, accuracy};
+use super::{Rule, online};
 use crate::error::{Error, Result};
 
 const MOST_GROUPING_SETS: usize = 256;
@@ -35,7 +35,7 @@ pub fn query(node: Node) -> Result<Query> {
     }
     let (limit, offset) = (condition(&node, Rule::limit)?, condition(&node, Rule::offset)?);
     let mut body = body(&node)?;
-    accuracy::read_last(&node, &mut body)?;
+    online::read_last(&node, &mut body)?;
     Ok(Query { with, body, order: order_by(&node)?, limit, offset, span: node.span() })
 }
 
@@ -104,7 +104,7 @@ fn select(node: &Node) -> Result<Select> {
         items.push(SelectItem::all(node.span()));
     }
     let mut accuracy = Accuracy { online: node.find(Rule::online).map(|word| word.span()), ..Accuracy::default() };
-    accuracy::read(node, &mut accuracy)?;
+    online::read(node, &mut accuracy)?;
     Ok(Select {
         distinct: node.has(Rule::DISTINCT),
         distinct_on: node.find(Rule::distinct_on).map_or(Ok(Vec::new()), |on| exprs(&on.get(Rule::row)))?,

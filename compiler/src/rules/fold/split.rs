@@ -104,16 +104,12 @@ impl<'a> Split<'a> {
     /// Whether it gives the same errors when it is computed on other rows or in another order: none. Arithmetic on
     /// weights is no part of the query, and may fail only where a count or a sum passes 38 digits.
     fn is_safe(&self, expr: &Expr) -> bool {
-        match expr.op() {
-            Some(Op::Arithmetic(op, _))
-                if expr.ty == widest(expr.ty.scale())
-                    && expr.uses_any(self.weights)
-                    && !matches!(op, Arithmetic::Divide | Arithmetic::Remainder) =>
-            {
-                expr.args().iter().all(|arg| self.is_safe(arg))
-            }
-            _ => !expr.can_fail_within(&|column| self.plan_of(column)?.bounds(column)),
-        }
+        let is_on_weights = |part: &Expr| {
+            matches!(part.op(), Some(Op::Arithmetic(op, _)) if !matches!(op, Arithmetic::Divide | Arithmetic::Remainder))
+                && part.ty == widest(part.ty.scale())
+                && part.uses_any(self.weights)
+        };
+        !expr.can_fail_within(&|column| self.plan_of(column)?.bounds(column), &is_on_weights)
     }
 
     /// Whether it can be computed by the partial aggregation.

@@ -5,21 +5,23 @@
 
 use rqc_values::Type;
 
-use super::Binder;
-use super::aggregate::{Operands, reduce};
-use super::assembly::{Clauses, assemble};
-use super::function::function;
-use super::operator::arithmetic;
-use super::scope::{Entry, Frame, Order, Scope};
-use super::subquery::Attachment;
 use super::vector::last_rows;
+use crate::bind::Binder;
+use crate::bind::aggregate::{Operands, reduce};
+use crate::bind::assembly::assemble;
+use crate::bind::clauses::Clauses;
+use crate::bind::frame::{Frame, OrderUse};
+use crate::bind::function::function;
+use crate::bind::operator::arithmetic;
+use crate::bind::scope::{Entry, Scope};
+use crate::bind::subquery::Attachment;
 use crate::error::{Error, Result};
 use crate::plan::{self, Column, Expr, JoinKind, Plan};
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};
 
 impl Binder<'_> {
-    pub(super) fn moving(&mut self, args: &[ast::Expr], span: Span) -> Result<Expr> {
+    pub(in crate::bind) fn moving(&mut self, args: &[ast::Expr], span: Span) -> Result<Expr> {
         let [ast::Expr { kind: ast::ExprKind::Column { table: None, name }, .. }, width, operands @ ..] = args else {
             let error = Error::at(span, "moving takes the name of an aggregate, a width and a vector");
             return Err(error.help("for example: moving(median, 5, price)"));
@@ -46,7 +48,7 @@ impl Binder<'_> {
         }
         let call = ast::Expr::call(&name.text.to_ascii_lowercase(), passed, span);
         let (result, inner) = self.within(scope, |binder| {
-            binder.frame().order = Order::Assumed;
+            binder.frame().order = OrderUse::Assumed;
             binder.expr(&call)
         })?;
         if inner.is_vector(&result) || inner.aggregates.is_empty() {

@@ -5,8 +5,8 @@
 
 use rqc_values::Type;
 
-use super::aggregate::BoundAggregate;
-use super::coerce::convert;
+use crate::bind::aggregate::BoundAggregate;
+use crate::bind::coerce::convert;
 use crate::error::{Error, Result};
 use crate::plan::{Arithmetic, Column, Combination, Comparison, Expr, ExprKind, Linear, Op, Plan, Reducer, Test};
 use crate::source::Span;

@@ -3,12 +3,12 @@
 use rqc_store::same_name;
 use rqc_values::Type;
 
-use super::Binder;
-use super::aggregate::{Operands, reduce};
-use super::function::{function, provided};
-use super::operator::arithmetic;
-use super::scope::Scope;
-use super::subquery::Attachment;
+use crate::bind::Binder;
+use crate::bind::aggregate::{Operands, reduce};
+use crate::bind::function::{function, provided};
+use crate::bind::operator::arithmetic;
+use crate::bind::scope::Scope;
+use crate::bind::subquery::Attachment;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Comparison, Expr, JoinKind, Plan, Query};
 use crate::source::Span;
@@ -34,7 +34,7 @@ impl Binder<'_> {
 
     /// A variable of one value is a scalar. A longer one is matched with the rows by position, or gives a query that
     /// has no FROM its rows.
-    pub(super) fn variable_value(&mut self, name: &Name, span: Span) -> Result<Option<Expr>> {
+    pub(in crate::bind) fn variable_value(&mut self, name: &Name, span: Span) -> Result<Option<Expr>> {
         let Some((plan, scope, result)) = self.variable(name)? else { return Ok(None) };
         if plan.most_rows() <= 1.0 {
             let attachment = Attachment { kind: JoinKind::Left, plan, conditions: Vec::new(), result };
@@ -59,7 +59,7 @@ impl Binder<'_> {
     }
 
     /// `value IN name`, of a variable or of a list.
-    pub(super) fn in_name(&mut self, value: &ast::Expr, set: &ast::Expr, span: Span) -> Result<Expr> {
+    pub(in crate::bind) fn in_name(&mut self, value: &ast::Expr, set: &ast::Expr, span: Span) -> Result<Expr> {
         if let ast::ExprKind::Column { table: None, name } = &set.kind
             && let Some((plan, _, column)) = self.variable(name)?
         {

@@ -1,17 +1,19 @@
 //! Binds the table functions on a model, such as `ML.WEIGHTS`. The model's numbers become literals of the plan.
 
+mod prediction;
+
 use rqc_store::{Model, ModelKind, View};
 use rqc_values::Type;
 
 use super::Binder;
 use super::from::derived;
-use super::prediction::Predictor;
 use super::scope::Scope;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Expr, Plan, Query};
 use crate::source::{Source, Span};
 use crate::syntax::ast::ModelCall;
 use crate::syntax::parse_query;
+use prediction::Predictor;
 
 const FUNCTIONS: [&str; 5] = ["PREDICT", "EVALUATE", "WEIGHTS", "PRINCIPAL_COMPONENTS", "PRINCIPAL_COMPONENT_INFO"];
 

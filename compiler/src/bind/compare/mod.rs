@@ -1,6 +1,8 @@
 //! Binds COMPARE as what it means in SQL: an aggregate, a self-join and another aggregate. The rule `compare_trends`
 //! finds that form again, wherever it came from.
 
+mod trends;
+
 use std::collections::BTreeSet;
 
 use rqc_values::{Type, Value};
@@ -8,17 +10,18 @@ use rqc_values::{Type, Value};
 use super::Binder;
 use super::aggregate::{Operands, reduce};
 use super::coerce::{convert, meet};
+use super::frame::{Frame, OrderUse};
 use super::function::function;
 use super::grouping::group;
 use super::operator::arithmetic;
-use super::scope::{Entry, Frame, Order, Scope};
+use super::scope::{Entry, Scope};
 use super::sets::each_set;
 use super::subquery::{attach, filter};
-use super::trends::{Item, Trends};
 use crate::error::{Error, Result};
 use crate::plan::{Column, Expr, JoinKind, Plan, Renaming};
 use crate::source::Span;
 use crate::syntax::ast::{self, Scorer};
+use trends::{Item, Trends};
 
 /// The points of one side's trends, for one grouping and measure.
 struct Side {
@@ -42,11 +45,11 @@ impl Binder<'_> {
     pub(super) fn compared(&mut self, select: &ast::Select, compare: &ast::Compare) -> Result<(Plan, Scope)> {
         let ((plan, scope), span) = (self.from(&select.from)?, compare.span);
         let ((conditions, trends), mut frame) = self.within(scope, |binder| {
-            (binder.frame().rows, binder.frame().order) = (Some(plan), Order::Unused);
+            (binder.frame().rows, binder.frame().order) = (Some(plan), OrderUse::Unused);
             let conditions = select.condition.as_ref().map_or(Ok(Vec::new()), |own| binder.conditions(own, "WHERE"))?;
             Ok((conditions, binder.trends(compare)?))
         })?;
-        if frame.order > Order::Unused || !select.assuming.is_empty() || !frame.groupings.is_empty() {
+        if frame.order > OrderUse::Unused || !select.assuming.is_empty() || !frame.groupings.is_empty() {
             let error = Error::unsupported(span, "ASSUMING, GROUPING or a function on vectors in the input of COMPARE");
             return Err(error.help("put it in a subquery"));
         }

@@ -2,9 +2,9 @@
 
 use rqc_store::same_name;
 
-use super::Binder;
-use super::operator::comparable;
-use super::title::title;
+use crate::bind::Binder;
+use crate::bind::operator::comparable;
+use crate::bind::title::title;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Expr};
 use crate::syntax::ast::{self, Aliased, Name};
@@ -53,7 +53,7 @@ fn find_or_add(
 }
 
 impl Binder<'_> {
-    pub(super) fn trends(&mut self, compare: &ast::Compare) -> Result<Trends> {
+    pub(in crate::bind) fn trends(&mut self, compare: &ast::Compare) -> Result<Trends> {
         let mut trends = Trends::default();
         for (side, written) in trends.sides.iter_mut().zip(&compare.sides) {
             for item in written {

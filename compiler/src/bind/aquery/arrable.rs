@@ -5,11 +5,11 @@
 
 use rqc_values::Type;
 
-use super::aggregate::{BoundAggregate, Operands, reduce};
-use super::assembly::Clauses;
-use super::placement::{Windowed, place};
-use super::scope::{Frame, Order};
-use super::subquery::take_needed;
+use crate::bind::aggregate::{BoundAggregate, Operands, reduce};
+use crate::bind::clauses::Clauses;
+use crate::bind::frame::{Frame, OrderUse};
+use crate::bind::placement::{Windowed, place};
+use crate::bind::subquery::take_needed;
 use crate::error::{Error, Result};
 use crate::plan::{self, Aggregate, Column, Expr, Op, Plan, Reducer, Renaming, SortKey, Sorting};
 use crate::source::Span;
@@ -148,7 +148,8 @@ impl<'a> Arrable<'a> {
             self.frame.mask(&items, self.span)?.into_iter().chain(clauses.having.take()).collect();
         // Subqueries that multiply rows, or that use SQL's windows, must wait.
         let windows: Vec<Column> = clauses.windows.iter().map(|own| own.column).collect();
-        let waits = |own: &mut super::subquery::Attachment| own.needs().iter().any(|column| windows.contains(column));
+        let waits =
+            |own: &mut crate::bind::subquery::Attachment| own.needs().iter().any(|column| windows.contains(column));
         let waiting = self.frame.attachments.extract_if(.., waits).collect();
         self.spread(clauses.after_grouping().into_iter().chain(&mut tests).collect(), &[]);
         (self.frame.attachments, self.frame.aggregates) = (waiting, Vec::new());
@@ -161,7 +162,7 @@ impl<'a> Arrable<'a> {
         keys: &[Column],
         varying: &[Column],
     ) -> Result<(Plan, Option<Column>)> {
-        let (span, makes_lists) = (self.span, self.frame.order == Order::Assumed && !keys.is_empty());
+        let (span, makes_lists) = (self.span, self.frame.order == OrderUse::Assumed && !keys.is_empty());
         let shown =
             clauses.items.iter_mut().map(|(_, item)| item).chain(clauses.order.iter_mut().map(|key| &mut key.expr));
         for expr in shown.filter(|expr| makes_lists && expr.uses_any(varying)) {
@@ -175,7 +176,7 @@ impl<'a> Arrable<'a> {
             let error =
                 Error::at(vector.call.span, "this has a value for each row, where one for each group is needed");
             return Err(error.help(match self.frame.order {
-                Order::Assumed => "take an aggregate of it, such as last",
+                OrderUse::Assumed => "take an aggregate of it, such as last",
                 _ => "take an aggregate of it, or add ASSUMING to get a list for each group",
             }));
         }

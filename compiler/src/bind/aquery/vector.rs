@@ -2,14 +2,14 @@
 
 use rqc_values::{Type, Value};
 
-use super::Binder;
-use super::aggregate::{BoundAggregate, Operands, reduce};
-use super::coerce::convert;
-use super::function::{function, provided};
-use super::operator::arithmetic;
-use super::placement::Windowed;
-use super::scope::{Frame, Order};
-use super::window::row_offset;
+use crate::bind::Binder;
+use crate::bind::aggregate::{BoundAggregate, Operands, reduce};
+use crate::bind::coerce::convert;
+use crate::bind::frame::{Frame, OrderUse};
+use crate::bind::function::{function, provided};
+use crate::bind::operator::arithmetic;
+use crate::bind::placement::Windowed;
+use crate::bind::window::row_offset;
 use crate::error::{Error, Result};
 use crate::plan::{self, Aggregate, Column, Comparison, Edge, Expr, LibraryReducer, Reducer, Unit};
 use crate::plan::{WindowCall, WindowFunction};
@@ -119,22 +119,22 @@ struct Call<'a> {
 
 impl Binder<'_> {
     /// Notes that the order of the rows is used, if the clause at hand has one.
-    pub(super) fn use_order(&mut self, what: &str, span: Span) -> Result<()> {
+    pub(in crate::bind) fn use_order(&mut self, what: &str, span: Span) -> Result<()> {
         let frame = self.frame();
         if !frame.sees_rows() {
             let clause = frame.bans_aggregates.unwrap_or("this place");
             return Err(Error::at(span, format!("{what} needs the rows of a query, so it cannot stand in {clause}")));
         }
-        frame.order = frame.order.max(Order::Used);
+        frame.order = frame.order.max(OrderUse::Used);
         Ok(())
     }
 
     /// The result of a function on vectors, or `None` if the function is not one.
-    pub(super) fn vector_call(&mut self, call: &ast::Call, span: Span) -> Result<Option<Expr>> {
+    pub(in crate::bind) fn vector_call(&mut self, call: &ast::Call, span: Span) -> Result<Option<Expr>> {
         let name = &*call.name.text;
         let is_cut = matches!(name, "first" | "last") && call.args.len() == 2;
         // Of text, SQL's `reverse` turns the letters round.
-        let is_sql = name == "reverse" && self.frame().order != Order::Assumed && {
+        let is_sql = name == "reverse" && self.frame().order != OrderUse::Assumed && {
             let before = self.frame().attachments.len();
             let types: Vec<Type> = self.exprs(&call.args)?.iter().map(|arg| arg.ty).collect();
             self.frame().attachments.truncate(before);

@@ -3,12 +3,12 @@
 use rqc_store::{Feature, Label, Model, ModelKind, same_name};
 use rqc_values::Type;
 
-use super::aggregate::{Operands, reduce};
-use super::coerce::convert;
-use super::function::function;
-use super::model::{number, text};
-use super::operator::{arithmetic, compare};
-use super::scope::Scope;
+use super::{number, text};
+use crate::bind::aggregate::{Operands, reduce};
+use crate::bind::coerce::convert;
+use crate::bind::function::function;
+use crate::bind::operator::{arithmetic, compare};
+use crate::bind::scope::Scope;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Comparison, Expr, JoinKind, Op, Plan, Query};
 use crate::source::Span;

@@ -6,11 +6,12 @@ use rqc_runtime::prelude::{Family, Operation, Sort};
 use rqc_values::functions::Function;
 use rqc_values::{Type, Value};
 
-use super::Binder;
-use super::aggregate::{BoundAggregate, Operands};
-use super::coerce::convert;
-use super::function::{function, overload};
-use super::scope::Frame;
+use crate::bind::Binder;
+use crate::bind::aggregate::{BoundAggregate, Operands};
+use crate::bind::coerce::convert;
+use crate::bind::frame::Frame;
+use crate::bind::function::function;
+use crate::bind::overload::overload;
 use crate::error::{Error, Result};
 use crate::plan::{Aggregate, Column, Expr, Kernel, LibraryReducer, Op, Reducer};
 use crate::source::Span;
@@ -81,7 +82,11 @@ pub fn series_name(keys: &[Column], span: Span) -> Result<Expr> {
 
 impl Binder<'_> {
     /// Binds a query, within its WITHIN ERROR if that is a budget for TSA.
-    pub(super) fn budgeted<T>(&mut self, body: &ast::Body, bind: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub(in crate::bind) fn budgeted<T>(
+        &mut self,
+        body: &ast::Body,
+        bind: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let ast::Body::Select(select) = body else { return bind(self) };
         let Some(limit) = select.accuracy.error.as_ref().filter(|_| select.accuracy.online.is_none()) else {
             return bind(self);
@@ -98,7 +103,7 @@ impl Binder<'_> {
     }
 
     /// The result of one of [`NAMES`], or `None` for any other function.
-    pub(super) fn series_call(&mut self, call: &ast::Call, span: Span) -> Result<Option<Expr>> {
+    pub(in crate::bind) fn series_call(&mut self, call: &ast::Call, span: Span) -> Result<Option<Expr>> {
         let Some(at) = NAMES.iter().position(|name| *name == call.name.text) else { return Ok(None) };
         let written = call.name.span.text();
         match (&call.args[..], at) {

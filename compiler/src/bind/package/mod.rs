@@ -1,17 +1,20 @@
 //! Binds a package query. Its constraints are bound as aggregates over the input, and then read as linear ones.
 
+mod linear;
+
 use rqc_store::same_name;
 use rqc_values::Type;
 
 use super::Binder;
 use super::coerce::convert;
-use super::linear::Reader;
-use super::scope::{Entry, Frame, Order, Scope};
+use super::frame::{Frame, OrderUse};
+use super::scope::{Entry, Scope};
 use super::subquery::{attach, filter, take_needed};
 use crate::error::{Error, Result};
 use crate::plan::{Column, Comparison, Expr, Package, Plan, Query, SortKey};
 use crate::source::Span;
 use crate::syntax::ast::{self, Body, ExprKind, Name, SelectItem, TableKind};
+use linear::Reader;
 
 const OPTIONS: [&str; 5] = ["method", "gap", "time_limit", "partition_size", "partition_radius"];
 const METHODS: [&str; 3] = ["auto", "direct", "sketchrefine"];
@@ -30,7 +33,7 @@ impl Binder<'_> {
         let scope = scope.without_row_numbers();
         let outputs = shown(&package.shown, &scope, span)?;
         let (clauses, mut frame) = self.within(scope, |binder| {
-            (binder.frame().rows, binder.frame().order) = (Some(plan), Order::Unused);
+            (binder.frame().rows, binder.frame().order) = (Some(plan), OrderUse::Unused);
             let conditions =
                 package.condition.as_ref().map_or(Ok(Vec::new()), |own| binder.conditions(own, "WHERE"))?;
             binder.frame().is_package = true;
@@ -40,7 +43,7 @@ impl Binder<'_> {
             }
             binder.without_windows("a package query", |binder| binder.package_clauses(package, conditions))
         })?;
-        if frame.order > Order::Unused || !frame.groupings.is_empty() {
+        if frame.order > OrderUse::Unused || !frame.groupings.is_empty() {
             let error = Error::unsupported(span, "GROUPING or a function on vectors in a package query");
             return Err(error.help("put it in a subquery"));
         }

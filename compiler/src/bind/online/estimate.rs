@@ -3,9 +3,9 @@
 use rqc_runtime::prelude::{Statistic, Target};
 use rqc_values::{Type, Value};
 
-use super::Binder;
-use super::aggregate::{BoundAggregate, Operands};
-use super::coerce::convert;
+use crate::bind::Binder;
+use crate::bind::aggregate::{BoundAggregate, Operands};
+use crate::bind::coerce::convert;
 use crate::error::{Error, Result};
 use crate::plan::{Aggregate, Column, Estimate, Expr, Online, Plan, Reducer, Walk};
 use crate::source::{Span, printable};
@@ -20,7 +20,7 @@ pub struct Estimating {
 }
 
 impl Binder<'_> {
-    pub(super) fn estimating(&mut self, select: &ast::Select) -> Result<Option<Estimating>> {
+    pub(in crate::bind) fn estimating(&mut self, select: &ast::Select) -> Result<Option<Estimating>> {
         let ast::Accuracy { online: Some(span), time, error, confidence, interval } = &select.accuracy else {
             return Ok(None);
         };
@@ -52,7 +52,7 @@ impl Binder<'_> {
         Ok(Some(Estimating { target, estimates: Vec::new(), span: *span }))
     }
 
-    pub(super) fn limit(&mut self, limit: &ast::Limit) -> Result<Expr> {
+    pub(in crate::bind) fn limit(&mut self, limit: &ast::Limit) -> Result<Expr> {
         let value = self.lone(&limit.value, Type::Double, "this clause")?;
         let is_number = value.is_constant() && !value.is_nullable(&|_| true);
         if is_number { Ok(value) } else { Err(Error::at(limit.span, "this clause takes a number or a parameter")) }
