@@ -87,9 +87,9 @@ chart: build
 	awk -F ' *[|] *' 'BEGIN { print "suite,mean ratio,least ratio" } /^## / { exit } $$4 ~ /^[0-9]/ { print $$2 "," $$4 "," $$5 }' docs/performance.md > target/ratios.csv
 	$(RQC) run -c "FROM 'target/ratios.csv'" --plot docs/performance.svg
 
-# Rewrites generated/ with what rqc emits now.
+# Rewrites generated/ and the snapshots of the tests with what rqc prints now.
 generated: build
-	RQC_BLESS=1 cargo test --release --locked --workspace --exclude rqc-generated --exclude rqc-fuzz --test generated
+	RQC_BLESS=1 INSTA_UPDATE=always cargo test --release --locked --workspace --exclude rqc-generated --exclude rqc-fuzz --test generated --test snapshots
 
 # Rewrites the expected output in queries/ with DuckDB's answers, and with packages found by enumeration.
 expected: $(CHECKS)/ready

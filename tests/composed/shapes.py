@@ -33,7 +33,11 @@ def chain(build: Builder) -> Relation:
         kind = Kind.ROUNDED if function == "avg" else Kind.FLOAT if name == "w" else a.kind
         totals.append(Value(f"{function}({a.text} {symbol} {b.text})", kind))
     keys = rng.choice([[], [first.named("g")], [last.named("k")], [last.named("j")], [last.named("g")]])
-    rest += f" WHERE {start}" + f" GROUP BY {listed(keys)}" * bool(keys)
+    grouping = listed(keys)
+    if keys == [first.named("g")]:
+        # The same groups, as one of two sets of which neither holds the other.
+        grouping = f"GROUPING SETS (({last.named('k').text}), ({grouping})) HAVING grouping({grouping}) = 0"
+    rest += f" WHERE {start}" + f" GROUP BY {grouping}" * bool(keys)
     return build.select(keys + totals, rest, keys[0].distinct if keys else 1, keys)
 
 
