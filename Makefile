@@ -1,8 +1,8 @@
 RQC := $(or $(CARGO_TARGET_DIR),target)/release/rqc
 PREFIX ?= $(HOME)/.local
-# The suites that `make bench` races, and options for the race, such as RACE="--scale 0.1".
+# The suites that `make bench` times, and its options, such as BENCH="--scale 0.1". RACE is another name for BENCH.
 SUITES ?= relationship graph wordnet tpch ordered windows compare
-RACE ?=
+BENCH ?= $(RACE)
 # The fuzzers that `make fuzz` runs.
 TARGETS ?= query text database
 # How many queries `make test-random` draws, and from which seed.
@@ -62,19 +62,19 @@ fuzz:
 	tests/fuzz/run $(TARGETS)
 
 bench: build $(PEERS)/ready
-	$(PEERS)/bin/python -B tests/race/race.py $(SUITES) $(RACE)
+	$(PEERS)/bin/python -B tests/benchmarks/suites.py $(SUITES) $(BENCH)
 
 bench-import: build $(PEERS)/ready
-	$(PEERS)/bin/python -B tests/race/importing.py $(RACE)
+	$(PEERS)/bin/python -B tests/benchmarks/importing.py $(BENCH)
 
 bench-trends: build $(PEERS)/ready
-	$(PEERS)/bin/python -B tests/race/trends.py $(RACE)
+	$(PEERS)/bin/python -B tests/benchmarks/trends.py $(BENCH)
 
 bench-packages: build $(PEERS)/ready
-	$(PEERS)/bin/python -B tests/race/packages.py $(RACE)
+	$(PEERS)/bin/python -B tests/benchmarks/packages.py $(BENCH)
 
 bench-approximate: build $(PEERS)/ready
-	$(PEERS)/bin/python -B tests/race/approximate.py $(RACE)
+	$(PEERS)/bin/python -B tests/benchmarks/approximate.py $(BENCH)
 
 bench-decoders:
 	cargo bench --locked -p rqc-tests --bench decoders
@@ -121,7 +121,7 @@ uninstall:
 	cd "$(INTO)" && rm -rf bin/rqc lib/rqc share/doc/rqc share/man/man1/rqc.1 share/man/man1/rqc-*.1 $(COMPLETIONS)
 
 $(CHECKS)/ready: tests/requirements.txt
-$(PEERS)/ready: tests/race/requirements.txt
+$(PEERS)/ready: tests/benchmarks/requirements.txt
 $(CHECKS)/ready $(PEERS)/ready:
 	python3 -m venv $(@D)
 	$(@D)/bin/pip install --quiet --disable-pip-version-check -r $<

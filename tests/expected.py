@@ -1,7 +1,7 @@
 """Writes each example's expected output in queries/ from DuckDB's answers. rqc takes no part in it.
 
-Where DuckDB cannot run `x.sql` or `x.a`, or means something else by it, `x.twin` asks the same in DuckDB's SQL.
-The twin of a package query enumerates every package, and that of a model trains it with NumPy.
+Where DuckDB cannot run `x.sql` or `x.a`, or means something else by it, `x.reference` asks the same in DuckDB's SQL.
+The reference of a package query enumerates every package, and that of a model trains it with NumPy.
 """
 
 import contextlib
@@ -30,9 +30,9 @@ def macro(function: re.Match[str]) -> str:
 
 
 def for_duckdb(file: Path) -> str:
-    """The file, or its twin, with the file's `-- param:` values, macros for functions, and no encodings or layouts."""
-    twin = file.with_suffix(".twin")
-    sql = (twin if twin.exists() else file).read_text()
+    """The file or its reference, with the file's `-- param:` values, macros for functions, and no storage options."""
+    reference = file.with_suffix(".reference")
+    sql = (reference if reference.exists() else file).read_text()
     sql = re.sub(FUNCTION, macro, sql.replace(" LANGUAGE SQL", ""))
     values = dict(re.findall(r"^-- param: (\w+)=(.*)$", file.read_text(), re.MULTILINE))
     sql = re.sub(r"\$(\w+)", lambda name: f"'{values[name[1]]}'", sql)

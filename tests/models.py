@@ -1,4 +1,4 @@
-"""Dense, naive twins of rqc's trainers, as functions for DuckDB. The twins in queries/learning call them."""
+"""Dense reference implementations of rqc's trainers, as the DuckDB functions that queries/learning calls."""
 
 import duckdb
 import numpy as np

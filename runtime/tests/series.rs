@@ -77,7 +77,7 @@ fn mean(points: &Points) -> Option<Exact> {
 }
 
 fn combined(a: &Points, b: &Points, op: fn(&Exact, &Exact) -> Exact) -> Points {
-    a.iter().filter_map(|(time, own)| Some((*time, op(own, b.get(time)?)))).collect()
+    a.iter().filter_map(|(time, value)| Some((*time, op(value, b.get(time)?)))).collect()
 }
 
 fn shifted(points: Points, by: i64) -> Points {
@@ -98,8 +98,8 @@ fn root(value: &Exact) -> Exact {
 }
 
 fn correlation(a: &Points, b: &Points, lag: i64) -> Option<Exact> {
-    let ((a, own), (b, other)) = (centred(a)?, centred(b)?);
-    let length = Some(root(&(own * other))).filter(|length| !length.is_zero())?;
+    let ((a, squares), (b, other)) = (centred(a)?, centred(b)?);
+    let length = Some(root(&(squares * other))).filter(|length| !length.is_zero())?;
     Some(sum(&combined(&a, &shifted(b, lag), |a, b| a * b))? / length)
 }
 
@@ -170,7 +170,7 @@ impl Case {
                 "sqrt/1",
                 root(
                     &Some(self.number(below)? * self.number(below)?)
-                        .filter(|own| !own.is_negative())
+                        .filter(|value| !value.is_negative())
                         .inspect(|_| self.words.push("*"))?,
                 ),
             ),
@@ -268,9 +268,10 @@ fn a_changed_tree_is_an_error_or_a_number() {
         for _ in 0..400 {
             let mut changed = text.to_owned().into_bytes();
             changed[rng.usize(..text.len())] = rng.alphanumeric() as u8;
-            let own = Value::Text(String::from_utf8(changed).unwrap().leak());
+            let damaged = Value::Text(String::from_utf8(changed).unwrap().leak());
             refused += usize::from(
-                tsa("series number acorr/2", make_list(&[own]), make_list(&[Value::Float(3.0)]), NO_BUDGET).is_err(),
+                tsa("series number acorr/2", make_list(&[damaged]), make_list(&[Value::Float(3.0)]), NO_BUDGET)
+                    .is_err(),
             );
         }
     }

@@ -1,4 +1,4 @@
-//! The kernels that threads share, each against a naive twin on seeded inputs.
+//! The kernels that threads share, each against a naive reference implementation on seeded inputs.
 //!
 //! A program takes its number of threads from its arguments, so this test starts itself once for each number.
 

@@ -18,9 +18,9 @@ fn reads_back<N: TupleNumber>(rng: &mut Rng, of_row: &[u16], tuples: usize) {
     ];
     for (encoding, map) in maps.into_iter().enumerate() {
         let (mut cursor, blocks) = (TupleCursor::<N>::new(map), of_row.len().div_ceil(BLOCK));
-        // One scan of all, and then stretches that start anywhere, as the parts of a thread do.
-        let stretches: Vec<usize> = (0..20).map(|_| rng.usize(..blocks)).collect();
-        for block in (0..blocks).chain(stretches.into_iter().flat_map(|first| first..blocks.min(first + 40))) {
+        // One scan of all, and then ranges that start anywhere, as the parts of a thread do.
+        let starts: Vec<usize> = (0..20).map(|_| rng.usize(..blocks)).collect();
+        for block in (0..blocks).chain(starts.into_iter().flat_map(|first| first..blocks.min(first + 40))) {
             let wanted = (0..BLOCK).map(|at| of_row.get(block * BLOCK + at).map_or(0, |tuple| usize::from(*tuple)));
             let is_right = cursor.block(block).iter().map(|tuple| (*tuple).into()).eq(wanted);
             assert!(is_right, "block {block} of {blocks}, with {tuples} tuples, in encoding {encoding}");

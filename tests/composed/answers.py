@@ -34,7 +34,7 @@ def ask_duckdb(judge: duckdb.DuckDBPyConnection, query: Query) -> Expected | Non
     try:
         text = for_duckdb(query.text)
         is_float = [column[1] == "DOUBLE" for column in judge.execute(f"DESCRIBE {text}").fetchall()]
-        shown = ", ".join(f"#{at + 1}" + "::TEXT" * (not own) for at, own in enumerate(is_float))
+        shown = ", ".join(f"#{at + 1}" + "::TEXT" * (not is_number) for at, is_number in enumerate(is_float))
         rows = judge.execute(f"SELECT {shown} FROM ({text}) LIMIT {MOST_ROWS}").fetchall()
     except (duckdb.DataError, duckdb.InterruptException, duckdb.NotImplementedException, duckdb.OutOfMemoryException):
         return None
@@ -98,7 +98,10 @@ def difference(query: Query, expected: Expected, answer: Rows | str) -> str | No
         return f"{len(answer)} rows, and DuckDB has {len(expected.rows)}"
 
     def typed(row: list[Cell]) -> list[Cell]:
-        return [float(c) + 0.0 if own and c is not None else c for c, own in zip(row, expected.is_float, strict=True)]
+        return [
+            float(c) + 0.0 if is_number and c is not None else c
+            for c, is_number in zip(row, expected.is_float, strict=True)
+        ]
 
     def place(row: list[Cell]) -> list[tuple[bool, Cell]]:
         return [

@@ -60,13 +60,15 @@ def as_of(build: Builder, left: Relation, right: Relation) -> Relation:
     times = [column for column in left.columns if column.kind == time.kind]
     if not times or time not in right.columns:
         raise TooLarge
-    own = build.rng.choice(times)
+    moment = build.rng.choice(times)
     if build.chance(0.4):
         left = build.select([*build.carried(left), build.values().constant(time.kind)], f"FROM {left.text}", left.rows)
-        own = left.columns[-1]
-    on, shown = f"{own.text} {build.rng.choice(['>=', '>=', '>', '<=', '<'])} {time.text}", [time]
+        moment = left.columns[-1]
+    on, shown = f"{moment.text} {build.rng.choice(['>=', '>=', '>', '<=', '<'])} {time.text}", [time]
     if build.chance(0.7) or left.rows * right.rows > 100 * build.most_rows:
-        a, b, _ = link(build, left, replace(right, rows=1, columns=[own for own in right.columns if own != time]))
+        a, b, _ = link(
+            build, left, replace(right, rows=1, columns=[column for column in right.columns if column != time])
+        )
         on, shown = f"{a.text} = {b.text} AND {on}", [time, b]
     # Of several rows at the nearest time, any may be taken.
     if right.key == [time]:
@@ -77,9 +79,9 @@ def as_of(build: Builder, left: Relation, right: Relation) -> Relation:
 
 def subquery(build: Builder, outer: Relation, inner: Relation) -> Relation:
     a, b, _ = link(build, replace(outer, rows=1), replace(inner, rows=1))
-    own, items = build.values(inner), build.carried(outer)
+    inner_values, items = build.values(inner), build.carried(outer)
     correlation = condition(build, outer, inner)[0]
-    where = build.rng.choice(["true", own.test(), own.test(), correlation])
+    where = build.rng.choice(["true", inner_values.test(), inner_values.test(), correlation])
     tests = [f"{a.text} {word} (SELECT {b.text} FROM {inner.text} WHERE {where})" for word in ["IN", "IN", "NOT IN"]]
     tests += [f"{word} (FROM {inner.text} WHERE {correlation})" for word in ["EXISTS", "EXISTS", "NOT EXISTS"]]
     tests += [f"{a.text} <= (SELECT max({b.text}) FROM {inner.text} WHERE {where})"]
@@ -94,7 +96,7 @@ def subquery(build: Builder, outer: Relation, inner: Relation) -> Relation:
     elif form == "mark":
         items.append(Value(f"({test})", Kind.BOOLEAN, 3))
     elif form == "aggregate":
-        total = own.aggregate()
+        total = inner_values.aggregate()
         # An aggregate of no column of its own query would belong to the outer one, or to none.
         items.append(replace(total, text=f"(SELECT {total.text} FROM {inner.text} WHERE {correlation})"))
     elif form == "first":

@@ -82,11 +82,11 @@ def window(build: Builder, relation: Relation) -> Relation:
     total = f"{by}ORDER BY {listed(relation.key or []) if is_streamed else build.directed(order)}"
     calls = []
     for _ in range(rng.randint(1, 2)):
-        own, fold = values.column(), values.aggregate(may_be_distinct=False)
+        operand, fold = values.column(), values.aggregate(may_be_distinct=False)
         frames = ["ROWS UNBOUNDED PRECEDING", "ROWS 2 PRECEDING"]
         options = [replace(fold, text=f"{fold.text} OVER ({total} {frame})") for frame in frames]
         options += [Value(f"row_number() OVER ({total})", Kind.INTEGER, 50)]
-        options += [replace(own, text=f"lag({own.text}, {rng.randint(1, 2)}) OVER ({total})")]
+        options += [replace(operand, text=f"lag({operand.text}, {rng.randint(1, 2)}) OVER ({total})")]
         if not is_streamed:
             peers, frame = f"{by}ORDER BY {build.directed(order[:1])}", "BETWEEN 1 PRECEDING AND 2 FOLLOWING"
             overs = [by, peers, f"{total} ROWS {frame}", f"{peers} GROUPS {frame} EXCLUDE CURRENT ROW"]
@@ -94,7 +94,7 @@ def window(build: Builder, relation: Relation) -> Relation:
             options += [replace(fold, text=f"{fold.text} OVER ({over})") for over in overs]
             options += [Value(f"{name}() OVER ({peers})", Kind.INTEGER) for name in ["rank", "dense_rank"]]
             names = ["lead", "first_value", "last_value"]
-            options += [replace(own, text=f"{rng.choice(names)}({own.text}) OVER ({total} ROWS {frame})")]
+            options += [replace(operand, text=f"{rng.choice(names)}({operand.text}) OVER ({total} ROWS {frame})")]
         calls.append(rng.choice(options))
     if relation.table and not relation.table.refers and build.chance(0.2):
         calls = [Value("row_number() OVER ()", Kind.INTEGER, relation.rows)]

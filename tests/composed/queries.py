@@ -41,7 +41,7 @@ def draw(rng: random.Random, tables: list[Table], mark: str) -> Query:
         except TooLarge:
             continue
         exact = relation.exact()
-        shown = [column.text for column in exact + [own for own in relation.columns if own.kind == Kind.ROUNDED]]
+        shown = [column.text for column in exact + [other for other in relation.columns if other.kind == Kind.ROUNDED]]
         text = f"SELECT 0 AS {mark}, {', '.join(shown)} FROM {relation.text}"
         if relation.rows > 5000:
             # Too many rows to compare: a sample of them, by a whole number that they hold.

@@ -83,7 +83,7 @@ class Builder:
         """A subquery that shows `items`. `rest` is all that follows them."""
         columns = [replace(item, text=self.name("c"), distinct=min(item.distinct, rows)) for item in items]
         shown = ", ".join(f"{item.text} AS {column.text}" for item, column in zip(items, columns, strict=True))
-        renamed = [columns[items.index(own)] for own in key] if key and set(key) <= set(items) else None
+        renamed = [columns[items.index(item)] for item in key] if key and set(key) <= set(items) else None
         return Relation(f"({word} {shown} {rest}) {self.name('q')}", columns, rows, renamed)
 
     def carried(self, *relations: Relation) -> list[Value]:

@@ -61,31 +61,31 @@ def self_join(build: Builder) -> Relation:
 
 
 def packed_sum(build: Builder) -> Relation:
-    own = build.table("packed", wanted="nm")
-    g, n, m, j = (own.named(name).text for name in "gnmj")
+    table = build.table("packed", wanted="nm")
+    g, n, m, j = (table.named(name).text for name in "gnmj")
     if build.chance(0.5):
-        items = [own.named("g"), Value(f"sum({m})", Kind.DECIMAL), Value("count(*)", Kind.INTEGER)]
-        return build.select(items, f"FROM {own.text} WHERE {n} < 0 GROUP BY {g}", 4, items[:1])
-    total = Value(f"({g}::INTEGER + {own.named('id').text} - {j} + 2 * {n}::INTEGER)", Kind.INTEGER, own.rows)
-    return build.select([*build.carried(own), total], f"FROM {own.text} WHERE {g} % 2 = 0", own.rows, own.key)
+        items = [table.named("g"), Value(f"sum({m})", Kind.DECIMAL), Value("count(*)", Kind.INTEGER)]
+        return build.select(items, f"FROM {table.text} WHERE {n} < 0 GROUP BY {g}", 4, items[:1])
+    total = Value(f"({g}::INTEGER + {table.named('id').text} - {j} + 2 * {n}::INTEGER)", Kind.INTEGER, table.rows)
+    return build.select([*build.carried(table), total], f"FROM {table.text} WHERE {g} % 2 = 0", table.rows, table.key)
 
 
 def assuming(build: Builder) -> Relation:
-    own = build.table(wanted="n")
-    key, value = own.named("id"), build.values(own).column(Kind.INTEGER, Kind.DECIMAL)
+    table = build.table(wanted="n")
+    key, value = table.named("id"), build.values(table).column(Kind.INTEGER, Kind.DECIMAL)
     name, way = build.rng.choice(["sum", "min", "max"]), build.rng.choice(["ASC", "DESC"])
     running = either(f"{name}s({value.text})", f"{name}({value.text}) OVER (ORDER BY {key.text} {way})")
-    rest = f"FROM {own.text} {either(f'ASSUMING {way} {key.text}', '')}"
-    return build.select([key, own.named("k"), replace(value, text=running)], rest, own.rows, [key])
+    rest = f"FROM {table.text} {either(f'ASSUMING {way} {key.text}', '')}"
+    return build.select([key, table.named("k"), replace(value, text=running)], rest, table.rows, [key])
 
 
 def online(build: Builder) -> Relation:
     """An estimate over so few rows that it is exact."""
-    own = build.table("dim", "log", "few", wanted="m")
-    if own.rows > 1000:
+    table = build.table("dim", "log", "few", wanted="m")
+    if table.rows > 1000:
         raise TooLarge
-    items = [own.named("g"), Value(f"sum({own.named('m').text})", Kind.ROUNDED)]
-    rest = f"FROM {own.text} WHERE {own.named('m').text} IS NOT NULL GROUP BY {items[0].text}"
+    items = [table.named("g"), Value(f"sum({table.named('m').text})", Kind.ROUNDED)]
+    rest = f"FROM {table.text} WHERE {table.named('m').text} IS NOT NULL GROUP BY {items[0].text}"
     estimate = build.select(items, rest, 4, items[:1], f"SELECT {either('ONLINE', '')}")
     total = replace(estimate.columns[1], text=f"{estimate.columns[1].text}::DOUBLE")
     return build.select([estimate.columns[0], total], f"FROM {estimate.text}", 4, estimate.key)
@@ -109,14 +109,14 @@ def pattern(build: Builder) -> Relation:
 
 def running(build: Builder) -> Relation:
     """A window in the order of a sorted table, under a join that drops some of its rows."""
-    own, other = build.table("log", "dim"), build.table("dim", "bag")
-    key, total = own.named("id"), build.values(own).aggregate(may_be_distinct=False)
-    by = build.rng.choice(["", f"PARTITION BY {own.named('g').text}"])
+    table, other = build.table("log", "dim"), build.table("dim", "bag")
+    key, total = table.named("id"), build.values(table).aggregate(may_be_distinct=False)
+    by = build.rng.choice(["", f"PARTITION BY {table.named('g').text}"])
     total = replace(total, text=f"{total.text} OVER ({by} ORDER BY {key.text} ROWS UNBOUNDED PRECEDING)")
-    sums = build.select([key, own.named("k"), total], f"FROM {own.text}", own.rows, [key])
+    sums = build.select([key, table.named("k"), total], f"FROM {table.text}", table.rows, [key])
     wanted = f"SELECT {other.named('id').text} FROM {other.text} WHERE {build.values(other).test()}"
     return build.select(
-        sums.columns, f"FROM {sums.text} WHERE {sums.columns[1].text} IN ({wanted})", own.rows, sums.key
+        sums.columns, f"FROM {sums.text} WHERE {sums.columns[1].text} IN ({wanted})", table.rows, sums.key
     )
 
 
@@ -125,19 +125,19 @@ def counted_as_of(build: Builder) -> Relation:
 
 
 def sorted_groups(build: Builder) -> Relation:
-    own = build.table("log")
-    items = [own.named("k"), build.values(own).aggregate(may_be_distinct=False)]
-    return build.select(items, f"FROM {own.text} GROUP BY {items[0].text}", items[0].distinct, items[:1])
+    table = build.table("log")
+    items = [table.named("k"), build.values(table).aggregate(may_be_distinct=False)]
+    return build.select(items, f"FROM {table.text} GROUP BY {items[0].text}", items[0].distinct, items[:1])
 
 
 def distances(build: Builder) -> Relation:
     """The distance of each pair of trends, in plain SQL."""
 
     def trends() -> Relation:
-        own = build.table("log", "pile", wanted="x")
-        keys, measure = [own.named("g"), own.named("k")], own.named("x").text
-        rest = f"FROM {own.text} WHERE {measure} IS NOT NULL GROUP BY {listed(keys)}"
-        return build.select([*keys, Value(f"max({measure})", Kind.FLOAT)], rest, own.rows)
+        table = build.table("log", "pile", wanted="x")
+        keys, measure = [table.named("g"), table.named("k")], table.named("x").text
+        rest = f"FROM {table.text} WHERE {measure} IS NOT NULL GROUP BY {listed(keys)}"
+        return build.select([*keys, Value(f"max({measure})", Kind.FLOAT)], rest, table.rows)
 
     left, right = trends(), trends()
     (a, p, x), (b, q, y) = left.columns, right.columns
@@ -147,13 +147,13 @@ def distances(build: Builder) -> Relation:
 
 
 def trends(build: Builder) -> Relation:
-    own = distances(build)
-    a, b, score = own.columns
+    pairs = distances(build)
+    a, b, score = pairs.columns
     if build.chance(0.5):
-        return build.select(own.columns, f"FROM {own.text} ORDER BY {listed([score, a, b])} LIMIT 3", 3, own.key)
+        return build.select(pairs.columns, f"FROM {pairs.text} ORDER BY {listed([score, a, b])} LIMIT 3", 3, pairs.key)
     other = distances(build)
-    rest = f"FROM {own.text} JOIN {other.text} ON {a.text} = {other.columns[0].text} WHERE {score.text} < 50"
-    return build.select(own.columns + other.columns[1:], rest, 125)
+    rest = f"FROM {pairs.text} JOIN {other.text} ON {a.text} = {other.columns[0].text} WHERE {score.text} < 50"
+    return build.select(pairs.columns + other.columns[1:], rest, 125)
 
 
 SHAPES = (

@@ -53,23 +53,23 @@ class Values:
         return (self.column(other.kind) if self.rng.random() < 0.4 else self.constant(other.kind)).text
 
     def value(self) -> Value:
-        own = self.column()
-        a, b = own.text, self.like(own)
+        operand = self.column()
+        a, b = operand.text, self.like(operand)
         forms = [a, f"coalesce({a}, {b})", f"CASE WHEN {self.test()} THEN {a} ELSE {b} END", f"nullif({a}, {b})"]
-        options = [replace(own, text=form) for form in forms] + [Value(f"({self.test()})", Kind.BOOLEAN, 3)]
-        if own.kind in NUMBERS:
+        options = [replace(operand, text=form) for form in forms] + [Value(f"({self.test()})", Kind.BOOLEAN, 3)]
+        if operand.kind in NUMBERS:
             forms = [f"({a} + {b})", f"({a} - {b})", f"abs({a})", f"({a} * 3)", f"greatest({a}, {b})"]
-            options += [replace(own, text=form) for form in forms] + [Value(f"({a} / 7)", Kind.ROUNDED)]
+            options += [replace(operand, text=form) for form in forms] + [Value(f"({a} / 7)", Kind.ROUNDED)]
         special = {
             Kind.INTEGER: [(f"({a} % 3)", Kind.INTEGER), (f"({a} // 2)", Kind.INTEGER), (f"{a}::TEXT", Kind.TEXT)],
             Kind.DECIMAL: [(f"round({a}, 1)", Kind.DECIMAL), (f"{a}::DOUBLE", Kind.ROUNDED)],
             Kind.LARGE_FLOAT: [(f"({a} - {b})", Kind.FLOAT)],
             Kind.TEXT: [(f"({a} || {b})", Kind.TEXT), (f"length({a})", Kind.INTEGER), (f"upper({a})", Kind.TEXT)],
             Kind.DATE: [(f"month({a})", Kind.INTEGER), (f"({a} - {b})", Kind.INTEGER), (f"({a} + 3)", Kind.DATE)],
-            Kind.TIMESTAMP: [(f"{a}::DATE", Kind.DATE), (f"({a} + {self.column(Kind.INTERVAL).text})", own.kind)],
+            Kind.TIMESTAMP: [(f"{a}::DATE", Kind.DATE), (f"({a} + {self.column(Kind.INTERVAL).text})", operand.kind)],
             Kind.LIST: [(f"len({a})", Kind.INTEGER), (f"({a})[2]", Kind.INTEGER)],
         }
-        options += [Value(text, kind, min(own.distinct, 3)) for text, kind in special.get(own.kind, [])]
+        options += [Value(text, kind, min(operand.distinct, 3)) for text, kind in special.get(operand.kind, [])]
         return self.rng.choice(options)
 
     def exact_value(self) -> Value:
@@ -77,36 +77,38 @@ class Values:
         return self.column() if value.kind == Kind.ROUNDED else value
 
     def test(self, depth: int = 1) -> str:
-        own = self.column()
-        a, chance = own.text, self.rng.random()
+        operand = self.column()
+        a, chance = operand.text, self.rng.random()
         if depth and chance < 0.3:
             first, second, shared = self.test(depth - 1), self.test(depth - 1), self.test(0)
             forms = [f"{first} OR {second}", f"{first} AND {second}", f"NOT ({first} AND {second})"]
             return f"({self.rng.choice([*forms, f'{shared} AND {first} OR {shared} AND {second}'])})"
-        forms = [f"{a} {symbol} {self.like(own)}" for symbol in ["=", "<>", "<", "<=", ">", ">=", "IS DISTINCT FROM"]]
+        forms = [
+            f"{a} {symbol} {self.like(operand)}" for symbol in ["=", "<>", "<", "<=", ">", ">=", "IS DISTINCT FROM"]
+        ]
         forms += [f"{a} IS NULL", f"{a} IS NOT NULL", f"{a} IS NOT NULL"]
-        if own.kind != Kind.LIST:
-            listed = f"{self.like(own)}, {self.like(own)}{', NULL' * (chance > 0.9)}"
+        if operand.kind != Kind.LIST:
+            listed = f"{self.like(operand)}, {self.like(operand)}{', NULL' * (chance > 0.9)}"
             forms += [f"{a} IN ({listed})", f"{a} NOT IN ({listed})"]
-            forms += [f"{a} BETWEEN {self.like(own)} AND {self.like(own)}"]
-        if own.kind == Kind.INTEGER:
+            forms += [f"{a} BETWEEN {self.like(operand)} AND {self.like(operand)}"]
+        if operand.kind == Kind.INTEGER:
             forms += [f"{a} % {self.rng.choice([2, 3, 5])} = 1"] * 4
-        if own.kind == Kind.TEXT:
+        if operand.kind == Kind.TEXT:
             forms += [f"{a} LIKE '%b%'", f"{a} NOT ILIKE 'a_'"]
         return f"({self.rng.choice(forms)})"
 
     def aggregate(self, may_be_distinct: bool = True) -> Value:
         """One whose result does not depend on the order of the rows."""
-        own = self.column() if self.rng.random() < 0.7 else self.exact_value()
-        a = own.text
-        options = [("count(*)", Kind.INTEGER), (f"count({a})", Kind.INTEGER), (f"min({a})", own.kind)]
-        options += [(f"max({a})", own.kind)] + [(f"count(DISTINCT {a})", Kind.INTEGER)] * may_be_distinct
-        if own.kind in NUMBERS:
-            options += [(f"sum({a})", own.kind)] * 4 + [(f"avg({a})", Kind.ROUNDED)]
-            options += [(f"sum(DISTINCT {a})", own.kind)] * may_be_distinct
-        if own.kind in (Kind.INTEGER, Kind.FLOAT):
+        operand = self.column() if self.rng.random() < 0.7 else self.exact_value()
+        a = operand.text
+        options = [("count(*)", Kind.INTEGER), (f"count({a})", Kind.INTEGER), (f"min({a})", operand.kind)]
+        options += [(f"max({a})", operand.kind)] + [(f"count(DISTINCT {a})", Kind.INTEGER)] * may_be_distinct
+        if operand.kind in NUMBERS:
+            options += [(f"sum({a})", operand.kind)] * 4 + [(f"avg({a})", Kind.ROUNDED)]
+            options += [(f"sum(DISTINCT {a})", operand.kind)] * may_be_distinct
+        if operand.kind in (Kind.INTEGER, Kind.FLOAT):
             options += [(f"median({a})", Kind.ROUNDED), (f"var_pop({a})", Kind.ROUNDED)]
-        if own.kind == Kind.BOOLEAN:
-            options += [(f"bool_and({a})", own.kind), (f"bool_or({a})", own.kind)]
+        if operand.kind == Kind.BOOLEAN:
+            options += [(f"bool_and({a})", operand.kind), (f"bool_or({a})", operand.kind)]
         text, kind = self.rng.choice(options)
         return Value(text + f" FILTER (WHERE {self.test(0)})" * (self.rng.random() < 0.15), kind)

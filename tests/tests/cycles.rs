@@ -21,7 +21,7 @@ fn triangles_of_a_computed_graph_with_a_hub() {
     }
     for (union, ty) in [("UNION", "BIGINT"), ("UNION ALL", "TEXT")] {
         let (mut count, mut sum) = (0, 0);
-        for (a, b, ab) in next.iter().flat_map(|(a, own)| own.iter().map(move |(b, ab)| (a, b, ab))) {
+        for (a, b, ab) in next.iter().flat_map(|(a, edges)| edges.iter().map(move |(b, ab)| (a, b, ab))) {
             let (short, long) = if next[a].len() < next[b].len() { (&next[a], &next[b]) } else { (&next[b], &next[a]) };
             for (c, one, other) in short.iter().filter_map(|(c, one)| Some((c, one, long.get(c)?))) {
                 let times = if union == "UNION" { 1 } else { ab * one * other };

@@ -26,8 +26,8 @@ fn three_threads_print_the_same_bytes_as_one() {
 }
 
 #[test]
-fn every_twin_stands_beside_a_query() {
-    for twin in files_under(&root().join("queries"), ".twin") {
-        assert!(["sql", "a"].iter().any(|ending| twin.with_extension(ending).exists()), "{}", twin.display());
+fn every_reference_stands_beside_a_query() {
+    for reference in files_under(&root().join("queries"), ".reference") {
+        assert!(["sql", "a"].iter().any(|ending| reference.with_extension(ending).exists()), "{}", reference.display());
     }
 }

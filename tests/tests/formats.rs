@@ -16,7 +16,7 @@ fn check(scratch: &Scratch) {
         assert!(parts.contains(encoding), "nothing is stored as {encoding}:\n{parts}");
     }
     let encoded = |n: i64| {
-        let huffman = Some(n * n % 7).filter(|own| *own != 4).map_or(String::new(), |own| own.to_string());
+        let huffman = Some(n * n % 7).filter(|code| *code != 4).map_or(String::new(), |code| code.to_string());
         format!("{},{},{},{},{},{},{huffman}", n % 9, n * 7 % 1000, n * 11 % 37, n / 3, n * 5, n * n % 4001)
     };
     assert_eq!(rows("FROM encoded ORDER BY gaps"), lines((0..300).map(encoded)));

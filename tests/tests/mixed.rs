@@ -66,7 +66,7 @@ fn relation(rng: &mut Rng, depth: usize) -> String {
 }
 
 #[test]
-fn random_nests_of_all_languages_compile_and_run() {
+fn random_mixtures_of_all_languages_compile_and_run() {
     let number = |name, usual| std::env::var(name).map_or(usual, |text| text.parse::<u64>().unwrap());
     let (scratch, first) = (Scratch::with(&[]), number("RQC_SEED", 0));
     scratch.sql(SCHEMA).succeeds();

@@ -23,7 +23,7 @@ fn the_doctor_tells_which_parts_are_built() {
 }
 
 #[test]
-fn the_doctor_says_how_to_mend_each_fault() {
+fn the_doctor_says_how_to_fix_each_fault() {
     let scratch = Scratch::with(&[("file", "")]);
     doctor(&scratch, "RUSTC", "absent").fails(1, &["absent", "rustup.rs"]);
     doctor(&scratch, "CC", "absent").fails(1, &["linker", "install a C toolchain"]);

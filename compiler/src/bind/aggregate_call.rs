@@ -36,10 +36,15 @@ impl Binder<'_> {
             frame.groupings.push((column, operands.args, span));
             return Ok(Some(column.into()));
         }
-        let own = frame.scope.0.iter().map(|entry| entry.column).chain(frame.attachments.iter().map(|own| own.result));
-        let own = own.chain(frame.vectors.iter().map(|own| own.column));
-        let own: Vec<Column> = own.chain(frame.aggregates.iter().map(|own| own.column)).collect();
-        if args.iter().any(|arg| !arg.is_constant()) && !args.iter().any(|arg| arg.uses_any(&own)) {
+        let sources = frame
+            .scope
+            .0
+            .iter()
+            .map(|entry| entry.column)
+            .chain(frame.attachments.iter().map(|attachment| attachment.result));
+        let sources = sources.chain(frame.vectors.iter().map(|vector| vector.column));
+        let local: Vec<Column> = sources.chain(frame.aggregates.iter().map(|bound| bound.column)).collect();
+        if args.iter().any(|arg| !arg.is_constant()) && !args.iter().any(|arg| arg.uses_any(&local)) {
             return Err(Error::unsupported(span, "an aggregate of an enclosing query's columns alone"));
         }
         let inputs: Vec<Expr> = args.iter().chain(&operands.filter).cloned().collect();

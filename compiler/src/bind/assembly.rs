@@ -24,8 +24,8 @@ pub fn assemble(mut clauses: Clauses, mut frame: Frame, span: Span) -> Result<(Q
     }
     plan = filter(plan, clauses.having.take().into_iter().collect(), &mut frame.attachments);
     let mut windows = std::mem::take(&mut clauses.windows);
-    for own in windows.iter_mut().filter(|own| own.call.needs_order() && !own.call.uses_peers()) {
-        own.order.extend(sequence.map(|column| Sorting::rising(column.into())));
+    for window in windows.iter_mut().filter(|window| window.call.needs_order() && !window.call.uses_peers()) {
+        window.order.extend(sequence.map(|column| Sorting::rising(column.into())));
     }
     plan = place(plan, windows, frame.attachments).filter(clauses.qualify.take().map_or(Vec::new(), Expr::conjuncts));
     Ok(project(plan, clauses, sequence, span))

@@ -40,5 +40,5 @@ pub fn built_in_names() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn is_built_in(name: &str) -> bool {
-    main_name(name).is_some() || built_in_names().chain(OTHER_NAMES).any(|own| own == name)
+    main_name(name).is_some() || built_in_names().chain(OTHER_NAMES).any(|known| known == name)
 }

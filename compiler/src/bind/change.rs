@@ -116,8 +116,10 @@ impl Binder<'_> {
             binder.frame().scope.0.extend(scope.0);
             let is_aquery = span.source.is_aquery() || !change.group_by.is_empty();
             let assuming = if alone { binder.assume(&change.assuming, is_aquery, span)? } else { Vec::new() };
-            let conditions = change.condition.as_ref().map_or(Ok(Vec::new()), |own| binder.conditions(own, "WHERE"))?;
-            let keys = change.group_by.iter().map(|key| binder.without_aggregates("GROUP BY", |own| own.value(key)));
+            let conditions =
+                change.condition.as_ref().map_or(Ok(Vec::new()), |written| binder.conditions(written, "WHERE"))?;
+            let keys =
+                change.group_by.iter().map(|key| binder.without_aggregates("GROUP BY", |binder| binder.value(key)));
             let (keys, mut values) = (keys.collect::<Result<_>>()?, Vec::new());
             for ((_, value), position) in assignments.iter().zip(&assigned) {
                 let bound = match value.is_default() {
@@ -167,9 +169,9 @@ impl Picking {
     /// renaming gives.
     fn in_order(mut self, table: Plan, frame: &mut Frame, span: Span) -> Result<(Plan, Expr, Vec<Expr>, Renaming)> {
         let mut position = frame.position(span)?;
-        let mut own = Arrable::new(table, &[], frame, span);
-        own.spread(vec![&mut position], &[]);
-        let (position, table) = (own.plan.define("position", position), own.plan);
+        let mut arrable = Arrable::new(table, &[], frame, span);
+        arrable.spread(vec![&mut position], &[]);
+        let (position, table) = (arrable.plan.define("position", position), arrable.plan);
         let ((copy, renaming), mut picked) = (table.copy(), Arrable::new(table, &self.assuming, frame, span));
         picked.filter(self.conditions)?;
         let keys = picked.keys(self.keys)?;

@@ -68,12 +68,13 @@ impl Binder<'_> {
             }
             return error.suggest(&name.text, entries().map(|entry| &*entry.name).chain(aliases).chain(arguments()));
         };
-        let own: Vec<&str> = entries().filter(|entry| same_name(&entry.table, &table.text)).map(|e| &*e.name).collect();
-        if own.is_empty() {
+        let columns: Vec<&str> =
+            entries().filter(|entry| same_name(&entry.table, &table.text)).map(|e| &*e.name).collect();
+        if columns.is_empty() {
             let error = Error::at(table.span, format!("there is no table `{}` in FROM", table.text));
             return error.suggest(&table.text, entries().map(|entry| &*entry.table));
         }
-        Error::at(name.span, format!("`{}` has no column `{}`", table.text, name.text)).suggest(&name.text, own)
+        Error::at(name.span, format!("`{}` has no column `{}`", table.text, name.text)).suggest(&name.text, columns)
     }
 
     /// Why the importer left a column as text, if `expr` is such a column.

@@ -39,8 +39,9 @@ impl Expansion {
 
     /// `x`, or `f.x`.
     pub fn named(&self, function: Option<&Name>, name: &Name) -> Option<Expr> {
-        let is_meant = |own: &Option<String>| own.as_ref().is_some_and(|own| same_name(own, &name.text));
-        let found = self.arguments.iter().rfind(|(own, _)| is_meant(own))?;
+        let is_meant =
+            |argument: &Option<String>| argument.as_ref().is_some_and(|argument| same_name(argument, &name.text));
+        let found = self.arguments.iter().rfind(|(argument, _)| is_meant(argument))?;
         function.is_none_or(|function| same_name(&function.text, &self.function)).then(|| found.1.clone())
     }
 
@@ -92,17 +93,18 @@ impl Binder<'_> {
     /// The result of a defined function, or `None` if the function is a built-in one.
     pub(super) fn defined_call(&mut self, call: &ast::Call, span: Span) -> Result<Option<Expr>> {
         let name = &call.name.text;
-        if let Some(first) = self.expansions.iter().position(|own| same_name(&own.function, name)) {
-            let between = self.expansions[first + 1..].iter().map(|own| format!(", through `{}`", own.function));
+        if let Some(first) = self.expansions.iter().position(|outer| same_name(&outer.function, name)) {
+            let between = self.expansions[first + 1..].iter().map(|outer| format!(", through `{}`", outer.function));
             let error = Error::at(span, format!("the function `{name}` calls itself{}", between.collect::<String>()));
             return Err(error.help("a function in SQL cannot be recursive; one in C can"));
         }
         let mut defined = self.tables.functions();
-        let Some(at) = defined.iter().position(|own| same_name(&own.name, name)) else {
+        let Some(at) = defined.iter().position(|stored| same_name(&stored.name, name)) else {
             if is_built_in(name) {
                 return Ok(None);
             }
-            let known = defined.iter().map(|own| &*own.name).chain(built_in_names().map(|own| -> &str { own }));
+            let known =
+                defined.iter().map(|stored| &*stored.name).chain(built_in_names().map(|built_in| -> &str { built_in }));
             let error = Error::at(span, format!("there is no function `{name}`"));
             return Err(error.help("docs/functions.md lists them").suggest(name, known));
         };
@@ -177,7 +179,7 @@ impl Binder<'_> {
             self.expansions
                 .last_mut()
                 .into_iter()
-                .for_each(|own| own.arguments.push((Some(name.text.clone()), value.clone())));
+                .for_each(|expansion| expansion.arguments.push((Some(name.text.clone()), value.clone())));
         }
         self.expr(result).and_then(|value| self.not_too_large(value, function, span))
     }
@@ -196,7 +198,7 @@ impl Binder<'_> {
     fn expand(&mut self, function: &ast::Function, body: &ast::Expr, args: Vec<Expr>, span: Span) -> Result<Expr> {
         self.enter(function, args.into_iter().map(opaque).collect(), None);
         let outside = (std::mem::take(&mut self.frames), std::mem::take(&mut self.ctes));
-        let bind = |binder: &mut Self| binder.without_aggregates("the body of a function", |own| own.expr(body));
+        let bind = |binder: &mut Self| binder.without_aggregates("the body of a function", |binder| binder.expr(body));
         let bound = self.within(Scope::default(), bind);
         (self.frames, self.ctes) = outside;
         self.expansions.pop();

@@ -146,7 +146,7 @@ impl Binder<'_> {
         }
         let is_stored = match &table.kind {
             TableKind::Named(name) => {
-                self.ctes.iter().all(|(own, _)| !same_name(own, &name.text))
+                self.ctes.iter().all(|(cte, _)| !same_name(cte, &name.text))
                     && matches!(self.tables.named(&name.text), Some(Named::Table(_)))
             }
             kind => matches!(kind, TableKind::File(_)),
@@ -159,7 +159,7 @@ impl Binder<'_> {
 
     pub(super) fn named(&mut self, name: &Name, alias: &str) -> Result<Bound> {
         self.refuse_package(name)?;
-        if let Some((_, cte)) = self.ctes.iter().rev().find(|(own, _)| same_name(own, &name.text)) {
+        if let Some((_, cte)) = self.ctes.iter().rev().find(|(title, _)| same_name(title, &name.text)) {
             let (plan, renaming) = cte.plan.copy();
             let outputs = cte.outputs.iter().map(|(name, column)| (name.clone(), renaming.column(*column))).collect();
             return Ok(derived(Query { plan, outputs }, alias));
@@ -169,7 +169,7 @@ impl Binder<'_> {
             Some(Named::View(view)) => Ok(derived(self.view(&view, name.span)?, alias)),
             None => {
                 let names = self.tables.names();
-                let known = names.iter().chain(self.ctes.iter().map(|(own, _)| own)).map(String::as_str);
+                let known = names.iter().chain(self.ctes.iter().map(|(cte, _)| cte)).map(String::as_str);
                 let error = Error::at(name.span, format!("there is no table `{}`", name.text));
                 Err(error.help("name a database with --db, or a file in single quotes").suggest(&name.text, known))
             }
@@ -188,7 +188,7 @@ impl Binder<'_> {
         let query = inner.query(&text);
         (self.bound_tables, self.budget) = (inner.bound_tables, inner.budget);
         let mut query = query?;
-        query.outputs.iter_mut().zip(&view.columns).for_each(|((own, _), name)| own.clone_from(name));
+        query.outputs.iter_mut().zip(&view.columns).for_each(|((title, _), name)| title.clone_from(name));
         Ok(query)
     }
 

@@ -102,7 +102,8 @@ pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
 }
 
 fn is_search(name: &str) -> bool {
-    functions::all().any(|own| matches!(own.names[0], "list_position" | "list_contains") && own.names.contains(&name))
+    functions::all()
+        .any(|kernel| matches!(kernel.names[0], "list_position" | "list_contains") && kernel.names.contains(&name))
 }
 
 /// `value`, unless `is_wrong` holds, which ends the query with the message `cause`.

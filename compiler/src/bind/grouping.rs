@@ -84,12 +84,12 @@ fn union_of_sets(
 ) -> (Plan, Vec<Column>) {
     let results: Vec<Column> = aggregates.iter().map(|bound| bound.column).collect();
     let mut inputs = Vec::new();
-    let own: Vec<Vec<Column>> = sets.iter().map(|(kept, _)| kept.iter().map(|key| keys[*key]).collect()).collect();
-    for (((mut plan, renaming), own_keys), (_, flags)) in
-        each_set(input, &own, aggregates).into_iter().zip(&own).zip(sets)
+    let key_sets: Vec<Vec<Column>> = sets.iter().map(|(kept, _)| kept.iter().map(|key| keys[*key]).collect()).collect();
+    for (((mut plan, renaming), set_keys), (_, flags)) in
+        each_set(input, &key_sets, aggregates).into_iter().zip(&key_sets).zip(sets)
     {
         let value =
-            |key: &Column| if own_keys.contains(key) { renaming.column(*key).into() } else { Expr::null(key.ty) };
+            |key: &Column| if set_keys.contains(key) { renaming.column(*key).into() } else { Expr::null(key.ty) };
         let values = keys.iter().map(value).chain(flags);
         let columns: Vec<Column> = values.map(|value| plan.define("key", value)).collect();
         inputs.push((plan, [columns, renaming.columns(&results)].concat()));

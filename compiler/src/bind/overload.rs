@@ -12,10 +12,10 @@ use crate::source::Span;
 fn distance(arg: &Expr, param: Type) -> Option<u32> {
     match (arg.ty, param) {
         (_, Type::Null) | (Type::Null, _) | (Type::List(_), Type::List(Type::Null)) => Some(0),
-        (own, _) if own == param => Some(0),
-        (own, Type::BigInt) if own.is_integer() => Some(1),
+        (given, _) if given == param => Some(0),
+        (given, Type::BigInt) if given.is_integer() => Some(1),
         (Type::Boolean, _) => None,
-        (own, _) if common(own, param) == Some(param) => Some(2),
+        (given, _) if common(given, param) == Some(param) => Some(2),
         (_, Type::Interval | Type::Timestamp) if is_text_literal(arg) => Some(3),
         _ => is_text_literal(arg).then_some(4),
     }
@@ -34,13 +34,13 @@ pub fn overload(name: &str, args: Vec<Expr>, span: Span) -> Result<Expr> {
     // In a function on lists, NULL stands for the type of the elements.
     let mut element = Type::Null;
     for (arg, param) in args.iter().zip(function.params) {
-        let own = match (arg.ty, param) {
-            (Type::List(own), Type::List(Type::Null)) => *own,
-            (own, Type::Null) if !is_text_literal(arg) => own,
+        let item = match (arg.ty, param) {
+            (Type::List(item), Type::List(Type::Null)) => *item,
+            (item, Type::Null) if !is_text_literal(arg) => item,
             _ => continue,
         };
         element =
-            common(element, own).ok_or_else(|| Error::at(span, format!("{name} cannot mix {element} and {own}")))?;
+            common(element, item).ok_or_else(|| Error::at(span, format!("{name} cannot mix {element} and {item}")))?;
     }
     let settled = |ty: Type| match ty {
         Type::Null => element,

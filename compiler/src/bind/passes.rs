@@ -48,10 +48,14 @@ fn pass(mut plan: Plan, keys: &[Column], renaming: &Renaming, aggregates: &[&Bou
     let input =
         |expr: &Expr| held.iter().find(|(other, _)| *other == expr).map_or_else(|| renaming.expr(expr), |h| h.1.into());
     let rebind = |bound: &&BoundAggregate| {
-        let own = &bound.aggregate;
+        let original = &bound.aggregate;
         (
             bound.column,
-            Aggregate { args: own.args.iter().map(input).collect(), filter: own.filter.as_ref().map(input), ..*own },
+            Aggregate {
+                args: original.args.iter().map(input).collect(),
+                filter: original.filter.as_ref().map(input),
+                ..*original
+            },
         )
     };
     plan.aggregate(keys.to_vec(), aggregates.iter().map(rebind).collect())

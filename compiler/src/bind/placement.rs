@@ -54,7 +54,7 @@ impl Windowed {
 pub fn place(mut plan: Plan, mut windows: Vec<Windowed>, mut attachments: Vec<Attachment>) -> Plan {
     let mut keys: Vec<(Expr, Column)> = Vec::new();
     while !windows.is_empty() {
-        let mut waiting: Vec<Column> = windows.iter().map(|own| own.column).collect();
+        let mut waiting: Vec<Column> = windows.iter().map(|window| window.column).collect();
         let mut later = Vec::new();
         for attachment in take_needed(&mut attachments, windows.iter().flat_map(Windowed::inputs).collect()) {
             if attachment.needs().iter().any(|column| waiting.contains(column)) {
@@ -65,7 +65,7 @@ pub fn place(mut plan: Plan, mut windows: Vec<Windowed>, mut attachments: Vec<At
             }
         }
         attachments.splice(0..0, later);
-        let is_ready = |own: &mut Windowed| !own.inputs().iter().any(|column| waiting.contains(column));
+        let is_ready = |window: &mut Windowed| !window.inputs().iter().any(|column| waiting.contains(column));
         plan = place_together(plan, windows.extract_if(.., is_ready).collect(), &mut keys);
     }
     attach(plan, attachments)
@@ -74,23 +74,23 @@ pub fn place(mut plan: Plan, mut windows: Vec<Windowed>, mut attachments: Vec<At
 /// Calls that use none of each other. Those that can share a sort do: a call whose order starts another's joins that
 /// one's window or, if it must tell its own peers apart, comes right after it and finds the rows in order.
 fn place_together(mut plan: Plan, mut calls: Vec<Windowed>, keys: &mut Vec<(Expr, Column)>) -> Plan {
-    calls.sort_by_key(|own| Reverse(own.order.len()));
+    calls.sort_by_key(|windowed| Reverse(windowed.order.len()));
     let mut windows: Vec<Window> = Vec::new();
-    for own in calls {
+    for windowed in calls {
         let mut define = |expr: &Expr| match keys.iter().find(|(other, _)| other == expr) {
             Some((_, column)) => *column,
             None => keys.push_mut((expr.clone(), plan.define("key", expr.clone()))).1,
         };
-        let mut partition: Vec<Column> = own.partition.iter().map(&mut define).collect();
+        let mut partition: Vec<Column> = windowed.partition.iter().map(&mut define).collect();
         partition.sort();
         partition.dedup();
-        let order: Vec<SortKey> = own.order.iter().map(|key| key.by(define(&key.expr))).collect();
+        let order: Vec<SortKey> = windowed.order.iter().map(|key| key.by(define(&key.expr))).collect();
         let serves = |other: &Window| other.partition == partition && other.order.starts_with(&order);
         let last = windows.iter().rposition(serves);
-        match last.filter(|at| windows[*at].order == order || !own.call.uses_peers()) {
-            Some(at) => windows[at].calls.push((own.column, own.call)),
+        match last.filter(|at| windows[*at].order == order || !windowed.call.uses_peers()) {
+            Some(at) => windows[at].calls.push((windowed.column, windowed.call)),
             None => {
-                let (input, calls) = (Plan::unit(), vec![(own.column, own.call)]);
+                let (input, calls) = (Plan::unit(), vec![(windowed.column, windowed.call)]);
                 let window = Window { input, partition, order, way: Way::Sorted, calls };
                 windows.insert(last.map_or(windows.len(), |at| at + 1), window);
             }

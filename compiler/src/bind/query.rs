@@ -29,7 +29,7 @@ pub fn position<T: PartialEq>(key: &ast::Expr, results: &[(String, T)]) -> Resul
             }
         },
         ast::ExprKind::Column { table: None, name } => {
-            let mut named = results.iter().enumerate().filter(|(_, (own, _))| same_name(own, &name.text));
+            let mut named = results.iter().enumerate().filter(|(_, (title, _))| same_name(title, &name.text));
             Ok(match named.next() {
                 Some((at, (_, first))) if named.all(|(_, (_, other))| other == first) => Position::Named(at),
                 _ => Position::Neither,
@@ -47,7 +47,7 @@ pub fn rename(outputs: &mut [(String, Column)], names: &[Name]) -> Result<()> {
     if let Some(extra) = names.get(outputs.len()) {
         return Err(Error::at(extra.span, format!("there are {} names for {} columns", names.len(), outputs.len())));
     }
-    outputs.iter_mut().zip(names).for_each(|((own, _), name)| own.clone_from(&name.text));
+    outputs.iter_mut().zip(names).for_each(|((title, _), name)| title.clone_from(&name.text));
     Ok(())
 }
 

@@ -48,18 +48,18 @@ impl Binder<'_> {
                 continue;
             }
             // A column of NULLs takes its type from the step. Any other keeps that of the seed, as in DuckDB.
-            for ((name, own), (_, later)) in
-                seed.outputs.iter_mut().zip(&bound.outputs).filter(|((_, own), _)| own.ty == Type::Null)
+            for ((name, column), (_, later)) in
+                seed.outputs.iter_mut().zip(&bound.outputs).filter(|((_, column), _)| column.ty == Type::Null)
             {
-                *own = seed.plan.define(name, convert((*own).into(), later.ty, span)?);
+                *column = seed.plan.define(name, convert((*column).into(), later.ty, span)?);
             }
             steps.push(term);
         }
         let mut united = None;
         for term in steps {
             let mut step = self.step(term, cte, &seed, mark)?;
-            for ((name, own), (_, wanted)) in step.outputs.iter_mut().zip(&seed.outputs) {
-                *own = step.plan.define(name, convert((*own).into(), wanted.ty, span)?);
+            for ((name, column), (_, wanted)) in step.outputs.iter_mut().zip(&seed.outputs) {
+                *column = step.plan.define(name, convert((*column).into(), wanted.ty, span)?);
             }
             united = Some(match united {
                 Some(earlier) => unite(earlier, step)?,

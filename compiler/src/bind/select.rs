@@ -201,7 +201,7 @@ impl Binder<'_> {
         let frame = self.frame();
         let mut results: Vec<Column> = frame.aggregates.iter().map(|bound| bound.column).collect();
         results.extend(frame.groupings.iter().map(|(column, ..)| *column));
-        results.extend(frame.windows.iter().map(|own| own.column));
+        results.extend(frame.windows.iter().map(|window| window.column));
         let GroupBy::Sets(sets) = group_by else {
             let plain =
                 items.iter().map(|(_, expr)| expr).filter(|expr| !expr.uses_any(&results) && !expr.is_constant());

@@ -51,7 +51,7 @@ fn roll_up(finer: Plan, keys: &[Column], aggregates: &[BoundAggregate]) -> (Plan
         let reducer = match aggregate.reducer {
             Reducer::Count => Reducer::Sum,
             Reducer::Library(_) => Reducer::FIRST,
-            own => own,
+            same => same,
         };
         let mut result = column.renewed();
         merged.push((result, Aggregate::new(reducer, vec![renaming.column(*column).into()], aggregate.span)));

@@ -22,8 +22,8 @@ pub struct Attachment {
 impl Attachment {
     /// The columns that the left side must give.
     pub fn needs(&self) -> Vec<Column> {
-        let own = self.plan.columns();
-        let tested = self.conditions.iter().flat_map(Expr::columns).filter(|column| !own.contains(column));
+        let given = self.plan.columns();
+        let tested = self.conditions.iter().flat_map(Expr::columns).filter(|column| !given.contains(column));
         tested.chain(self.plan.free_columns()).collect()
     }
 }

@@ -33,7 +33,8 @@ fn only(args: &[ast::Expr], span: Span) -> Result<&ast::Expr> {
 impl Binder<'_> {
     pub(super) fn unnest_table(&mut self, args: &[ast::Expr], span: Span) -> Result<Query> {
         let list = only(args, span)?;
-        let (bound, frame) = self.within(Scope::default(), |own| own.without_aggregates("FROM", |b| b.value(list)))?;
+        let (bound, frame) =
+            self.within(Scope::default(), |binder| binder.without_aggregates("FROM", |b| b.value(list)))?;
         let (plan, item) = items(attach(Plan::unit(), frame.attachments), bound, list.span)?;
         Ok(Query { plan, outputs: vec![("unnest".into(), item)] })
     }

@@ -39,9 +39,9 @@ impl Binder<'_> {
     /// A window with the parts of the one that it builds on.
     fn completed(&mut self, window: &ast::Window) -> Result<ast::Window> {
         let (Some(name), known) = (&window.base, &self.frame().named_windows) else { return Ok(window.clone()) };
-        let Some((_, base)) = known.iter().find(|(own, _)| same_name(own, &name.text)) else {
+        let Some((_, base)) = known.iter().find(|(title, _)| same_name(title, &name.text)) else {
             let error = Error::at(name.span, format!("there is no window `{}`", name.text));
-            return Err(error.suggest(&name.text, known.iter().map(|(own, _)| &**own)));
+            return Err(error.suggest(&name.text, known.iter().map(|(title, _)| &**title)));
         };
         let clashes = [
             ("PARTITION BY", !window.partition.is_empty()),
@@ -183,8 +183,8 @@ fn measured(key: Expr, offset: Expr, span: Span) -> Result<(Expr, Expr)> {
 }
 
 impl Over<'_> {
-    fn add(&mut self, own: Windowed) -> Expr {
-        Windowed { partition: self.partition.clone(), order: self.order.clone(), ..own }.among(self.known)
+    fn add(&mut self, windowed: Windowed) -> Expr {
+        Windowed { partition: self.partition.clone(), order: self.order.clone(), ..windowed }.among(self.known)
     }
 
     fn call(&mut self, function: WindowFunction, args: Vec<Expr>, frame: Frame) -> Expr {

@@ -24,7 +24,7 @@ impl Plan {
         let is_rising = |column: &Column| key.column == *column && !key.descending;
         let covers = |columns: &[Column]| columns.iter().all(|column| fixed.contains(column));
         let is_among = |keys: &[SortKey]| {
-            keys.iter().find(|own| !fixed.contains(&own.column)).is_some_and(|first_open| *first_open == key)
+            keys.iter().find(|sorted| !fixed.contains(&sorted.column)).is_some_and(|first_open| *first_open == key)
         };
         match self {
             _ if fixed.contains(&key.column) => true,

@@ -31,8 +31,8 @@ fn variables(nodes: &[&Plan]) -> Vec<Vec<Column>> {
             pairs.extend(keyed.chain([sides.iter().map(|side| side.then).collect()]));
         } else if matches!(node, Plan::Join(_)) {
             let pair = |test: &Expr| {
-                let own = test.args().first()?.as_column()?;
-                Some(vec![test.equated_with(own)?.as_column()?, own])
+                let first = test.args().first()?.as_column()?;
+                Some(vec![test.equated_with(first)?.as_column()?, first])
             };
             pairs.extend(node.exprs().into_iter().filter_map(pair));
         }

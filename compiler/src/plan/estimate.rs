@@ -85,7 +85,7 @@ impl Plan {
 
     /// One over the chance that two rows agree on a column. Under skew it is far below the distinct values.
     pub fn spread(&self, column: Column) -> Option<f64> {
-        let Some(at) = self.made().into_iter().position(|own| *own == column) else {
+        let Some(at) = self.made().into_iter().position(|made| *made == column) else {
             return self.inputs().into_iter().find_map(|input| input.spread(column));
         };
         let least = |spreads: &mut dyn Iterator<Item = Option<f64>>| spreads.flatten().reduce(f64::min);
@@ -98,7 +98,7 @@ impl Plan {
             Plan::Tuples(_) => self.statistics(column).map(|known| known.distinct.max(1) as f64),
             Plan::Shared { query, columns } => query.plan.spread(query.outputs[columns[at].1].1),
             Plan::Sets(sets) if column == sets.which => Some(sets.sets.len() as f64),
-            Plan::Union { inputs, .. } => least(&mut inputs.iter().map(|(input, own)| input.spread(own[at]))),
+            Plan::Union { inputs, .. } => least(&mut inputs.iter().map(|(input, outputs)| input.spread(outputs[at]))),
             Plan::Map { definitions, .. } => {
                 let expr = definitions[at].1.unmarked();
                 let picks =

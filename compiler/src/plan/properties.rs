@@ -29,7 +29,7 @@ impl Plan {
     pub fn origin(&self, column: Column) -> Option<(&Table, usize)> {
         match self {
             Plan::Shared { query, columns } => {
-                let (_, output) = columns.iter().find(|(own, _)| *own == column)?;
+                let (_, output) = columns.iter().find(|(read, _)| *read == column)?;
                 query.plan.origin(query.outputs[*output].1)
             }
             Plan::Scan(scan) | Plan::Tuples(Tuples { scan, .. }) => {
@@ -40,13 +40,13 @@ impl Plan {
         }
     }
 
-    /// Whether `column` is all of a stored column, and `own` of `other` has only values of that or NULL.
-    pub fn holds_all(&self, column: Column, other: &Plan, own: Column) -> bool {
+    /// Whether `column` is all of a stored column, and `part` of `other` has only values of that or NULL.
+    pub fn holds_all(&self, column: Column, other: &Plan, part: Column) -> bool {
         let contents = |(table, at): (&Table, usize)| {
             (table.schema.name.clone(), table.rows, table.columns[at], table.domains[at])
         };
         let whole = self.scan().and(self.origin(column)).map(contents);
-        whole.is_some() && whole == other.origin(own).map(contents) && column.ty == own.ty
+        whole.is_some() && whole == other.origin(part).map(contents) && column.ty == part.ty
     }
 
     pub fn statistics(&self, column: Column) -> Option<&Statistics> {
@@ -61,7 +61,7 @@ impl Plan {
     /// `None` if the column is not made within this plan.
     fn nullability(&self, column: Column) -> Option<bool> {
         let rejected = |conditions: &[Expr]| conditions.iter().any(|condition| condition.rejects_null(&[column]));
-        let Some(at) = self.made().into_iter().position(|own| *own == column) else {
+        let Some(at) = self.made().into_iter().position(|made| *made == column) else {
             return match self {
                 Plan::Filter { input, conditions } => Some(input.nullability(column)? && !rejected(conditions)),
                 Plan::Join(join) => {
@@ -79,7 +79,9 @@ impl Plan {
             Plan::Shared { query, columns } => query.plan.is_nullable(query.outputs[columns[at].1].1),
             Plan::Map { definitions, .. } => definitions[at].1.is_nullable(&|other| self.is_nullable(other)),
             Plan::Aggregate { input, keys, aggregates } => aggregates[at].1.is_nullable(input, keys.is_empty()),
-            Plan::Sets(sets) => sets.aggregates.get(at).is_some_and(|(_, own)| own.is_nullable(&sets.input, false)),
+            Plan::Sets(sets) => {
+                sets.aggregates.get(at).is_some_and(|(_, aggregate)| aggregate.is_nullable(&sets.input, false))
+            }
             Plan::Compare(compare) => {
                 at < compare.mirrored.len() && compare.sides[0].input.is_nullable(compare.sides[0].keys[at])
             }
@@ -99,8 +101,8 @@ impl Plan {
         match self {
             Plan::Scan(scan) => scan.is_unique(columns),
             Plan::Values { rows, .. } => rows.len() <= 1,
-            Plan::Shared { query, columns: own } => {
-                let inner = own.iter().filter(|(column, _)| columns.contains(column));
+            Plan::Shared { query, columns: read } => {
+                let inner = read.iter().filter(|(column, _)| columns.contains(column));
                 query.plan.is_unique(&inner.map(|(_, output)| query.outputs[*output].1).collect::<Vec<_>>())
             }
             Plan::Series { input, column, .. } => columns.contains(column) && input.is_unique(columns),
@@ -121,8 +123,10 @@ impl Plan {
             }
             Plan::Join(join) => join.left.is_unique(columns),
             Plan::Compare(compare) => compare.keys().iter().all(|key| columns.contains(key)),
-            Plan::Reach(_) => self.made().into_iter().all(|own| columns.contains(own)),
-            Plan::Recursion(own) => own.is_distinct && own.columns.iter().all(|own| columns.contains(own)),
+            Plan::Reach(_) => self.made().into_iter().all(|made| columns.contains(made)),
+            Plan::Recursion(recursion) => {
+                recursion.is_distinct && recursion.columns.iter().all(|made| columns.contains(made))
+            }
             Plan::Online(online) => online.keys.iter().all(|key| columns.contains(key)),
             Plan::Latest(_) | Plan::Start => false,
             Plan::Tuples(_) | Plan::Intersect { .. } | Plan::Union { .. } | Plan::Sets(_) | Plan::Package(_) => false,
@@ -180,9 +184,10 @@ impl Plan {
 
     /// A bound on the rows of `side` that pass `conditions` for one row of anything else.
     fn most_matches(&self, side: &Plan, conditions: &[Expr]) -> f64 {
-        let own = side.columns();
-        let is_own = |expr: &Expr| expr.as_column().is_some_and(|column| own.contains(&column));
-        let equalities = conditions.iter().filter_map(|test| test.as_comparison(is_own, |other| !other.uses_any(&own)));
+        let given = side.columns();
+        let is_given = |expr: &Expr| expr.as_column().is_some_and(|column| given.contains(&column));
+        let equalities =
+            conditions.iter().filter_map(|test| test.as_comparison(is_given, |other| !other.uses_any(&given)));
         let fixed: Vec<Column> =
             equalities.filter(|found| found.1 == Comparison::Equal).filter_map(|found| found.0.as_column()).collect();
         if side.is_unique(&fixed) {
@@ -207,8 +212,8 @@ impl Aggregate {
 impl Join {
     /// The right side's columns that the conditions make equal to something on the left.
     pub fn right_keys(&self) -> Vec<Column> {
-        let own = self.right.columns();
-        determined(&self.left.columns(), &self.conditions).into_iter().filter(|column| own.contains(column)).collect()
+        let right = self.right.columns();
+        determined(&self.left.columns(), &self.conditions).into_iter().filter(|column| right.contains(column)).collect()
     }
 
     /// Whether a left row has at most one match.
@@ -237,10 +242,9 @@ pub(super) fn determined(columns: &[Column], conditions: &[Expr]) -> Vec<Column>
     let equalities =
         conditions.iter().filter(|test| matches!(test.op(), Some(Op::Compare(Comparison::Equal) | Op::Same)));
     let pairs = equalities.flat_map(|test| [(&test.args()[0], &test.args()[1]), (&test.args()[1], &test.args()[0])]);
-    while let Some(column) = pairs
-        .clone()
-        .find_map(|(own, other)| own.as_column().filter(|column| !known.contains(column) && other.uses_only(&known)))
-    {
+    while let Some(column) = pairs.clone().find_map(|(operand, other)| {
+        operand.as_column().filter(|column| !known.contains(column) && other.uses_only(&known))
+    }) {
         known.push(column);
     }
     known

@@ -14,8 +14,8 @@ type Parts = BTreeMap<Column, f64>;
 
 impl Expr {
     fn parts(&self, known: &Parts) -> f64 {
-        let own = self.as_column().and_then(|column| known.get(&column).copied());
-        own.unwrap_or(1.0) + self.args().iter().map(|arg| arg.parts(known)).sum::<f64>()
+        let defined = self.as_column().and_then(|column| known.get(&column).copied());
+        defined.unwrap_or(1.0) + self.args().iter().map(|arg| arg.parts(known)).sum::<f64>()
     }
 
     pub fn check_size(&self) -> Result<()> {
@@ -52,7 +52,11 @@ fn note_parts(plan: &Plan, known: &mut Parts) -> Result<()> {
 impl Query {
     pub fn check_expressions(&self) -> Result<()> {
         let (mut known, shared) = (Parts::new(), self.shared());
-        shared.into_iter().map(|own| &own.plan).chain([&self.plan]).try_for_each(|plan| note_parts(plan, &mut known))
+        shared
+            .into_iter()
+            .map(|query| &query.plan)
+            .chain([&self.plan])
+            .try_for_each(|plan| note_parts(plan, &mut known))
     }
 
     pub fn check_operators(&self) -> Result<()> {

@@ -35,7 +35,7 @@ fn check(plan: &Plan, outer: &[Column], made: &mut BTreeSet<Column>) -> Result<(
     let holds = match plan {
         Plan::Filter { .. } | Plan::Join(_) => plan.exprs().iter().all(|condition| condition.ty == Type::Boolean),
         Plan::Values { columns, rows } => rows.iter().all(|row| row.len() == columns.len()),
-        Plan::Union { columns, inputs } => inputs.iter().all(|(_, own)| own.len() == columns.len()),
+        Plan::Union { columns, inputs } => inputs.iter().all(|(_, outputs)| outputs.len() == columns.len()),
         _ => true,
     };
     if holds { Ok(()) } else { Err("a node's parts do not fit each other".into()) }

@@ -77,10 +77,10 @@ macro_rules! parts {
                 Plan::Join(join) => join.conditions.$iter().collect(),
                 Plan::Intersect { sides, .. } => sides.$iter().map(|side| & $($mutable)? side.key).collect(),
                 Plan::Aggregate { aggregates, .. } => {
-                    aggregates.$iter().flat_map(|(_, own)| own.args.$iter().chain(own.filter.$iter())).collect()
+                    aggregates.$iter().flat_map(|(_, each)| each.args.$iter().chain(each.filter.$iter())).collect()
                 }
                 Plan::Sets(sets) => {
-                    sets.aggregates.$iter().flat_map(|(_, own)| own.args.$iter().chain(own.filter.$iter())).collect()
+                    sets.aggregates.$iter().flat_map(|(_, each)| each.args.$iter().chain(each.filter.$iter())).collect()
                 }
                 Plan::Compare(compare) => {
                     compare.conditions.$iter().chain(compare.goal.$iter().map(|goal| & $($mutable)? goal.count)).collect()
@@ -102,7 +102,7 @@ macro_rules! parts {
                 Plan::Shared { columns, .. } => columns.$iter().map(|(column, _)| column).collect(),
                 Plan::Reach(reach) => reach.ends.$iter().flat_map(|end| end.made.$iter()).collect(),
                 Plan::Recursion(recursion) => recursion.columns.$iter().collect(),
-                Plan::Online(online) => online.keys.$iter().chain(online.estimates.$iter().flat_map(|own| own.columns.$iter())).collect(),
+                Plan::Online(online) => online.keys.$iter().chain(online.estimates.$iter().flat_map(|each| each.columns.$iter())).collect(),
                 Plan::Latest(latest) => latest.columns.$iter().collect(),
                 Plan::Series { column, .. } | Plan::Numbered { column, .. } => vec![column],
                 Plan::Window(window) => window.calls.$iter().map(|(column, _)| column).collect(),

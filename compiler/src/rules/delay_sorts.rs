@@ -39,14 +39,14 @@ pub fn apply(query: &mut Query, may_delay: bool) {
         Plan::Order(order) => expand(&mut order.keys, &expansions),
         Plan::Window(window) => expand(&mut window.order, &expansions),
         Plan::Aggregate { aggregates, .. } => {
-            for (column, own) in std::mem::take(aggregates) {
-                let Some(keys) = first_of(&own).and_then(|number| expansions.get(&number)).cloned() else {
-                    aggregates.push((column, own));
+            for (column, aggregate) in std::mem::take(aggregates) {
+                let Some(keys) = first_of(&aggregate).and_then(|number| expansions.get(&number)).cloned() else {
+                    aggregates.push((column, aggregate));
                     continue;
                 };
                 let mut first = |key: SortKey| {
                     let column = key.column.renewed();
-                    aggregates.push((column, Aggregate::new(Reducer::FIRST, vec![key.column.into()], own.span)));
+                    aggregates.push((column, Aggregate::new(Reducer::FIRST, vec![key.column.into()], aggregate.span)));
                     SortKey { column, ..key }
                 };
                 expansions.insert(column, keys.into_iter().map(&mut first).collect());
@@ -73,9 +73,9 @@ fn used_as_values(query: &Query) -> Vec<Column> {
         }
         Plan::Aggregate { keys, aggregates, .. } => {
             values.extend(keys);
-            for (column, own) in aggregates {
-                if first_of(own).is_none() || values.contains(column) {
-                    values.extend(own.args.iter().chain(&own.filter).flat_map(|expr| expr.columns()));
+            for (column, aggregate) in aggregates {
+                if first_of(aggregate).is_none() || values.contains(column) {
+                    values.extend(aggregate.args.iter().chain(&aggregate.filter).flat_map(|expr| expr.columns()));
                 }
             }
         }

@@ -11,7 +11,9 @@ pub fn apply(plan: &mut Plan) {
         Plan::Window(window) => {
             trim(&mut window.order, &window.partition, &window.input);
         }
-        Plan::Aggregate { input, aggregates, .. } if !aggregates.iter().any(|(_, own)| own.reducer.needs_order()) => {
+        Plan::Aggregate { input, aggregates, .. }
+            if !aggregates.iter().any(|(_, aggregate)| aggregate.reducer.needs_order()) =>
+        {
             unsort(input);
         }
         _ => {}

@@ -31,12 +31,12 @@ fn factor(condition: Expr, tables: &[Vec<Column>]) -> Vec<Expr> {
         return result;
     }
     for columns in tables.iter().filter(|columns| !branches.iter().flatten().all(|test| test.uses_only(columns))) {
-        let own = |branch: &Vec<Expr>| {
-            let is_own = |test: &&Expr| !test.can_fail() && !test.is_constant() && test.uses_only(columns);
-            let tests: Vec<Expr> = branch.iter().filter(is_own).cloned().collect();
+        let implied = |branch: &Vec<Expr>| {
+            let is_local = |test: &&Expr| !test.can_fail() && !test.is_constant() && test.uses_only(columns);
+            let tests: Vec<Expr> = branch.iter().filter(is_local).cloned().collect();
             (!tests.is_empty()).then(|| Expr::all(tests))
         };
-        result.extend(branches.iter().map(own).collect::<Option<Vec<_>>>().map(Expr::any));
+        result.extend(branches.iter().map(implied).collect::<Option<Vec<_>>>().map(Expr::any));
     }
     result.push(Expr::any(branches.into_iter().map(Expr::all).collect()));
     result

@@ -34,9 +34,9 @@ impl Inliner {
         } else if let Some((_, after)) = self.kept.iter().find(|(before, _)| Rc::ptr_eq(before, query)) {
             *query = after.clone();
         } else {
-            let mut own = (**query).clone();
-            self.inline(&mut own.plan);
-            let after = Rc::new(own);
+            let mut inlined = (**query).clone();
+            self.inline(&mut inlined.plan);
+            let after = Rc::new(inlined);
             self.kept.push((std::mem::replace(query, after.clone()), after));
         }
     }

@@ -30,7 +30,7 @@ fn prune(plan: &mut Plan, needed: &mut BTreeSet<Column>) {
         Plan::Union { columns, inputs } => {
             let kept = flags(columns);
             keep(columns, &kept);
-            inputs.iter_mut().for_each(|(_, own)| keep(own, &kept));
+            inputs.iter_mut().for_each(|(_, outputs)| keep(outputs, &kept));
         }
         Plan::Map { definitions, .. } => {
             for at in (0..definitions.len()).rev() {

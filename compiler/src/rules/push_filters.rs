@@ -16,9 +16,9 @@ fn take(conditions: &mut Vec<Expr>, test: impl Fn(&Expr) -> bool) -> Vec<Expr> {
 
 fn push(plan: &mut Plan, mut conditions: Vec<Expr>) {
     match plan {
-        Plan::Filter { input, conditions: own } => {
-            own.append(&mut conditions);
-            push(input, std::mem::take(own));
+        Plan::Filter { input, conditions: tests } => {
+            tests.append(&mut conditions);
+            push(input, std::mem::take(tests));
         }
         Plan::Map { input, definitions } => {
             let mut below = Vec::new();
@@ -42,28 +42,28 @@ fn push(plan: &mut Plan, mut conditions: Vec<Expr>) {
         }
         // A condition of an enclosing query stays above, so that unnesting leaves the numbered rows as they are.
         Plan::Numbered { input, .. } => {
-            let own = input.columns();
-            push(input, take(&mut conditions, |test| test.uses_only(&own)));
+            let given = input.columns();
+            push(input, take(&mut conditions, |test| test.uses_only(&given)));
         }
         // Any other condition would change what the remaining rows see as their neighbours.
         Plan::Window(window) => {
             push(&mut window.input, take(&mut conditions, |test| test.uses_only(&window.partition)))
         }
         Plan::Union { columns, inputs } => {
-            for (input, own) in inputs {
-                let renaming = Renaming::pairs(columns, own);
+            for (input, outputs) in inputs {
+                let renaming = Renaming::pairs(columns, outputs);
                 push(input, conditions.iter().map(|condition| renaming.expr(condition)).collect());
             }
             conditions.clear();
         }
         Plan::Reach(reach) => {
             for end in &mut reach.ends {
-                let own = take(&mut conditions, |test| {
+                let tests = take(&mut conditions, |test| {
                     test.uses_any(&end.made) && test.uses_only(&end.made) && !test.can_fail()
                 });
                 let renaming = Renaming::pairs(&end.made, &end.keys);
-                reach.hop.take_if(|_| !own.is_empty());
-                push(&mut end.plan, own.iter().map(|test| renaming.expr(test)).collect());
+                reach.hop.take_if(|_| !tests.is_empty());
+                push(&mut end.plan, tests.iter().map(|test| renaming.expr(test)).collect());
             }
             apply(&mut reach.edges);
         }
@@ -106,9 +106,9 @@ fn push_into_join(join: &mut Join, above: &mut Vec<Expr>, mut made: Vec<Column>)
     let mut to_left = take(&mut join.conditions, |test| drops_unmatched && !test.uses_any(&made));
     to_left.append(&mut take(above, |test| !test.uses_any(&made)));
     push(&mut join.left, to_left);
-    let is_own = |test: &Expr| test.uses_any(&right) && !test.uses_any(&left);
+    let is_of_right = |test: &Expr| test.uses_any(&right) && !test.uses_any(&left);
     push(
         &mut join.right,
-        take(&mut join.conditions, |test| is_own(test) && !matches!(test.op(), Some(Op::Nearest(_)))),
+        take(&mut join.conditions, |test| is_of_right(test) && !matches!(test.op(), Some(Op::Nearest(_)))),
     );
 }

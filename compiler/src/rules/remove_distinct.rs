@@ -21,7 +21,10 @@ fn remove(plan: &mut Plan, repeats_are_harmless: bool) {
             remove(&mut join.right, !join.kind.keeps_right());
         }
         Plan::Aggregate { input, aggregates, .. } => {
-            remove(input, aggregates.iter().all(|(_, own)| matches!(own.reducer, Reducer::Min | Reducer::Max)));
+            remove(
+                input,
+                aggregates.iter().all(|(_, aggregate)| matches!(aggregate.reducer, Reducer::Min | Reducer::Max)),
+            );
         }
         _ => {
             let passes_on =

@@ -21,9 +21,12 @@ pub fn apply(plan: &mut Plan) {
 
 /// The columns of `right` that the conditions test, if all of them are equalities with the other side.
 pub fn keys(right: &Plan, conditions: &[Expr]) -> Option<Vec<Column>> {
-    let own = right.columns();
+    let right_columns = right.columns();
     let key = |test: &Expr| {
-        own.iter().copied().find(|column| test.equated_with(*column).is_some_and(|other| !other.uses_any(&own)))
+        right_columns
+            .iter()
+            .copied()
+            .find(|column| test.equated_with(*column).is_some_and(|other| !other.uses_any(&right_columns)))
     };
     conditions.iter().map(key).collect::<Option<Vec<_>>>().filter(|keys| !keys.is_empty())
 }

@@ -37,10 +37,11 @@ fn simplify_node(node: &mut Plan, aliases: &mut Renaming) {
         }
         Plan::Map { input, definitions } => {
             // A column of an enclosing query is no alias: an outer join could not make it NULL.
-            let own: Vec<Column> = input.columns().into_iter().chain(definitions.iter().map(|(own, _)| *own)).collect();
+            let local: Vec<Column> =
+                input.columns().into_iter().chain(definitions.iter().map(|(column, _)| *column)).collect();
             definitions.retain_mut(|(column, expr)| {
                 aliases.apply(expr);
-                let other = expr.as_column().filter(|other| other.ty == column.ty && own.contains(other));
+                let other = expr.as_column().filter(|other| other.ty == column.ty && local.contains(other));
                 aliases.0.extend(other.map(|other| (*column, other)));
                 other.is_none()
             });
@@ -83,11 +84,11 @@ fn stop_recursion(plan: &mut Plan, rows: Option<usize>) {
 }
 
 fn simplify_aggregates(aggregates: &mut Vec<(Column, Aggregate)>, input: &Plan, aliases: &mut Renaming) {
-    for (column, mut own) in std::mem::take(aggregates) {
-        reduce_for_sure_args(&mut own.reducer, &mut own.args, input);
-        match aggregates.iter().find(|(other, known)| *known == own && other.ty == column.ty) {
+    for (column, mut aggregate) in std::mem::take(aggregates) {
+        reduce_for_sure_args(&mut aggregate.reducer, &mut aggregate.args, input);
+        match aggregates.iter().find(|(other, known)| *known == aggregate && other.ty == column.ty) {
             Some((other, _)) => drop(aliases.0.insert(column, *other)),
-            None => aggregates.push((column, own)),
+            None => aggregates.push((column, aggregate)),
         }
     }
 }

@@ -38,8 +38,8 @@ fn unnest(Join { kind, mut left, right, mut conditions }: Join) -> Plan {
         Plan::Map { input, definitions } if kind == JoinKind::Inner => {
             within(*input).map(definitions).filter(conditions)
         }
-        Plan::Filter { input, conditions: own } if kind == JoinKind::Inner => {
-            within(*input).filter(own).filter(conditions)
+        Plan::Filter { input, conditions: tests } if kind == JoinKind::Inner => {
+            within(*input).filter(tests).filter(conditions)
         }
         right => {
             // Two copies of a LIMIT or of a float sum might disagree.
@@ -53,8 +53,8 @@ fn unnest(Join { kind, mut left, right, mut conditions }: Join) -> Plan {
             if kind == JoinKind::Inner && is_grand_total(&right) {
                 return domain.total(left, &outer, right).filter(conditions);
             }
-            let (right, own) = domain.push(right);
-            conditions.append(&mut same(&outer, &own));
+            let (right, copies) = domain.push(right);
+            conditions.append(&mut same(&outer, &copies));
             left.join(kind, right, conditions)
         }
     }
@@ -70,7 +70,7 @@ fn lift(plan: &mut Plan, outer: &[Column], tests: &mut Vec<Expr>) {
         }
         _ => true,
     };
-    let own = match plan {
+    let filters = match plan {
         _ if is_blocked => return,
         Plan::Filter { input, conditions } => {
             lift(input, outer, tests);
@@ -83,7 +83,7 @@ fn lift(plan: &mut Plan, outer: &[Column], tests: &mut Vec<Expr>) {
         }
         _ => return lift(plan.inputs_mut().remove(0), outer, tests),
     };
-    tests.extend(own.extract_if(.., |test| test.uses_any(outer)));
+    tests.extend(filters.extract_if(.., |test| test.uses_any(outer)));
     plan.update(|plan| match plan {
         Plan::Filter { input, conditions } => input.filter(conditions),
         other => other,
@@ -109,36 +109,36 @@ impl Domain<'_> {
     fn total(&self, left: Plan, columns: &[Column], mut total: Plan) -> Plan {
         let mut counts = Vec::new();
         if let Plan::Aggregate { aggregates, .. } = &mut total {
-            for (column, _) in aggregates.iter_mut().filter(|(_, own)| own.reducer == Reducer::Count) {
+            for (column, _) in aggregates.iter_mut().filter(|(_, aggregate)| aggregate.reducer == Reducer::Count) {
                 let wanted = std::mem::replace(column, column.renewed());
                 counts.push((wanted, Expr::from(*column).or_else(Expr::integer(0))));
             }
         }
-        let (groups, own) = self.push_into_input(total);
-        left.join(JoinKind::Left, groups, same(columns, &own)).map(counts)
+        let (groups, copies) = self.push_into_input(total);
+        left.join(JoinKind::Left, groups, same(columns, &copies)).map(counts)
     }
 
     /// The rows of `plan` for each row of the domain, and the columns that say which.
     fn push(&self, plan: Plan) -> (Plan, Vec<Column>) {
         match plan {
             _ if !depends(&plan, self.outer) => {
-                let (domain, own) = self.copy();
-                (domain.join(JoinKind::Inner, plan, Vec::new()), own)
+                let (domain, copies) = self.copy();
+                (domain.join(JoinKind::Inner, plan, Vec::new()), copies)
             }
             _ if is_grand_total(&plan) => {
-                let (domain, own) = self.copy();
-                (self.total(domain, &own, plan), own)
+                let (domain, copies) = self.copy();
+                (self.total(domain, &copies, plan), copies)
             }
             Plan::Values { columns, rows } => {
                 let branch = |row: Vec<Expr>| {
-                    let own: Vec<Column> = columns.iter().map(|column| column.renewed()).collect();
-                    (Plan::unit().map(own.iter().copied().zip(row).collect()), own)
+                    let copies: Vec<Column> = columns.iter().map(|column| column.renewed()).collect();
+                    (Plan::unit().map(copies.iter().copied().zip(row).collect()), copies)
                 };
                 let inputs = rows.into_iter().map(branch).collect();
                 self.push(Plan::Union { columns, inputs })
             }
             Plan::Union { columns, inputs } => {
-                let own: Vec<Column> = self.outer.iter().map(|column| column.renewed()).collect();
+                let copies: Vec<Column> = self.outer.iter().map(|column| column.renewed()).collect();
                 let branch = |(input, columns): (Plan, Vec<Column>)| {
                     let (input, more) = self.push(input);
                     let columns = Renaming::pairs(self.outer, &more).columns(&columns);
@@ -146,41 +146,41 @@ impl Domain<'_> {
                 };
                 (
                     Plan::Union {
-                        columns: [&columns[..], &own].concat(),
+                        columns: [&columns[..], &copies].concat(),
                         inputs: inputs.into_iter().map(branch).collect(),
                     },
-                    own,
+                    copies,
                 )
             }
             Plan::Join(join) if depends(&join.right, self.outer) => {
                 let Join { kind, left, right, conditions } = *join;
-                let (right, mut own) = self.push(right);
+                let (right, mut copies) = self.push(right);
                 let (left, mut tests) = if kind == JoinKind::Inner && !depends(&left, self.outer) {
                     (left, Vec::new())
                 } else {
                     let (left, columns) = self.push(left);
-                    (left, same(&std::mem::replace(&mut own, columns), &own))
+                    (left, same(&std::mem::replace(&mut copies, columns), &copies))
                 };
-                let renaming = Renaming::pairs(self.outer, &own);
+                let renaming = Renaming::pairs(self.outer, &copies);
                 tests.extend(conditions.iter().map(|condition| renaming.expr(condition)));
-                (left.join(kind, right, tests), own)
+                (left.join(kind, right, tests), copies)
             }
             other => self.push_into_input(other),
         }
     }
 
     fn push_into_input(&self, mut plan: Plan) -> (Plan, Vec<Column>) {
-        let (input, own) = self.push(std::mem::replace(plan.inputs_mut().remove(0), Plan::unit()));
+        let (input, copies) = self.push(std::mem::replace(plan.inputs_mut().remove(0), Plan::unit()));
         *plan.inputs_mut().remove(0) = input;
-        plan.rename_used(&Renaming::pairs(self.outer, &own));
+        plan.rename_used(&Renaming::pairs(self.outer, &copies));
         let keys = match &mut plan {
             Plan::Aggregate { keys, .. } => keys,
             Plan::Order(order) if !order.keeps_all() => &mut order.per,
             Plan::Window(window) => &mut window.partition,
-            _ => return (plan, own),
+            _ => return (plan, copies),
         };
-        keys.retain(|key| !own.contains(key));
-        keys.extend(&own);
-        (plan, own)
+        keys.retain(|key| !copies.contains(key));
+        keys.extend(&copies);
+        (plan, copies)
     }
 }

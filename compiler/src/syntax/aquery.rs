@@ -64,7 +64,7 @@ pub fn delimited(node: &Node, more: &[(&str, &str)]) -> File {
     let option = |name: &str, value: &str, span| (Name { text: name.into(), span }, OptionValue::Text(value.into()));
     let fixed = [("format", "csv")].iter().chain(more).map(|(name, value)| option(name, value, path.span));
     let terminator = node.find(Rule::terminator).map(|clause| clause.get(Rule::any_string).name());
-    let delimiter = terminator.map(|own| option("delimiter", &own.text.replace("\\t", "\t"), own.span));
+    let delimiter = terminator.map(|written| option("delimiter", &written.text.replace("\\t", "\t"), written.span));
     File { options: fixed.chain(delimiter).collect(), paths: vec![path] }
 }
 

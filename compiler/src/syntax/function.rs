@@ -14,12 +14,12 @@ pub fn function(node: &Node) -> Result<Function> {
     let name = node.get(Rule::function).name();
     let mut arguments = Vec::new();
     for argument in node.get(Rule::arguments).all(Rule::argument) {
-        let own = argument.find(Rule::name).map(|own| own.name());
-        let ty = type_name(&argument).map_err(|error| match own {
+        let given = argument.find(Rule::name).map(|part| part.name());
+        let ty = type_name(&argument).map_err(|error| match given {
             Some(_) => error,
             None => error.help("each argument has a name and a type, as in f(x DOUBLE)"),
         })?;
-        add_argument(&mut arguments, own, ty)?;
+        add_argument(&mut arguments, given, ty)?;
     }
     let lacking =
         |what: &str, example: &str| Error::at(name.span, format!("`{}` has no {what}", name.text)).help(example);
@@ -28,7 +28,7 @@ pub fn function(node: &Node) -> Result<Function> {
     if let Some(second) = node.all(Rule::language).nth(1) {
         return Err(Error::at(second.span(), "LANGUAGE is given twice"));
     }
-    let language = node.find(Rule::language).and_then(|own| own.children().last()).map(|own| own.name());
+    let language = node.find(Rule::language).and_then(|clause| clause.children().last()).map(|word| word.name());
     let body = match language {
         Some(language) if same_name(&language.text, "c") => native_body(&written, &name)?,
         Some(language) if !same_name(&language.text, "sql") => {
@@ -41,9 +41,9 @@ pub fn function(node: &Node) -> Result<Function> {
 }
 
 pub fn add_argument(arguments: &mut Vec<(Option<Name>, Type)>, name: Option<Name>, ty: Type) -> Result<()> {
-    let is_taken = |own: &&Name| arguments.iter().flat_map(|other| &other.0).any(|o| same_name(&o.text, &own.text));
-    if let Some(own) = name.as_ref().filter(is_taken) {
-        return Err(Error::at(own.span, format!("the argument `{}` is named twice", own.text)));
+    let is_taken = |new: &&Name| arguments.iter().flat_map(|other| &other.0).any(|o| same_name(&o.text, &new.text));
+    if let Some(repeated) = name.as_ref().filter(is_taken) {
+        return Err(Error::at(repeated.span, format!("the argument `{}` is named twice", repeated.text)));
     }
     arguments.push((name, ty));
     Ok(())

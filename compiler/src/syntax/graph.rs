@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 const MOST_FORCED_STEPS: u32 = 10_000;
 
 pub fn graph(node: &Node) -> Graph {
-    let tables = |rule| node.all(rule).map(|own| element_table(&own)).collect();
+    let tables = |rule| node.all(rule).map(|table| element_table(&table)).collect();
     Graph { vertices: tables(Rule::vertex_table), edges: tables(Rule::edge_table) }
 }
 
@@ -18,12 +18,12 @@ fn element_table(node: &Node) -> ElementTable {
     let names_in = |rule| node.all(rule).flat_map(|part| part.names()).collect::<Vec<_>>();
     let (table, alias) =
         (node.get(Rule::name).name(), node.all(Rule::name).last().unwrap_or_else(|| node.clone()).name());
-    let endpoint = |own: Node| Endpoint {
-        columns: own.all(Rule::element_key).flat_map(|key| key.names()).collect(),
-        vertices: own.get(Rule::name).name(),
-        referenced: own.names(),
+    let endpoint = |end: Node| Endpoint {
+        columns: end.all(Rule::element_key).flat_map(|key| key.names()).collect(),
+        vertices: end.get(Rule::name).name(),
+        referenced: end.names(),
     };
-    let label = |own: Node| own.find(Rule::name).map_or_else(|| alias.clone(), |name| name.name());
+    let label = |written: Node| written.find(Rule::name).map_or_else(|| alias.clone(), |name| name.name());
     let mut labels: Vec<_> = node.all(Rule::label).map(label).collect();
     labels.extend(labels.is_empty().then(|| alias.clone()));
     let is_listed = node.has(Rule::some_properties) && !node.has(Rule::all_properties);
@@ -40,8 +40,8 @@ fn element_table(node: &Node) -> ElementTable {
 
 pub fn graph_table(node: &Node) -> Result<GraphTable> {
     let path = |path: Node| {
-        let vertices = path.all(Rule::vertex).map(|own| element(&own)).collect::<Result<_>>()?;
-        Ok(Path { vertices, edges: path.all(Rule::edge).map(|own| edge(&own)).collect::<Result<_>>()? })
+        let vertices = path.all(Rule::vertex).map(|vertex| element(&vertex)).collect::<Result<_>>()?;
+        Ok(Path { vertices, edges: path.all(Rule::edge).map(|written| edge(&written)).collect::<Result<_>>()? })
     };
     if let Some(mode) = node.all(Rule::path).find_map(|path| path.find(Rule::path_mode)) {
         let what = if mode.text().ends_with('=') { "a path variable".into() } else { mode.text().to_uppercase() };
@@ -54,7 +54,7 @@ pub fn graph_table(node: &Node) -> Result<GraphTable> {
 }
 
 fn element(node: &Node) -> Result<Element> {
-    let label = |own: Node| Some((own.find(Rule::name)?.name(), own.text().starts_with('!')));
+    let label = |written: Node| Some((written.find(Rule::name)?.name(), written.text().starts_with('!')));
     Ok(Element {
         variable: node.find(Rule::name).map(|name| name.name()),
         // `%` has no name, and admits any table.
@@ -78,7 +78,7 @@ fn edge(node: &Node) -> Result<Edge> {
 }
 
 fn quantifier(node: Node) -> Result<(u32, Option<u32>)> {
-    let bound = |rule| node.find(rule).map(|own| own.text().parse().unwrap_or(u32::MAX));
+    let bound = |rule| node.find(rule).map(|number| number.text().parse().unwrap_or(u32::MAX));
     let (least, most) = match node.text().trim() {
         "+" => (1, None),
         "*" => (0, None),

@@ -66,7 +66,7 @@ pub fn parse_quoted_expr(string: Span) -> Result<ast::Expr> {
 fn within_quotes(string: Span) -> &'static Source {
     let (source, (quote, text)) = (string.source, string.text().split_at(1));
     let (mark, before) = source.text[..=string.start].split_at(source.dialect_line().len());
-    let before: String = before.chars().map(|own| if own == '\n' { own } else { ' ' }).collect();
+    let before: String = before.chars().map(|letter| if letter == '\n' { letter } else { ' ' }).collect();
     Source::new(
         &*source.name,
         [mark, &before, &text.strip_suffix(quote).unwrap_or(text).replace(&quote.repeat(2), quote)].concat(),
@@ -92,7 +92,7 @@ pub fn too_long(name: &str) -> Error {
     error.help("rows load far faster from a data file, with COPY")
 }
 
-/// Some nests of brackets can be read in two ways at each level, and would take for ever. The limit is pest's one global
+/// Some nested brackets can be read in two ways at each level, and would take for ever. The limit is pest's one global
 /// setting, so it is held only for the parse.
 fn bounded_parse(entry: Rule, text: &str) -> std::result::Result<Pairs<'_, Rule>, pest::error::Error<Rule>> {
     static TURN: Mutex<()> = Mutex::new(());

@@ -9,7 +9,7 @@ use crate::error::Result;
 pub fn model_call(node: &Node) -> Result<TableKind> {
     let rows = |given: Node| match given.has(Rule::TABLE) {
         true => table_primary(&given),
-        false => query(given.get(Rule::query)).map(|own| Table::of(TableKind::Query(own.into()), given.span())),
+        false => query(given.get(Rule::query)).map(|rows| Table::of(TableKind::Query(rows.into()), given.span())),
     };
     let (function, model) = (node.get(Rule::word).name(), node.get(Rule::name).name());
     let rows = node.find(Rule::model_rows).map(rows).transpose()?;

@@ -23,13 +23,13 @@ impl Node {
 
     /// A rule that ends in an absent option takes in the spaces and comments after it, so the end is its last part's.
     pub fn span(&self) -> Span {
-        let own = self.pair.as_span();
-        let end = self.pair.clone().into_inner().next_back().map_or(own.end(), |last| {
-            let rest = self.source.text[last.as_span().end()..own.end()].trim_start();
+        let matched = self.pair.as_span();
+        let end = self.pair.clone().into_inner().next_back().map_or(matched.end(), |last| {
+            let rest = self.source.text[last.as_span().end()..matched.end()].trim_start();
             let is_blank = rest.is_empty() || ["--", "/*", "//", "#"].iter().any(|mark| rest.starts_with(mark));
-            if is_blank { Node { pair: last, source: self.source }.span().end } else { own.end() }
+            if is_blank { Node { pair: last, source: self.source }.span().end } else { matched.end() }
         });
-        self.source.span(own.start(), end)
+        self.source.span(matched.start(), end)
     }
 
     pub fn children(&self) -> impl Iterator<Item = Node> + use<> {

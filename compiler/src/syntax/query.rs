@@ -92,7 +92,7 @@ fn body(node: &Node) -> Result<Body> {
 
 fn select_or_package(node: &Node) -> Result<Body> {
     let select = select(node)?;
-    Ok(package(node, &select)?.map_or_else(|| Body::Select(Box::new(select)), |own| Body::Package(Box::new(own))))
+    Ok(package(node, &select)?.map_or_else(|| Body::Select(Box::new(select)), |found| Body::Package(Box::new(found))))
 }
 
 fn select(node: &Node) -> Result<Select> {
@@ -178,7 +178,7 @@ fn grouping_sets(item: &Node) -> Result<Option<Vec<Vec<Expr>>>> {
 }
 
 pub fn from_list(node: &Node) -> Result<Vec<Table>> {
-    check_count(node.all(Rule::joined).map(|own| tables(&own)).sum(), MOST_JOINED, "tables in one FROM", node)?;
+    check_count(node.all(Rule::joined).map(|item| tables(&item)).sum(), MOST_JOINED, "tables in one FROM", node)?;
     node.all(Rule::joined).map(joined).collect()
 }
 

@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 /// `outfile` is the INTO OUTFILE that follows a query.
 pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
     let name = || node.get(Rule::name).name();
-    let own_query = || query(node.get(Rule::query));
+    let inner_query = || query(node.get(Rule::query));
     let kind = match node.rule() {
         Rule::query => match &outfile {
             Some(clause) => StatementKind::CopyTo { query: query(node.clone())?, file: aquery::delimited(clause, &[]) },
@@ -24,12 +24,12 @@ pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
         Rule::create_table if node.has(Rule::query) => StatementKind::CreateTableAs {
             target: creation(&node),
             columns: node.names(),
-            query: own_query()?,
+            query: inner_query()?,
             layout: layout(&node)?,
         },
         Rule::create_table => create_table(&node)?,
         Rule::create_view => {
-            StatementKind::CreateView { target: creation(&node), columns: node.names(), query: own_query()? }
+            StatementKind::CreateView { target: creation(&node), columns: node.names(), query: inner_query()? }
         }
         Rule::create_index => StatementKind::CreateIndex {
             target: creation(&node),
@@ -39,12 +39,12 @@ pub fn statement(node: Node, outfile: Option<Node>) -> Result<Statement> {
         },
         Rule::create_function => StatementKind::CreateFunction { target: creation(&node), function: function(&node)? },
         Rule::create_model => {
-            StatementKind::CreateModel { target: creation(&node), options: settings(&node)?, query: own_query()? }
+            StatementKind::CreateModel { target: creation(&node), options: settings(&node)?, query: inner_query()? }
         }
         Rule::create_graph => StatementKind::CreateGraph { target: creation(&node), graph: graph(&node) },
         Rule::insert => {
             let by_name = node.has(Rule::by_name);
-            StatementKind::Insert { table: name(), columns: node.names(), by_name, query: own_query()? }
+            StatementKind::Insert { table: name(), columns: node.names(), by_name, query: inner_query()? }
         }
         Rule::update => {
             let assignments = node.all(Rule::assignment).map(assignment).collect::<Result<Vec<_>>>()?.concat();

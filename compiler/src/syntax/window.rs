@@ -35,7 +35,7 @@ fn window(node: &Node) -> Result<Window> {
         base: node.find(Rule::name).map(|base| base.name()),
         partition: node.find(Rule::partition_by).map_or(Ok(Vec::new()), |keys| exprs(&keys))?,
         order,
-        frame: node.find(Rule::frame).map(|own| frame(&own)).transpose()?,
+        frame: node.find(Rule::frame).map(|written| frame(&written)).transpose()?,
         span: node.span(),
     })
 }
@@ -58,7 +58,8 @@ fn frame(node: &Node) -> Result<Frame> {
     let units = [(Rule::RANGE, FrameUnit::Range), (Rule::GROUPS, FrameUnit::Groups)];
     let unit = units.into_iter().find(|(rule, _)| node.has(*rule)).map_or(FrameUnit::Rows, |(_, unit)| unit);
     let exclusions = [(Rule::CURRENT, Exclusion::Row), (Rule::GROUP, Exclusion::Group), (Rule::TIES, Exclusion::Ties)];
-    let excluded = node.find(Rule::exclusion).and_then(|own| exclusions.into_iter().find(|(rule, _)| own.has(*rule)));
+    let excluded =
+        node.find(Rule::exclusion).and_then(|clause| exclusions.into_iter().find(|(rule, _)| clause.has(*rule)));
     Ok(Frame { unit, start, end, exclude: excluded.map_or(Exclusion::Nothing, |found| found.1) })
 }
 

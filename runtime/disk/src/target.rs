@@ -21,7 +21,7 @@ enum Sink {
 impl Disk {
     pub fn target(&self, path: &Path) -> io::Result<Target> {
         let present = fs::metadata(path).ok();
-        let names_open_file = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|own| path.starts_with(own));
+        let names_open_file = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|device| path.starts_with(device));
         if names_open_file || present.as_ref().is_some_and(|present| !present.is_file()) {
             return Ok(Target { path: path.into(), sink: Sink::Direct(File::options().append(true).open(path)?) });
         }

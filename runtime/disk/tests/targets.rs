@@ -52,13 +52,13 @@ fn each_call_fails_in_turn() {
 #[test]
 fn a_later_write_removes_what_a_killed_one_left_and_nothing_else() {
     let folder = TempDir::new().unwrap();
-    let [slow, other, left, own] =
+    let [slow, other, left, ours] =
         ["slow.csv", "other.csv", ".partial-rqc-killed", ".partial-notes"].map(|name| folder.path().join(name));
     let mut living = Disk::with_faults(|call, _| refuse(call == Call::CreateUnnamed)).target(&slow).unwrap();
     living.write_all(b"slow").unwrap();
-    [&left, &own].iter().for_each(|path| fs::write(path, "half").unwrap());
+    [&left, &ours].iter().for_each(|path| fs::write(path, "half").unwrap());
     write(&Disk::REAL, &other, "other").unwrap();
     living.commit().unwrap();
     assert_eq!(fs::read_to_string(slow).unwrap(), "slow");
-    assert_eq!((left.exists(), own.exists(), count(&folder)), (false, true, 3));
+    assert_eq!((left.exists(), ours.exists(), count(&folder)), (false, true, 3));
 }

@@ -22,11 +22,11 @@ pub struct Field {
 pub fn fields(columns: &[(&str, Type)]) -> Vec<Field> {
     let given: HashSet<String> = columns.iter().map(|(name, _)| name.to_lowercase()).collect();
     let mut taken = HashSet::new();
-    let field = |&(own, ty): &(&str, Type)| {
-        let (mut name, mut number) = (own.to_owned(), 0);
+    let field = |&(title, ty): &(&str, Type)| {
+        let (mut name, mut number) = (title.to_owned(), 0);
         while (number > 0 && given.contains(&name.to_lowercase())) || !taken.insert(name.to_lowercase()) {
             number += 1;
-            name = format!("{own}_{number}");
+            name = format!("{title}_{number}");
         }
         Field { name, ty: written_type(ty) }
     };

@@ -35,7 +35,9 @@ impl Destination {
     /// Without a path, it is standard output. `style` gives the options of a text format, and `kind` the format.
     pub fn open(path: Option<&Path>, kind: Kind, style: Style) -> Result<Destination, Error> {
         let file = path.map(open_target).transpose()?;
-        if !kind.is_text() && file.as_ref().map_or_else(|| io::stdout().is_terminal(), |own| own.file().is_terminal()) {
+        if !kind.is_text()
+            && file.as_ref().map_or_else(|| io::stdout().is_terminal(), |target| target.file().is_terminal())
+        {
             return Err(Error::new(format!("{kind} is binary, and not for a terminal; name a file with -o")));
         }
         let style = if let Kind::Text(format) = kind { Style { format, ..style } } else { style };

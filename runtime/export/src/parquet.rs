@@ -129,14 +129,14 @@ impl<'a> Leaves<'a> {
     fn write(&self, column: &mut ColumnWriter) -> Result<usize, ParquetError> {
         let values = self.values.iter().copied();
         match column {
-            ColumnWriter::BoolColumnWriter(own) => self.put(own, values.map(|value| value == Value::Bool(true))),
-            ColumnWriter::Int32ColumnWriter(own) => self.put(own, values.map(|value| whole(value) as i32)),
-            ColumnWriter::Int64ColumnWriter(own) => self.put(own, values.map(|value| whole(value) as i64)),
-            ColumnWriter::DoubleColumnWriter(own) => {
-                self.put(own, values.map(|value| if let Value::Float(number) = value { number } else { 0.0 }))
+            ColumnWriter::BoolColumnWriter(typed) => self.put(typed, values.map(|value| value == Value::Bool(true))),
+            ColumnWriter::Int32ColumnWriter(typed) => self.put(typed, values.map(|value| whole(value) as i32)),
+            ColumnWriter::Int64ColumnWriter(typed) => self.put(typed, values.map(|value| whole(value) as i64)),
+            ColumnWriter::DoubleColumnWriter(typed) => {
+                self.put(typed, values.map(|value| if let Value::Float(number) = value { number } else { 0.0 }))
             }
-            ColumnWriter::ByteArrayColumnWriter(own) => self.put(own, self.byte_arrays()),
-            ColumnWriter::FixedLenByteArrayColumnWriter(own) => self.put(own, self.byte_arrays().map(Into::into)),
+            ColumnWriter::ByteArrayColumnWriter(typed) => self.put(typed, self.byte_arrays()),
+            ColumnWriter::FixedLenByteArrayColumnWriter(typed) => self.put(typed, self.byte_arrays().map(Into::into)),
             ColumnWriter::Int96ColumnWriter(_) | ColumnWriter::FloatColumnWriter(_) => {
                 Err(ParquetError::General("no SQL type is written as INT96 or FLOAT".into()))
             }
@@ -158,8 +158,8 @@ impl<'a> Leaves<'a> {
             let start = bytes.len();
             match value {
                 Value::Text(text) => bytes.extend_from_slice(text.as_bytes()),
-                Value::Interval(own) => {
-                    bytes.extend(interval_parts(own).iter().flatten().flat_map(|n| n.to_le_bytes()))
+                Value::Interval(span) => {
+                    bytes.extend(interval_parts(span).iter().flatten().flat_map(|n| n.to_le_bytes()))
                 }
                 _ => bytes.extend_from_slice(&whole(value).to_be_bytes()),
             }

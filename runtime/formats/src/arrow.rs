@@ -152,10 +152,10 @@ fn append(column: &mut Column, array: &dyn Array) -> Result<(), &'static str> {
         D::Duration(unit @ Nanosecond) => each!(DurationNanosecondType, |count| interval(0, 0, duration(count, unit)?)),
         D::Interval(IntervalUnit::YearMonth) => each!(IntervalYearMonthType, |months| interval(months, 0, 0)),
         D::Interval(IntervalUnit::DayTime) => {
-            each!(IntervalDayTimeType, |own| interval(0, own.days, i64::from(own.milliseconds) * 1000))
+            each!(IntervalDayTimeType, |span| interval(0, span.days, i64::from(span.milliseconds) * 1000))
         }
         D::Interval(IntervalUnit::MonthDayNano) => {
-            each!(IntervalMonthDayNanoType, |own| interval(own.months, own.days, own.nanoseconds / 1000))
+            each!(IntervalMonthDayNanoType, |span| interval(span.months, span.days, span.nanoseconds / 1000))
         }
         D::Dictionary(..) if array.null_count() < array.len() => {
             let (coded, mut values) = (array.as_any_dictionary(), Column::new(ty));

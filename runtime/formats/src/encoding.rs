@@ -69,7 +69,7 @@ impl Text {
         if marked.is_some() || is_mostly_utf8(&bytes) {
             let guess =
                 format!("it is UTF-8 but for some bytes, the first in line {line}, which were read as windows-1252");
-            return owned(mended(&bytes), UTF_8, Some(guess));
+            return owned(repaired(&bytes), UTF_8, Some(guess));
         }
         if bytes.iter().take(4096).filter(|&&byte| byte < 9).count() > 4 {
             return Err("it is binary data, not text".into());
@@ -171,7 +171,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     sequences >= strays
 }
 
-fn mended(bytes: &[u8]) -> String {
+fn repaired(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());

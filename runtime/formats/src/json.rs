@@ -63,7 +63,7 @@ impl Gathered {
 impl Piece {
     /// The place of a key, which in most files is the `likely` one.
     fn position(&mut self, key: &str, likely: usize) -> Result<usize, String> {
-        if self.keys.get(likely).is_some_and(|own| own == key) {
+        if self.keys.get(likely).is_some_and(|known| known == key) {
             return Ok(likely);
         }
         if !self.positions.contains_key(key) {
@@ -100,11 +100,11 @@ impl Piece {
             return Ok(());
         }
         for (place, Member { value, opening, .. }) in places.into_iter().zip(members) {
-            let own = &mut self.values[place];
-            columns::pad(&mut own.column, self.rows.len());
-            own.column.push(value.as_deref().map_or(Value::Null, Value::Text));
-            own.has_numbers |= matches!(opening, b'-' | b'N' | b'I') || opening.is_ascii_digit();
-            own.has_truths |= matches!(opening, b't' | b'f');
+            let gathered = &mut self.values[place];
+            columns::pad(&mut gathered.column, self.rows.len());
+            gathered.column.push(value.as_deref().map_or(Value::Null, Value::Text));
+            gathered.has_numbers |= matches!(opening, b'-' | b'N' | b'I') || opening.is_ascii_digit();
+            gathered.has_truths |= matches!(opening, b't' | b'f');
         }
         self.rows.push(span);
         Ok(())
@@ -169,10 +169,10 @@ pub(crate) fn read(request: &Request) -> Result<Loaded, Error> {
     if slots.is_empty() {
         return Err(Error::at(origins.name(), "the file is empty, or its objects have no keys"));
     }
-    let survey = |(mut own, slot): (Gathered, &Slot)| {
-        columns::pad(&mut own.column, origins.rows());
-        let fits = own.fits(slot, options);
-        (own.column, fits)
+    let survey = |(mut gathered, slot): (Gathered, &Slot)| {
+        columns::pad(&mut gathered.column, origins.rows());
+        let fits = gathered.fits(slot, options);
+        (gathered.column, fits)
     };
     let columns = all.into_par_iter().zip(&slots).map(survey).collect();
     Survey { columns, slots, delimiter: Some(b','), origins, rejects, notes }.settle()

@@ -180,9 +180,9 @@ impl<'a> Schema<'a> {
         match (found.iter().position(Option::is_none).map(|extra| &names[extra]), lacking.first()) {
             (Some(extra), None) => Err(format!("its column `{extra}` is not in the table")),
             (Some(extra), Some(lacked)) => {
-                let mend = did_you_mean(extra, lacking.iter().copied());
-                let mend = if mend.is_empty() { format!(", and it lacks the table's `{lacked}`") } else { mend };
-                Err(format!("its column `{extra}` is not in the table{mend}"))
+                let hint = did_you_mean(extra, lacking.iter().copied());
+                let hint = if hint.is_empty() { format!(", and it lacks the table's `{lacked}`") } else { hint };
+                Err(format!("its column `{extra}` is not in the table{hint}"))
             }
             (None, Some(lacked)) => Err(format!("it lacks the table's column `{lacked}`")),
             (None, None) => Ok(found.into_iter().flatten().collect()),
@@ -194,8 +194,8 @@ impl<'a> Schema<'a> {
         let is_there =
             |name: &str| self.is_partition(name) || self.slots.iter().any(|slot| key(&slot.name) == key(name));
         if let Some((name, _)) = self.request.options.types_by_name.iter().find(|(name, _)| !is_there(name)) {
-            let mend = did_you_mean(name, self.slots.iter().map(|slot| slot.name.as_str()));
-            let problem = format!("`types` names the column `{name}`, which is not there{mend}");
+            let hint = did_you_mean(name, self.slots.iter().map(|slot| slot.name.as_str()));
+            let problem = format!("`types` names the column `{name}`, which is not there{hint}");
             return Err(Error::at(self.request.paths[0].display(), problem));
         }
         notes.append(&mut self.notes);
@@ -206,14 +206,14 @@ impl<'a> Schema<'a> {
     /// What to say of a column that only some files have. The others may have it under another name.
     fn lack(&self, index: usize) -> Option<String> {
         let mut lacking = self.files.iter().filter(|(_, slots)| !slots.contains(&index));
-        let ((path, own), name) = (lacking.next()?, &self.slots[index].name);
+        let ((path, present), name) = (lacking.next()?, &self.slots[index].name);
         let (other, others) = self.files.iter().find(|(_, slots)| slots.contains(&index))?;
         let (path, other) = (path.display(), other.display());
         let mut note = format!("{path}: there is no column `{name}`, which {other} has; it is NULL there");
         if let more @ 1.. = lacking.count() {
             note += &format!(" and in {}", counted(more, "more file"));
         }
-        let instead = own.iter().filter(|slot| !others.contains(slot)).take(5);
+        let instead = present.iter().filter(|slot| !others.contains(slot)).take(5);
         let instead: Vec<String> = instead.map(|&slot| format!("`{}`", self.slots[slot].name)).collect();
         if !instead.is_empty() {
             note += &format!(". It has {}, which {other} lacks; `names` renames columns", instead.join(", "));

@@ -69,9 +69,9 @@ impl ChunkReader for Reader {
     type T = BufReader<Reader>;
 
     fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
-        let mut own = self.clone();
-        own.at = start;
-        Ok(BufReader::new(own))
+        let mut reader = self.clone();
+        reader.at = start;
+        Ok(BufReader::new(reader))
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> Result<bytes::Bytes, ParquetError> {

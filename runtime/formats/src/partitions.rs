@@ -33,7 +33,7 @@ fn unescaped(text: &str) -> String {
 }
 
 fn value<'a>(input: &'a Input, name: &str) -> Option<&'a str> {
-    input.partitions().iter().rfind(|(own, _)| key(own) == key(name)).map(|(_, value)| value.as_str())
+    input.partitions().iter().rfind(|(partition, _)| key(partition) == key(name)).map(|(_, value)| value.as_str())
 }
 
 /// The names in the folders of any file, sorted as DuckDB sorts them, each with a file that lacks it.
@@ -63,11 +63,12 @@ pub(crate) fn add(loaded: &mut Loaded, request: &Request) -> Result<(), Error> {
         }));
     }
     for name in names {
-        let own = loaded.fields.iter().position(|field| key(&field.name) == key(name));
-        match own.map(|at| (at, &loaded.fields[at].column)) {
-            Some((at, Ok(own))) if own.nulls.any() => {
-                let (folders, mut filled) = (column(loaded, name, own.ty, request)?, Column::new(own.ty));
-                (0..own.len()).for_each(|row| filled.push(if own.is_null(row) { &folders } else { own }.get(row)));
+        let position = loaded.fields.iter().position(|field| key(&field.name) == key(name));
+        match position.map(|at| (at, &loaded.fields[at].column)) {
+            Some((at, Ok(stored))) if stored.nulls.any() => {
+                let (folders, mut filled) = (column(loaded, name, stored.ty, request)?, Column::new(stored.ty));
+                (0..stored.len())
+                    .for_each(|row| filled.push(if stored.is_null(row) { &folders } else { stored }.get(row)));
                 loaded.fields[at].column = Ok(filled);
             }
             None if request.target.is_none() => {

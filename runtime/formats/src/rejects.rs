@@ -57,7 +57,7 @@ pub(crate) fn locate_rows(origins: &Origins, rows: Vec<(usize, String)>) -> Resu
 /// Writes the file of rejects if one is asked for, and gives the note.
 pub(crate) fn report(mut rejects: Vec<Reject>, options: &Options) -> Result<Option<String>, Error> {
     rejects.sort_by_key(|reject| (reject.path, reject.line));
-    let mut mend = "rejects = 'file.csv' lists them all".to_owned();
+    let mut hint = "rejects = 'file.csv' lists them all".to_owned();
     if let Some(path) = &options.rejects {
         let cell = |text: &str| format!("\"{}\"", text.replace('"', "\"\""));
         let row = |reject: &Reject| {
@@ -81,10 +81,10 @@ pub(crate) fn report(mut rejects: Vec<Reject>, options: &Options) -> Result<Opti
             .target(path)
             .and_then(|mut file| file.write_all(list.as_bytes()).and_then(|()| file.commit()))
             .map_err(|error| Error::at(path.display(), format_args!("cannot write it: {error}")))?;
-        mend = format!("{} lists them all", path.display());
+        hint = format!("{} lists them all", path.display());
     }
     let count = counted(rejects.len(), "bad row");
-    let note = |first: &Reject| format!("skipped {count}; {mend}. The first is {}: {}", first.place, first.reason);
+    let note = |first: &Reject| format!("skipped {count}; {hint}. The first is {}: {}", first.place, first.reason);
     Ok(rejects.first().map(note))
 }
 

@@ -118,12 +118,12 @@ fn gather<T: Typed>(
     let mut rows = 0;
     for part in parts {
         if let Some((position, _)) = part.filling(index) {
-            let own = part.file.column(position, advance).and_then(|own| values::finite(own, request.options));
-            let own = own.map_err(|failure| failure.map(|problem| about(part, problem)))?;
-            let own = unify::convert(own, ty, request.options).map_err(|(row, problem)| {
+            let piece = part.file.column(position, advance).and_then(|piece| values::finite(piece, request.options));
+            let piece = piece.map_err(|failure| failure.map(|problem| about(part, problem)))?;
+            let piece = unify::convert(piece, ty, request.options).map_err(|(row, problem)| {
                 Failure::Fatal(format!("{}, row {}, column `{}`: {problem}", part.path.display(), row + 1, slot.name))
             })?;
-            if rows == 0 { column = own } else { columns::append(&mut column, &own) }
+            if rows == 0 { column = piece } else { columns::append(&mut column, &piece) }
         }
         rows += part.file.rows();
         columns::pad(&mut column, rows);

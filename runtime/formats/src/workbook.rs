@@ -51,7 +51,7 @@ pub(crate) fn sheet(bytes: &[u8], options: &Options) -> Result<Sheet, String> {
     Err(options
         .sheet
         .as_ref()
-        .map_or("it has no sheet".into(), |own| format!("it has no sheet {}, only {all}", quoted(own))))
+        .map_or("it has no sheet".into(), |wanted| format!("it has no sheet {}, only {all}", quoted(wanted))))
 }
 
 /// A program that is no spreadsheet writes formulas without their results.
@@ -73,7 +73,7 @@ fn as_csv(cells: &Range<Data>, options: &Options) -> (String, Vec<(usize, usize)
     let has_decimal_commas = options.decimal.is_some_and(|mark| mark.symbol() == ',') || options.thousands == Some('.');
     let is_comma_number = |text: &str| text.contains(',') && Number::read(text.trim(), Mark::Comma).is_some();
     let has_comma_texts =
-        cells.used_cells().any(|(.., cell)| matches!(cell, Data::String(own) if is_comma_number(own)));
+        cells.used_cells().any(|(.., cell)| matches!(cell, Data::String(text) if is_comma_number(text)));
     let mut text_cells = Vec::new();
     // The empty rows at the top are kept, so that `skip` and messages count as the spreadsheet does.
     let mut csv = "\n".repeat(cells.start().map_or(0, |(row, _)| row as usize));

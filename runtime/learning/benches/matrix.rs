@@ -41,12 +41,12 @@ fn compress(columns: &[Vec<u8>], most: usize, encode: fn(&[u16], usize) -> Tuple
     let (mut groups, mut first) = (Vec::new(), 0);
     while first < columns.len() {
         let fits = |end: &usize| sizes[first..*end].iter().product::<usize>() <= most;
-        let own = first..(first + 2..=columns.len()).take_while(fits).last().unwrap_or(first + 1);
+        let grouped = first..(first + 2..=columns.len()).take_while(fits).last().unwrap_or(first + 1);
         let mut keys = vec![0; columns[0].len()];
-        for at in own.clone() {
+        for at in grouped.clone() {
             keys.iter_mut().zip(&columns[at]).for_each(|(key, value)| *key = *key * sizes[at] + usize::from(*value));
         }
-        let mut found = vec![(0, 0); sizes[own.clone()].iter().product()];
+        let mut found = vec![(0, 0); sizes[grouped.clone()].iter().product()];
         keys.iter().enumerate().for_each(|(row, key)| found[*key] = (found[*key].0 + 1, row));
         let mut order: Vec<(usize, usize)> = found.iter().copied().filter(|(count, _)| *count > 0).collect();
         order.sort_unstable_by(|a, b| b.cmp(a));
@@ -54,9 +54,9 @@ fn compress(columns: &[Vec<u8>], most: usize, encode: fn(&[u16], usize) -> Tuple
         order.iter().enumerate().for_each(|(tuple, (_, row))| tuple_of[keys[*row]] = tuple as u16);
         let map = encode(&keys.iter().map(|key| tuple_of[*key]).collect::<Vec<_>>(), order.len());
         let member = |column: &Vec<u8>| Member::Number(order.iter().map(|(_, row)| column[*row].into()).collect());
-        let members = columns[own.clone()].iter().map(member).collect();
+        let members = columns[grouped.clone()].iter().map(member).collect();
         groups.push(Group::Coded { map: Arc::new(map), tuples: order.len(), members });
-        first = own.end;
+        first = grouped.end;
     }
     groups
 }
@@ -89,7 +89,7 @@ impl Dense {
     fn sum(&self, longest: usize, of: impl Fn(MatRef<f64>, Range<usize>) -> Mat<f64> + Sync) -> Mat<f64> {
         let (rows, step) = (self.0.nrows(), self.stripe().min(longest));
         let blocks = (0..rows).into_par_iter().step_by(step).map(|start| start..rows.min(start + step));
-        blocks.map(|own| of(self.0.subrows(own.start, own.len()), own)).reduce_with(|a, b| a + b).expect("rows")
+        blocks.map(|block| of(self.0.subrows(block.start, block.len()), block)).reduce_with(|a, b| a + b).expect("rows")
     }
 
     fn times(&self, vector: &[f64], block: usize) -> Vec<f64> {
@@ -151,22 +151,22 @@ fn operations(criterion: &mut Criterion) {
     let columns = census(rows, 1);
     let groups = compress(&columns, 256, TupleMap::ddc);
     let (matrix, mut dense) = (Matrix::new(rows, groups.clone()), Dense::new(&columns));
-    macro_rules! race {
+    macro_rules! compare {
         ($operation:expr, $groups:expr, $faer:expr) => {
             measure(criterion, $operation, "groups", || $groups);
             measure(criterion, $operation, "faer", || $faer);
         };
     }
-    race!("times", matrix.times(&vector), dense.times(&vector, 4096));
-    race!("transposed times", matrix.transposed_times(&weights), dense.transposed_times(&weights, 4096));
+    compare!("times", matrix.times(&vector), dense.times(&vector, 4096));
+    compare!("transposed times", matrix.transposed_times(&weights), dense.transposed_times(&weights, 4096));
     for (prefix, weights) in [("", None), ("weighted ", Some(&weights[..]))] {
-        race!(&format!("{prefix}chain"), matrix.chain(&vector, weights), dense.chain(&vector, weights));
-        race!(&format!("{prefix}gram"), matrix.gram(weights), dense.gram(weights));
+        compare!(&format!("{prefix}chain"), matrix.chain(&vector, weights), dense.chain(&vector, weights));
+        compare!(&format!("{prefix}gram"), matrix.gram(weights), dense.gram(weights));
     }
-    race!("sums", matrix.column_sums(None), dense.of_columns(|column| column.sum()));
-    race!("squares", matrix.column_squares(None), dense.of_columns(|column| column.transpose() * column));
-    race!("append", matrix.clone().append(&matrix), faer::concat![[dense.0, dense.0]]);
-    race!("map", matrix.clone().map(|value| 1.0 - value), dense.change(|value| 1.0 - value));
+    compare!("sums", matrix.column_sums(None), dense.of_columns(|column| column.sum()));
+    compare!("squares", matrix.column_squares(None), dense.of_columns(|column| column.transpose() * column));
+    compare!("append", matrix.clone().append(&matrix), faer::concat![[dense.0, dense.0]]);
+    compare!("map", matrix.clone().map(|value| 1.0 - value), dense.change(|value| 1.0 - value));
 
     measure(criterion, "weighted sums", "groups", || matrix.column_sums(Some(&weights)));
     measure(criterion, "counting tuples", "groups", || Matrix::new(rows, groups.clone()));

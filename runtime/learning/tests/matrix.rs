@@ -21,7 +21,7 @@ use Encoding::*;
 const ENCODINGS: [Encoding; 6] = [Ddc8, Ddc16, Sdc, Ole, Rle, Uncompressed];
 
 /// A matrix in both forms.
-struct Twins {
+struct Case {
     matrix: Matrix,
     dense: Vec<Vec<f64>>,
     is_number: Vec<bool>,
@@ -59,7 +59,7 @@ fn member(rng: &mut Rng, tuples: usize, of_row: &[u16]) -> Member {
     Member::Number(values)
 }
 
-fn twins(rng: &mut Rng, rows: usize, encodings: &[Encoding]) -> Twins {
+fn draw_case(rng: &mut Rng, rows: usize, encodings: &[Encoding]) -> Case {
     let (mut groups, mut dense, mut is_number) = (vec![Group::constant(rows, 2.5)], vec![vec![2.5; rows]], vec![true]);
     for encoding in encodings {
         let tuples = [1, 2, 9, 40, 256, 700][rng.usize(..if matches!(encoding, Ddc8) { 5 } else { 6 })];
@@ -92,18 +92,18 @@ fn twins(rng: &mut Rng, rows: usize, encodings: &[Encoding]) -> Twins {
         }
         groups.push(Group::Coded { map: Arc::new(map), tuples, members });
     }
-    Twins { matrix: Matrix::new(rows, groups), dense, is_number }
+    Case { matrix: Matrix::new(rows, groups), dense, is_number }
 }
 
 /// For each count of rows: one to five groups of each encoding, and all the encodings together.
-fn each_case(seed: u64, check: impl Fn(&mut Rng, Twins)) {
+fn each_case(seed: u64, check: impl Fn(&mut Rng, Case)) {
     let mut rng = Rng::with_seed(seed);
     for (turn, rows) in ROWS.into_iter().enumerate() {
         let mut mixed = [&ENCODINGS[..], &[Ddc8, Uncompressed]].concat();
         rng.shuffle(&mut mixed);
         for encodings in ENCODINGS.map(|encoding| vec![encoding; 1 + (turn + 3) % 5]).iter().chain([&mixed]) {
-            let twins = twins(&mut rng, rows, encodings);
-            check(&mut rng, twins);
+            let case = draw_case(&mut rng, rows, encodings);
+            check(&mut rng, case);
         }
     }
 }
@@ -126,7 +126,7 @@ fn assert_near(found: f64, expected: f64, terms: f64) {
     assert!((found - expected).abs() <= 1e-11 * terms, "{found} is not {expected}");
 }
 
-impl Twins {
+impl Case {
     fn times(&self, vector: &[f64]) -> Vec<f64> {
         let mut scores = vec![0.0; self.matrix.rows()];
         for (column, factor) in self.dense.iter().zip(vector) {
@@ -186,15 +186,15 @@ impl Twins {
 
 #[test]
 fn products_with_vectors() {
-    each_case(1, |rng, twins| twins.check_products(rng));
+    each_case(1, |rng, case| case.check_products(rng));
 }
 
 #[test]
 fn a_pass_gives_each_row_its_scores_once() {
-    each_case(2, |rng, twins| {
-        let (rows, columns, k) = (twins.matrix.rows(), twins.dense.len(), rng.usize(1..=3));
+    each_case(2, |rng, case| {
+        let (rows, columns, k) = (case.matrix.rows(), case.dense.len(), rng.usize(1..=3));
         let (vectors, labels) = (numbers(rng, k * columns), numbers(rng, k * rows));
-        let (products, [loss, seen]) = twins.matrix.pass(&vectors, k, |block, scores| {
+        let (products, [loss, seen]) = case.matrix.pass(&vectors, k, |block, scores| {
             for (j, scores) in scores.chunks_mut(block.len()).enumerate() {
                 scores.iter_mut().zip(block.clone()).for_each(|(score, row)| *score -= labels[j * rows + row]);
             }
@@ -202,8 +202,8 @@ fn a_pass_gives_each_row_its_scores_once() {
         });
         let mut expected = 0.0;
         for (j, vector) in vectors.chunks(columns).enumerate() {
-            let residuals: Vec<f64> = twins.times(vector).iter().zip(&labels[j * rows..]).map(|(a, b)| a - b).collect();
-            twins.assert_transposed_times(&products[j * columns..][..columns], &residuals);
+            let residuals: Vec<f64> = case.times(vector).iter().zip(&labels[j * rows..]).map(|(a, b)| a - b).collect();
+            case.assert_transposed_times(&products[j * columns..][..columns], &residuals);
             expected += dot(&residuals, &residuals);
         }
         assert_near(loss, expected, expected);
@@ -213,27 +213,27 @@ fn a_pass_gives_each_row_its_scores_once() {
 
 #[test]
 fn sums_of_columns() {
-    each_case(3, |rng, twins| {
-        twins.check_sums(None);
-        twins.check_sums(Some(&numbers(rng, twins.matrix.rows())));
+    each_case(3, |rng, case| {
+        case.check_sums(None);
+        case.check_sums(Some(&numbers(rng, case.matrix.rows())));
     });
 }
 
 #[test]
 fn gram() {
-    each_case(4, |_, twins| twins.check_gram(None, 1));
+    each_case(4, |_, case| case.check_gram(None, 1));
 }
 
 #[test]
 fn weighted_gram() {
-    each_case(5, |rng, twins| twins.check_gram(Some(&numbers(rng, twins.matrix.rows())), 1));
+    each_case(5, |rng, case| case.check_gram(Some(&numbers(rng, case.matrix.rows())), 1));
 }
 
 #[test]
 fn sampled_gram() {
-    each_case(6, |rng, twins| {
-        twins.check_gram(None, 7);
-        twins.check_gram(Some(&numbers(rng, twins.matrix.rows())), [5, 100][rng.usize(..2)]);
+    each_case(6, |rng, case| {
+        case.check_gram(None, 7);
+        case.check_gram(Some(&numbers(rng, case.matrix.rows())), [5, 100][rng.usize(..2)]);
     });
 }
 
@@ -244,14 +244,14 @@ fn functions_standardising_and_appending() {
             return;
         }
         let (shifts, scales) = (numbers(rng, first.dense.len()), numbers(rng, first.dense.len()));
-        let original = Twins { matrix: first.matrix.clone(), dense: first.dense.clone(), is_number: Vec::new() };
+        let original = Case { matrix: first.matrix.clone(), dense: first.dense.clone(), is_number: Vec::new() };
         first.matrix = first.matrix.standardize(&shifts, &scales);
         for (at, column) in first.dense.iter_mut().enumerate().filter(|(at, _)| first.is_number[*at]) {
             column.iter_mut().for_each(|value| *value = (*value - shifts[at]) * scales[at]);
         }
         first.check_all(rng);
 
-        let second = twins(rng, first.matrix.rows(), &[Rle, Ddc8, Uncompressed]);
+        let second = draw_case(rng, first.matrix.rows(), &[Rle, Ddc8, Uncompressed]);
         first.matrix = first.matrix.append(&second.matrix);
         first.dense.extend(second.dense);
         let function = |value: f64| value.abs() * 2.0 - 3.0;
@@ -276,7 +276,7 @@ fn the_same_bits_on_any_number_of_threads() {
     let on = |threads: usize, seed: u64| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("a pool").install(|| {
             let mut rng = Rng::with_seed(seed);
-            let matrix = twins(&mut rng, 4 * SEGMENT + 5, &ENCODINGS).matrix.map(|value| value * 3.0);
+            let matrix = draw_case(&mut rng, 4 * SEGMENT + 5, &ENCODINGS).matrix.map(|value| value * 3.0);
             let (vector, weights) = (numbers(&mut rng, matrix.columns()), numbers(&mut rng, matrix.rows()));
             let (products, [loss]) = matrix.pass(&vector, 1, |_, scores| [dot(scores, scores)]);
             let mut all = [matrix.times(&vector), matrix.transposed_times(&weights), products, vec![loss]].concat();

@@ -23,7 +23,7 @@ fn a_large_value_does_not_hide_the_best_of_the_small_ones() {
         let (room, few) = (f64::from(random.u32(10..50)), if seed % 2 == 0 { 0.0 } else { 3.0 });
         let subset = |bits: usize| (0..rows).filter(|row| bits >> row & 1 == 1).map(|row| (row, 1)).collect::<Vec<_>>();
         let fits = |package: &Vec<_>| total(&weights, package) <= room || package.len() as f64 <= few;
-        let best = (0..1 << rows).map(subset).filter(fits).map(|own| total(&values, &own)).fold(0.0, f64::max);
+        let best = (0..1 << rows).map(subset).filter(fits).map(|package| total(&values, &package)).fold(0.0, f64::max);
         for method in ["auto", "direct"] {
             let either = Count.at_most(Number(few)).or(Sum(0).at_most(Number(room)));
             let problem = knapsack(&weights, &values).require("c", either).method(method);

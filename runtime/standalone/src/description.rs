@@ -68,7 +68,7 @@ impl Table {
     /// The columns that the queries use, with their positions.
     pub(crate) fn needed(&self) -> impl Iterator<Item = (usize, &Column)> {
         let is_needed =
-            |at: usize| self.inputs.iter().any(|(_, own)| [Input::Codes(at), Input::Dictionary(at)].contains(own));
+            |at: usize| self.inputs.iter().any(|(_, input)| [Input::Codes(at), Input::Dictionary(at)].contains(input));
         self.columns.iter().enumerate().filter(move |(at, _)| is_needed(*at))
     }
 }

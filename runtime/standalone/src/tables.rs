@@ -36,8 +36,9 @@ pub fn read_tables(tables: &[Table], data: &Data, threads: Option<usize>) -> Res
         }
         .map_err(|cause| format!("the table `{}`: {cause}", table.name))?;
         let coded: Vec<(Array, Array)> = columns.into_par_iter().map(uniform::arrays).collect();
-        let of =
-            |position: usize| table.needed().zip(&coded).find(|((own, _), _)| *own == position).map(|(_, both)| *both);
+        let of = |position: usize| {
+            table.needed().zip(&coded).find(|((needed, _), _)| *needed == position).map(|(_, both)| *both)
+        };
         for (name, input) in table.inputs {
             let array = match *input {
                 Input::Rows => Some(uniform::extent(rows)?),

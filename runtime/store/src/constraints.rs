@@ -56,29 +56,32 @@ pub fn check_key(schema: &Schema, key: &[usize], columns: &[Coded]) -> Result<()
     }
 }
 
-/// Checks that each row of `own` without a NULL is a row of `referenced`.
+/// Checks that each row of `referring` without a NULL is a row of `referenced`.
 pub fn check_reference(
     schema: &Schema,
     reference: &Reference,
-    own: &[&Coded],
+    referring: &[&Coded],
     referenced: &[&Coded],
 ) -> Result<(), Error> {
-    let maps: Vec<_> = own.iter().zip(referenced).map(|(own, other)| own.meaning.translate(&other.meaning)).collect();
-    let mut rows = (0..own[0].codes.len()).filter(|row| !has_null(own, *row));
-    let orphan = if let ([own], [other]) = (own, referenced) {
+    let maps: Vec<_> =
+        referring.iter().zip(referenced).map(|(column, other)| column.meaning.translate(&other.meaning)).collect();
+    let mut rows = (0..referring[0].codes.len()).filter(|row| !has_null(referring, *row));
+    let orphan = if let ([column], [other]) = (referring, referenced) {
         // A dictionary that is shared with a third table may hold values that this one lacks.
         let mut present = vec![false; other.meaning.codes() + 1];
         other.codes.iter().for_each(|code| present[code] = true);
-        rows.find(|row| maps[0][own.codes.get(*row)].is_none_or(|code| !present[code as usize]))
+        rows.find(|row| maps[0][column.codes.get(*row)].is_none_or(|code| !present[code as usize]))
     } else {
         let key = |row| referenced.iter().map(|column| Some(column.codes.get(row) as u32)).collect::<Vec<_>>();
         let present: HashSet<_> = (0..referenced[0].codes.len()).map(key).collect();
         rows.find(|row| {
-            !present.contains(&own.iter().zip(&maps).map(|(own, map)| map[own.codes.get(*row)]).collect::<Vec<_>>())
+            !present.contains(
+                &referring.iter().zip(&maps).map(|(column, map)| map[column.codes.get(*row)]).collect::<Vec<_>>(),
+            )
         })
     };
     orphan.map_or(Ok(()), |row| {
-        let value = describe(schema, &reference.columns, own, row);
+        let value = describe(schema, &reference.columns, referring, row);
         broken(row, format!("{} has {value}, which refers to no row of {}", schema.name, reference.table))
     })
 }

@@ -29,9 +29,9 @@ pub fn find(columns: &[Coded], rows: usize) -> Vec<(usize, bool)> {
         };
         let mut verdicts: Vec<_> = candidates.par_iter().map(judge).collect();
         // What is constant within these runs is so within finer ones.
-        verdicts.retain(|(_, verdict)| verdict.as_ref().is_none_or(|own| own.steps > 0));
+        verdicts.retain(|(_, verdict)| verdict.as_ref().is_none_or(|verdict| verdict.steps > 0));
         let passed = verdicts.iter().filter_map(|(at, verdict)| Some((*at, verdict.as_ref()?)));
-        let Some((best, link)) = passed.min_by_key(|(_, own)| own.steps) else { break };
+        let Some((best, link)) = passed.min_by_key(|(_, verdict)| verdict.steps) else { break };
         order.push((best, link.descending));
         candidates = verdicts.iter().map(|(at, _)| *at).filter(|at| *at != best).collect();
         let still_ties = |row: &u32| step(&columns[best], *row as usize).is_eq();
@@ -63,11 +63,11 @@ fn sorted(column: &Coded, tied: impl Iterator<Item = usize>) -> Option<Sorted> {
 /// How the row before compares with this one.
 #[inline]
 fn step(column: &Coded, row: usize) -> Ordering {
-    let (before, own) = (column.codes.get(row - 1), column.codes.get(row));
+    let (before, code) = (column.codes.get(row - 1), column.codes.get(row));
     let are_ranks = !matches!(column.meaning, Meaning::Float) && column.ty != Type::Interval;
-    if are_ranks || before == own {
-        before.cmp(&own)
+    if are_ranks || before == code {
+        before.cmp(&code)
     } else {
-        column.meaning.value(before).order(column.meaning.value(own))
+        column.meaning.value(before).order(column.meaning.value(code))
     }
 }

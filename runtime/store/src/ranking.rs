@@ -30,9 +30,9 @@ fn sort(keys: &mut [u128], values: &Texts, depth: usize) {
             return;
         }
         if depth >= DEEPEST {
-            return tied.sort_unstable_by_key(|own| values.get(*own as u32 as usize));
+            return tied.sort_unstable_by_key(|entry| values.get(*entry as u32 as usize));
         }
-        tied.iter_mut().for_each(|own| *own = key(values, *own as u32, depth + STEP));
+        tied.iter_mut().for_each(|entry| *entry = key(values, *entry as u32, depth + STEP));
         sort(tied, values, depth + STEP);
     };
     let is_tied = |a: &u128, b: &u128| a >> 32 == b >> 32;
@@ -64,16 +64,17 @@ pub fn rank(values: &Texts, is_null: &(impl Fn(usize) -> bool + Sync)) -> (Texts
         let gather = |piece: &[u128]| {
             // Finding the texts first lets their cache misses overlap.
             let (found, mut texts) =
-                (Vec::from_iter(piece.iter().map(|own| values.get(*own as u32 as usize))), Texts::default());
+                (Vec::from_iter(piece.iter().map(|entry| values.get(*entry as u32 as usize))), Texts::default());
             found.into_iter().for_each(|text| texts.push(text));
             texts
         };
         let pieces: Vec<Texts> = round.par_chunks(1 << 10).map(gather).collect();
-        for (own, text) in round.iter().zip(pieces.iter().flat_map(|piece| (0..piece.len()).map(|at| piece.get(at)))) {
+        for (entry, text) in round.iter().zip(pieces.iter().flat_map(|piece| (0..piece.len()).map(|at| piece.get(at))))
+        {
             if entries.is_empty() || entries.get(entries.len() - 1) != text {
                 entries.push(text);
             }
-            ranks[*own as u32 as usize] = entries.len() as u32 - 1;
+            ranks[*entry as u32 as usize] = entries.len() as u32 - 1;
         }
     }
     codes.iter_mut().for_each(|code| *code = ranks.get(*code as usize).copied().unwrap_or(entries.len() as u32));

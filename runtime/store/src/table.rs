@@ -119,13 +119,14 @@ impl Transaction<'_> {
                     reference.referenced.iter().map(|c| self.database.column(&table, *c)).collect::<Result<_, _>>()?;
                 stored.iter().collect()
             };
-            let own: Vec<&Coded> = reference.columns.iter().map(|column| &columns[*column]).collect();
-            check_reference(schema, reference, &own, &referenced)?;
+            let referring: Vec<&Coded> = reference.columns.iter().map(|column| &columns[*column]).collect();
+            check_reference(schema, reference, &referring, &referenced)?;
             if let ([column], [key]) = (&reference.columns[..], &referenced[..]) {
-                let (meaning, own) = (key.meaning.clone(), &mut columns[*column]);
-                let (map, null) = (own.meaning.translate(&meaning), meaning.codes() as u32);
+                let (meaning, recoded) = (key.meaning.clone(), &mut columns[*column]);
+                let (map, null) = (recoded.meaning.translate(&meaning), meaning.codes() as u32);
                 let recode = |code: usize| map.get(code).copied().flatten().unwrap_or(null);
-                *own = Coded { ty: own.ty, meaning, codes: Codes::Narrow(own.codes.iter().map(recode).collect()) };
+                *recoded =
+                    Coded { ty: recoded.ty, meaning, codes: Codes::Narrow(recoded.codes.iter().map(recode).collect()) };
             }
         }
         Ok(())
@@ -135,10 +136,10 @@ impl Transaction<'_> {
     fn check_referrers(&self, schema: &Schema, columns: &[Coded]) -> Result<(), Error> {
         for other in self.catalog.tables.iter().filter(|other| !same_name(&other.schema.name, &schema.name)) {
             for reference in other.schema.references.iter().filter(|r| same_name(&r.table, &schema.name)) {
-                let own: Vec<Coded> =
+                let referring: Vec<Coded> =
                     reference.columns.iter().map(|c| self.database.column(other, *c)).collect::<Result<_, _>>()?;
                 let referenced: Vec<&Coded> = reference.referenced.iter().map(|column| &columns[*column]).collect();
-                check_reference(&other.schema, reference, &own.iter().collect::<Vec<_>>(), &referenced)
+                check_reference(&other.schema, reference, &referring.iter().collect::<Vec<_>>(), &referenced)
                     .map_err(|error| Error::new(format!("after this change, {error}")))?;
             }
         }

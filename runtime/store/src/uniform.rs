@@ -93,8 +93,10 @@ pub fn arrays(column: Column) -> (Array, Array) {
         }
     };
     match meaning {
-        Meaning::Dictionary(own) if std::mem::discriminant(&own.values) == std::mem::discriminant(&entries.values) => {
-            entries = own
+        Meaning::Dictionary(dictionary)
+            if std::mem::discriminant(&dictionary.values) == std::mem::discriminant(&entries.values) =>
+        {
+            entries = dictionary
         }
         Meaning::Float => {}
         other => (0..null).for_each(|code| entries.push(other.value(code))),

@@ -74,11 +74,12 @@ impl Case {
 
     fn frames<'a>(&self, window: &'a Partitioned<Row>, peers: &'a Peers) -> WindowFrames<'a> {
         let [start, end] = [0, 1].map(|side| {
-            let (Bound { unit, following, offset, .. }, own) = (self.bounds[side], |row: &Row| Some(row.offsets[side]));
+            let (Bound { unit, following, offset, .. }, offset_of) =
+                (self.bounds[side], |row: &Row| Some(row.offsets[side]));
             match unit {
                 Unit::FixedRows => Edge::rows(Some(offset), following, side == 1, ""),
-                Unit::Rows => window.edge_by_rows(own, following, side == 1, ""),
-                Unit::Groups => window.edge_by_groups(peers, own, following, side == 1, ""),
+                Unit::Rows => window.edge_by_rows(offset_of, following, side == 1, ""),
+                Unit::Groups => window.edge_by_groups(peers, offset_of, following, side == 1, ""),
             }
         });
         let excludes = [Exclude::Nothing, Exclude::Row, Exclude::Group(peers), Exclude::Ties(peers)];

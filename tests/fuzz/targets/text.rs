@@ -15,7 +15,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let path = FOLDER.path().join(name);
     std::fs::write(&path, bytes.get(1..).unwrap_or_default()).unwrap();
     match read(&Request { paths: &expand(&path), options: &Options::default(), target: None, progress: &|_, _| () }) {
-        Ok(loaded) => assert!(loaded.fields.iter().flat_map(|field| &field.column).all(|own| own.len() == loaded.rows)),
+        Ok(loaded) => {
+            assert!(loaded.fields.iter().flat_map(|field| &field.column).all(|column| column.len() == loaded.rows))
+        }
         Err(error) => assert!(error.to_string().contains(name), "{error}"),
     }
 });

@@ -53,7 +53,7 @@ fn intervals_hold_the_truth_as_often_as_they_say() {
     let paths: Vec<_> = edges.iter().flat_map(|a| from(a[1]).map(move |b| (a, b))).collect();
     let amounts: Vec<f64> = paths.iter().filter(|(a, _)| a[0] % 3 != 0).map(|(_, b)| b[2] as f64).collect();
     let (count, sum) = (amounts.len() as f64, amounts.iter().sum::<f64>());
-    let variance = amounts.iter().map(|own| (own - sum / count).powi(2)).sum::<f64>() / (count - 1.0);
+    let variance = amounts.iter().map(|amount| (amount - sum / count).powi(2)).sum::<f64>() / (count - 1.0);
     let mut between = vec![vec![0.0; NODES]; NODES];
     edges.iter().for_each(|edge| between[edge[0]][edge[1]] += 1.0);
     let mut truths = vec![sum, count, sum / count, variance, paths.iter().map(|(a, b)| between[b[1]][a[0]]).sum()];

@@ -111,7 +111,7 @@ fn using_an_import_puts_off_its_eviction() {
     backdate(&catalog.with_file_name("verified"), 1, 1);
     check("edges.csv", "150KB");
     assert_eq!(
-        [catalog, &scratch.path().join(older), &scratch.path().join(newer)].map(|own| own.exists()),
+        [catalog, &scratch.path().join(older), &scratch.path().join(newer)].map(|path| path.exists()),
         [true, false, true]
     );
 }

@@ -1,4 +1,4 @@
-//! Errors show their place and their mend, and the exit status says whose fault they are.
+//! Errors show their place and how to fix them, and the exit status says whose fault they are.
 
 use crate::{files, graph, state};
 

@@ -182,7 +182,7 @@ fn any_damage_gives_the_right_answer_or_names_the_file() {
     for path in files_under(&scratch.path().join("db"), "") {
         let (bytes, name) = (fs::read(&path).unwrap(), path.file_name().unwrap().to_str().unwrap());
         let flipped =
-            |at: usize| Some(bytes.iter().enumerate().map(|(own, byte)| byte ^ u8::from(own == at)).collect());
+            |at: usize| Some(bytes.iter().enumerate().map(|(place, byte)| byte ^ u8::from(place == at)).collect());
         for damaged in (0..bytes.len())
             .step_by(bytes.len() / 6 + 1)
             .map(flipped)

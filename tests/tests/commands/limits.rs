@@ -15,7 +15,7 @@ fn planned(query: &str) -> Outcome {
     capped(&Scratch::with(&[("q.sql", query)]), &["explain", "--stage", "loops", "q.sql"])
 }
 
-fn nest(open: &str, core: &str, close: &str, depth: usize) -> String {
+fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
     format!("{}{core}{}", open.repeat(depth), close.repeat(depth))
 }
 
@@ -35,11 +35,11 @@ fn a_query_past_a_limit_is_refused_by_its_name() {
     let doubled = each(60, |a, b| format!(", t{b} AS (SELECT x.a FROM t{a} x, t{a} y)"));
     for (query, limit) in [
         (format!("SELECT 1 {}", " ".repeat(16_000_000)), "16 MB"),
-        (nest("SELECT (", "1", ")", 100_000), "the limit is 200"),
-        (format!("SELECT {}", nest("CASE WHEN true THEN ", "1", " END", 100_000)), "the limit is 200"),
+        (nested("SELECT (", "1", ")", 100_000), "the limit is 200"),
+        (format!("SELECT {}", nested("CASE WHEN true THEN ", "1", " END", 100_000)), "the limit is 200"),
         (format!("SELECT {} true", "NOT ".repeat(100_000)), "the limit is 1000"),
-        (format!("SELECT {}", nest("trim(", "1 +", ")", 60)), "parser's steps"),
-        (nest("SELECT * FROM ((", "SELECT 1", ") t CROSS JOIN range(1))", 60), "parser's steps"),
+        (format!("SELECT {}", nested("trim(", "1 +", ")", 60)), "parser's steps"),
+        (nested("SELECT * FROM ((", "SELECT 1", ") t CROSS JOIN range(1))", 60), "parser's steps"),
         (joins(5000), "the limit is 200"),
         (vec!["SELECT 1"; 20_000].join(" UNION ALL "), "the limit is 1000"),
         (
@@ -47,10 +47,10 @@ fn a_query_past_a_limit_is_refused_by_its_name() {
             "the limit is 1000",
         ),
         (format!("SELECT 0{}", ", 1".repeat(50_000)), "the limit is 20000"),
-        (nest("SELECT *, * FROM (", "SELECT 1", ")", 60), "the limit is 20000"),
-        (format!("SELECT {}", nest("nullif(", "1", ", 2)", 60)), "100000 parts"),
+        (nested("SELECT *, * FROM (", "SELECT 1", ")", 60), "the limit is 20000"),
+        (format!("SELECT {}", nested("nullif(", "1", ", 2)", 60)), "100000 parts"),
         (format!("SELECT 1e0 AS a0{}", each(60, |a, b| format!(", a{a} + a{a} AS a{b}"))), "100000 parts"),
-        (nest("SELECT a + a AS a FROM (", "SELECT 1e0 AS a", ")", 60), "100000 parts"),
+        (nested("SELECT a + a AS a FROM (", "SELECT 1e0 AS a", ")", 60), "100000 parts"),
         (format!("WITH t0 AS (FROM range(3) t(a)){doubled} FROM t60"), "200000 operators"),
         (
             format!(
@@ -76,7 +76,7 @@ fn a_deep_mistake_is_found_without_backtracking() {
     for (open, close) in
         [("(", ")"), ("(SELECT ", ")"), ("abs(", ")"), ("1 IN (SELECT ", ")"), ("[", "]"), ("CAST(", " AS INT)")]
     {
-        planned(&format!("SELECT {}", nest(open, "1 +", close, 190))).fails(1, &["syntax error"]);
+        planned(&format!("SELECT {}", nested(open, "1 +", close, 190))).fails(1, &["syntax error"]);
     }
 }
 
@@ -85,9 +85,9 @@ fn large_queries_within_the_limits_are_planned() {
     for query in [
         joins(99),
         format!("FROM range(3) t{}", each(12, |a, _| format!(" FULL JOIN range(3) t{a} USING (range)"))),
-        format!("SELECT {}", nest("(SELECT ", "1", ")", 190)),
-        nest("SELECT a + 1 AS a FROM (", "SELECT 1 AS a", ")", 190),
-        format!("SELECT {}", nest("CASE WHEN true THEN ", "1", " END", 190)),
+        format!("SELECT {}", nested("(SELECT ", "1", ")", 190)),
+        nested("SELECT a + 1 AS a FROM (", "SELECT 1 AS a", ")", 190),
+        format!("SELECT {}", nested("CASE WHEN true THEN ", "1", " END", 190)),
         vec!["SELECT 1"; 1000].join(" UNION ALL "),
         format!("SELECT 0{} FROM range(3)", each(2000, |a, _| format!(", range + {a}"))),
         format!("FROM range(3) WHERE range IN (0{})", each(50_000, |_, b| format!(", {b}"))),

@@ -48,7 +48,8 @@ fn the_time_limit_gives_the_best_package_so_far() {
 
 /// The hundredths of a second for which the living processes of a group have run.
 fn work_of(group: u32) -> u64 {
-    let states = fs::read_dir("/proc").unwrap().flatten().flat_map(|own| fs::read_to_string(own.path().join("stat")));
+    let states =
+        fs::read_dir("/proc").unwrap().flatten().flat_map(|process| fs::read_to_string(process.path().join("stat")));
     let work = |state: String| {
         let fields: Vec<&str> = state.rsplit_once(") ")?.1.split(' ').collect();
         fields[11].parse::<u64>().ok().filter(|_| fields[2] == group.to_string())

@@ -1,5 +1,5 @@
-//! Random AQuery queries, each with a twin in SQL. The twin numbers the rows in the assumed order, as `pos`, and then
-//! takes one step for each function and each filter.
+//! Random AQuery queries, each with a reference in SQL. The reference numbers the rows in the assumed order, as `pos`,
+//! and then takes one step for each function and each filter.
 
 use crate::clauses::{Query, select_list};
 use crate::joins::Writer;
@@ -8,28 +8,28 @@ use crate::series::{Input, clause};
 const WHOLE: &str = "BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING";
 const SO_FAR: &str = "UNBOUNDED PRECEDING";
 
-/// An expression in AQuery, and in the twin's last step.
+/// An expression in AQuery, and in the reference's last step.
 struct Both {
     aquery: String,
-    twin: String,
+    reference: String,
 }
 
 struct Builder<'a> {
     writer: Writer<'a>,
     input: Input,
-    /// What the twin's first step computes from the tables.
+    /// What the reference's first step computes from the tables.
     leaves: Vec<String>,
     /// Each further step's added column and its filter.
     steps: Vec<(String, String)>,
-    /// The twin's columns for the keys of GROUP BY, once WHERE is done.
+    /// The reference's columns for the keys of GROUP BY, once WHERE is done.
     groups: Vec<String>,
 }
 
 impl Builder<'_> {
     fn leaf(&mut self, aquery: String) -> Both {
-        let twin = format!("leaf{}", self.leaves.len());
-        self.leaves.push(format!("{aquery} AS {twin}"));
-        Both { aquery, twin }
+        let reference = format!("leaf{}", self.leaves.len());
+        self.leaves.push(format!("{aquery} AS {reference}"));
+        Both { aquery, reference }
     }
 
     /// Adds a step, and names its column.
@@ -45,7 +45,7 @@ impl Builder<'_> {
 
     /// A running or moving aggregate, such as `sums`.
     fn sliding(&mut self, name: &str, x: &Both) -> Both {
-        let (width, Both { aquery, twin }) = (self.writer.pick(&[1, 2, 3, 5, 21, 300]), x);
+        let (width, Both { aquery, reference }) = (self.writer.pick(&[1, 2, 3, 5, 21, 300]), x);
         let last = format!("{} PRECEDING", width - 1);
         let (aquery, rows) = match self.writer.rng.u8(..6) {
             0 | 1 => (format!("{name}s({aquery})"), SO_FAR),
@@ -53,7 +53,7 @@ impl Builder<'_> {
             3 => (format!("moving({name}, {width}, {aquery})"), &*last),
             _ => (format!("{name}s({width}, {aquery})"), &*last),
         };
-        Both { aquery, twin: self.over(&format!("{name}({twin})"), rows) }
+        Both { aquery, reference: self.over(&format!("{name}({reference})"), rows) }
     }
 
     /// A vector of exact numbers, with up to `depth` functions nested.
@@ -69,8 +69,8 @@ impl Builder<'_> {
         }
         let inner = self.writer.rng.usize(..depth);
         let (x, distance) = (self.vector(inner), self.writer.rng.u8(1..4));
-        let (a, t) = (&x.aquery, &x.twin);
-        let (aquery, twin) = match self.writer.rng.u8(..16) {
+        let (a, t) = (&x.aquery, &x.reference);
+        let (aquery, reference) = match self.writer.rng.u8(..16) {
             0 => (format!("prev({a})"), self.over(&format!("lag({t})"), SO_FAR)),
             1 => (format!("prev({distance}, {a})"), self.over(&format!("lag({t}, {distance})"), SO_FAR)),
             2 => (format!("next({distance}, {a})"), self.over(&format!("lead({t}, {distance})"), SO_FAR)),
@@ -92,14 +92,14 @@ impl Builder<'_> {
             }
             9 | 10 => {
                 let lows = self.sliding("min", &x);
-                (format!("({a} - {})", lows.aquery), format!("({t} - {})", lows.twin))
+                (format!("({a} - {})", lows.aquery), format!("({t} - {})", lows.reference))
             }
             _ => {
                 let name = self.writer.pick(&["sum", "sum", "min", "max"]);
                 return self.sliding(name, &x);
             }
         };
-        Both { aquery, twin }
+        Both { aquery, reference }
     }
 
     /// A vector for the result, where it need not be exact.
@@ -111,16 +111,19 @@ impl Builder<'_> {
                 self.sliding("avg", &x)
             }
             2 => {
-                let Both { aquery, twin } = self.leaf("a.p".into());
-                Both { aquery: format!("ratios({aquery})"), twin: self.over(&format!("{twin} / lag({twin})"), SO_FAR) }
+                let Both { aquery, reference } = self.leaf("a.p".into());
+                Both {
+                    aquery: format!("ratios({aquery})"),
+                    reference: self.over(&format!("{reference} / lag({reference})"), SO_FAR),
+                }
             }
             _ => self.vector(2),
         }
     }
 
     fn aggregate(&mut self) -> Both {
-        let Both { aquery: a, twin: t } = if self.writer.one_in(4) { self.vector(0) } else { self.output() };
-        let (aquery, twin) = match self.writer.rng.u8(..10) {
+        let Both { aquery: a, reference: t } = if self.writer.one_in(4) { self.vector(0) } else { self.output() };
+        let (aquery, reference) = match self.writer.rng.u8(..10) {
             0..3 => {
                 let end = self.writer.pick(&["first", "last"]);
                 (format!("{end}({a})"), format!("max({})", self.over(&format!("{end}_value({t})"), WHOLE)))
@@ -144,26 +147,26 @@ impl Builder<'_> {
                 (format!("{name}({a})"), format!("{name}({t})"))
             }
         };
-        Both { aquery, twin }
+        Both { aquery, reference }
     }
 
     /// One conjunct of WHERE.
     fn filter(&mut self) -> String {
-        let Both { aquery, twin } = if self.writer.one_in(2) {
+        let Both { aquery, reference } = if self.writer.one_in(2) {
             let comparison = self.writer.comparison(&self.input.sources);
             self.leaf(format!("({comparison})"))
         } else {
             let (x, y, operator) = (self.vector(0), self.vector(2), self.writer.pick(&["<=", ">=", "<>"]));
             Both {
                 aquery: format!("{} {operator} {}", x.aquery, y.aquery),
-                twin: format!("{} {operator} {}", x.twin, y.twin),
+                reference: format!("{} {operator} {}", x.reference, y.reference),
             }
         };
-        self.steps.push((String::new(), format!(" WHERE {twin}")));
+        self.steps.push((String::new(), format!(" WHERE {reference}")));
         aquery
     }
 
-    /// The twin's WITH clause, whose last table is `done`.
+    /// The reference's WITH clause, whose last table is `done`.
     fn with(&self, order: &[(&str, &str)]) -> String {
         let keys = order.iter().map(|(direction, key)| format!("{key} {direction}")).chain(self.input.places());
         let mut with = format!(
@@ -211,13 +214,13 @@ fn draw(mut writer: Writer, makes_lists: bool) -> Query {
     let class = builder.writer.column(&builder.input.sources, &["s", "n"]);
     let keys = &["a.id", &class][builder.writer.pick(&[0..0, 0..0, 0..1, 0..1, 0..1, 1..2, 0..2])];
     let mut items: Vec<Both> = keys.iter().map(|key| builder.leaf(key.to_string())).collect();
-    builder.groups = items.iter().map(|key| key.twin.clone()).collect();
+    builder.groups = items.iter().map(|key| key.reference.clone()).collect();
 
     let is_aggregated = builder.writer.one_in(2) || !(makes_lists || keys.is_empty());
     let count = builder.writer.rng.usize(1..3);
-    let twin_order = if is_aggregated {
+    let reference_order = if is_aggregated {
         items.extend((0..count).map(|_| builder.aggregate()));
-        items.push(Both { aquery: "count(*)".into(), twin: "count(*)".into() });
+        items.push(Both { aquery: "count(*)".into(), reference: "count(*)".into() });
         let grouping = clause("GROUP BY", &builder.groups, ", ");
         if keys.is_empty() { grouping } else { format!("{grouping} ORDER BY min(pos)") }
     } else {
@@ -226,7 +229,7 @@ fn draw(mut writer: Writer, makes_lists: bool) -> Query {
         format!("ORDER BY {}, pos", builder.over("first_value(pos)", SO_FAR))
     };
 
-    let (aquery, twin): (Vec<_>, Vec<_>) = items.into_iter().map(|item| (item.aquery, item.twin)).unzip();
+    let (aquery, reference): (Vec<_>, Vec<_>) = items.into_iter().map(|item| (item.aquery, item.reference)).unzip();
     let assumed: Vec<String> = order.iter().map(|(direction, key)| format!("{direction} {key}")).collect();
     let mut sql = format!(
         "SELECT {}\nFROM {}\nASSUMING {}{}{}",
@@ -240,6 +243,7 @@ fn draw(mut writer: Writer, makes_lists: bool) -> Query {
         sql = format!("SELECT * FROM FLATTEN(({sql}))");
     }
     let limit = builder.writer.pick(&["", "", "", "", "", " LIMIT 4", " LIMIT 9 OFFSET 2"]);
-    let twin = format!("{}\nSELECT {} FROM done {twin_order}{limit}", builder.with(order), twin.join(", "));
-    Query { sql: sql + limit, twin: Some(twin), ordered: true }
+    let reference =
+        format!("{}\nSELECT {} FROM done {reference_order}{limit}", builder.with(order), reference.join(", "));
+    Query { sql: sql + limit, reference: Some(reference), ordered: true }
 }

@@ -6,7 +6,7 @@ use crate::tables::{Shape, Size};
 pub struct Query {
     pub sql: String,
     /// What SQLite is asked, if it cannot read `sql`.
-    pub twin: Option<String>,
+    pub reference: Option<String>,
     /// Whether ORDER BY settles the place of every row.
     pub ordered: bool,
 }
@@ -42,7 +42,7 @@ impl Writer<'_> {
                 _ => {}
             }
         }
-        Query { sql, twin: None, ordered }
+        Query { sql, reference: None, ordered }
     }
 
     /// Sorts by all of the result columns at `positions`, in any order and direction.

@@ -1,4 +1,4 @@
-//! Random comparisons. SQLite answers a COMPARE through a twin that spells out its definition.
+//! Random comparisons. SQLite answers a COMPARE through a reference query that spells out its definition.
 
 use crate::clauses::Query;
 use crate::joins::Writer;
@@ -66,7 +66,7 @@ fn sides(writer: &mut Writer, keys: &[Key]) -> [Vec<Constraint>; 2] {
 
 /// The place of an item in a list, to which it is added if it is new.
 fn place<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
-    list.iter().position(|own| *own == item).unwrap_or_else(|| {
+    list.iter().position(|known| *known == item).unwrap_or_else(|| {
         list.push(item);
         list.len() - 1
     })
@@ -81,8 +81,8 @@ impl Comparison {
             place(&mut views, (place(&mut groupings, writer.pick(&GROUPINGS)), place(&mut measures, measure)));
         }
         let scorer = if is_exact && writer.one_in(6) {
-            let own = writer.pick(&OWN_SCORERS);
-            (own.into(), own.into())
+            let scorer = writer.pick(&OWN_SCORERS);
+            (scorer.into(), scorer.into())
         } else {
             let fold = writer.pick(&["SUM", "AVG", "MIN", "MAX"]);
             let power = writer.pick(&["1", "2", "2", "3", "0.5", "1.5"][..if is_exact { 4 } else { 6 }]);
@@ -103,12 +103,12 @@ impl Comparison {
     }
 
     fn is_on_left(&self, constraint: &Constraint) -> bool {
-        self.sides[0].iter().any(|own| own.alias == constraint.alias)
+        self.sides[0].iter().any(|left| left.alias == constraint.alias)
     }
 
     fn keys(&self) -> Vec<String> {
-        let right = self.sides[1].iter().filter(|own| !self.is_on_left(own));
-        self.sides[0].iter().chain(right).map(|own| own.alias.clone()).collect()
+        let right = self.sides[1].iter().filter(|constraint| !self.is_on_left(constraint));
+        self.sides[0].iter().chain(right).map(|constraint| constraint.alias.clone()).collect()
     }
 
     fn flags(&self) -> Vec<String> {
@@ -119,11 +119,11 @@ impl Comparison {
     /// From FROM to the scorer.
     fn clauses(&self) -> String {
         let side = |side: usize| {
-            let spell = |own: &Constraint| match own.value {
-                _ if side == 1 && self.is_on_left(own) => own.alias.clone(),
-                Some(value) => format!("({} = {value}) AS {}", own.column, own.alias),
-                None if side == 0 => format!("{} AS {}", own.column, own.alias),
-                None => format!("({}) AS {}", own.column, own.alias),
+            let spell = |constraint: &Constraint| match constraint.value {
+                _ if side == 1 && self.is_on_left(constraint) => constraint.alias.clone(),
+                Some(value) => format!("({} = {value}) AS {}", constraint.column, constraint.alias),
+                None if side == 0 => format!("{} AS {}", constraint.column, constraint.alias),
+                None => format!("({}) AS {}", constraint.column, constraint.alias),
             };
             self.sides[side].iter().map(spell).collect::<Vec<_>>().join(", ")
         };
@@ -149,14 +149,14 @@ impl Comparison {
 
     /// The points of one side's trends.
     fn points(&self, side: usize, (grouping, measure): (usize, usize)) -> String {
-        let (own, grouping, measure) = (&self.sides[side], self.groupings[grouping], self.measures[measure]);
+        let (constraints, grouping, measure) = (&self.sides[side], self.groupings[grouping], self.measures[measure]);
         let mut conditions = self.input.conditions.clone();
-        conditions.extend(own.iter().map(|own| match own.value {
-            Some(value) => format!("{} = {value}", own.column),
-            None => format!("{} IS NOT NULL", own.column),
+        conditions.extend(constraints.iter().map(|constraint| match constraint.value {
+            Some(value) => format!("{} = {value}", constraint.column),
+            None => format!("{} IS NOT NULL", constraint.column),
         }));
-        let named: String = own.iter().map(|own| format!("{} AS {}, ", own.column, own.alias)).collect();
-        let columns: String = own.iter().map(|own| format!("{}, ", own.column)).collect();
+        let named: String = constraints.iter().map(|item| format!("{} AS {}, ", item.column, item.alias)).collect();
+        let columns: String = constraints.iter().map(|item| format!("{}, ", item.column)).collect();
         format!(
             "(SELECT {named}{grouping} AS g, {measure} AS m{} FROM {} WHERE {} GROUP BY {columns}{grouping})",
             side + 1,
@@ -168,11 +168,11 @@ impl Comparison {
     /// When a trend of the left and one of the right are compared.
     fn pairing(&self) -> Vec<String> {
         let [left, right] = &self.sides;
-        let shared = right.iter().filter(|own| self.is_on_left(own));
-        let mut conditions: Vec<String> = shared.map(|own| format!("l.{0} = r.{0}", own.alias)).collect();
-        let same = |own: &Constraint| {
-            let other = right.iter().find(|other| other.column == own.column)?;
-            Some(format!("l.{} = r.{}", own.alias, other.alias))
+        let shared = right.iter().filter(|constraint| self.is_on_left(constraint));
+        let mut conditions: Vec<String> = shared.map(|constraint| format!("l.{0} = r.{0}", constraint.alias)).collect();
+        let same = |constraint: &Constraint| {
+            let other = right.iter().find(|other| other.column == constraint.column)?;
+            Some(format!("l.{} = r.{}", constraint.alias, other.alias))
         };
         let itself = left.iter().map(same).collect::<Option<Vec<_>>>().filter(|_| left.len() == right.len());
         conditions.extend(itself.map(|equal| format!("NOT ({})", equal.join(" AND "))));
@@ -183,7 +183,10 @@ impl Comparison {
     fn definition(&self) -> String {
         let of_view = |&view: &(usize, usize)| {
             let qualified = |key: &String| {
-                format!("{}.{key}", if self.sides[0].iter().any(|own| own.alias == *key) { "l" } else { "r" })
+                format!(
+                    "{}.{key}",
+                    if self.sides[0].iter().any(|constraint| constraint.alias == *key) { "l" } else { "r" }
+                )
             };
             let keys: Vec<String> = self.keys().iter().map(qualified).collect();
             let used = [format!("g{}", view.0), format!("v{}", view.1)];
@@ -207,18 +210,19 @@ impl Comparison {
     fn having(&self, writer: &mut Writer) -> Vec<String> {
         // No score comes so near these limits that its rounding could matter.
         let mut choices = ["score > 2.0173", "score < 300.0173", "v0"].map(String::from).to_vec();
-        let free: Vec<&Constraint> = self.sides.iter().flatten().filter(|own| own.value.is_none()).collect();
-        for own in &free {
-            let values = self.input.keys.iter().find(|key| key.0 == own.column).unwrap().1;
-            choices.push(format!("{} {} {}", own.alias, writer.pick(&["<>", ">=", "="]), writer.pick(&values)));
+        let free: Vec<&Constraint> =
+            self.sides.iter().flatten().filter(|constraint| constraint.value.is_none()).collect();
+        for constraint in &free {
+            let values = self.input.keys.iter().find(|key| key.0 == constraint.column).unwrap().1;
+            choices.push(format!("{} {} {}", constraint.alias, writer.pick(&["<>", ">=", "="]), writer.pick(&values)));
         }
-        if ["c1", "c2"].iter().all(|alias| free.iter().any(|own| own.alias == *alias)) {
+        if ["c1", "c2"].iter().all(|alias| free.iter().any(|constraint| constraint.alias == *alias)) {
             choices.extend(["c1 < c2", "c1 < c2", "c1 >= c2", "(c1 < c2 OR score > 50.0173)"].map(String::from));
         }
         (0..writer.pick(&[0, 0, 1, 1, 2])).map(|_| writer.pick(&choices)).collect()
     }
 
-    /// The query and its twin. Where scores are rounded, a tie may fall either way, so a ranking shows only scores.
+    /// The query and its reference. Rounded scores may tie either way, so a ranking shows only scores.
     fn select(&self, writer: &mut Writer) -> Query {
         let flags = self.flags().into_iter().map(|flag| format!("CAST({flag} AS INTEGER)"));
         let mut items: Vec<String> = self.keys().into_iter().chain(flags).collect();
@@ -235,8 +239,9 @@ impl Comparison {
         }
         let items = items.join(", ");
         let sql = format!("SELECT {items}, score {}{}{order}", self.clauses(), clause("\nHAVING", &having, " AND "));
-        let twin = format!("SELECT {items}, score {}{}{order}", self.definition(), clause(" WHERE", &having, " AND "));
-        Query { sql, twin: Some(twin), ordered }
+        let reference =
+            format!("SELECT {items}, score {}{}{order}", self.definition(), clause(" WHERE", &having, " AND "));
+        Query { sql, reference: Some(reference), ordered }
     }
 }
 
@@ -256,8 +261,8 @@ fn chained(writer: &mut Writer) -> Query {
              ORDER BY score {direction}, c1, c2 {order}"
         )
     };
-    let twin = spell(second.definition(), first.definition(), "WHERE");
-    Query { sql: spell(second.clauses(), first.clauses(), "HAVING"), twin: Some(twin), ordered: true }
+    let reference = spell(second.definition(), first.definition(), "WHERE");
+    Query { sql: spell(second.clauses(), first.clauses(), "HAVING"), reference: Some(reference), ordered: true }
 }
 
 /// One comparison for each row of an outer query.
@@ -268,7 +273,7 @@ fn correlated(writer: &mut Writer) -> Query {
     let spell = |rows: String| {
         format!("SELECT f.id, (SELECT score {rows} ORDER BY score {direction} LIMIT 1) FROM firms f WHERE f.id < 4")
     };
-    Query { sql: spell(comparison.clauses()), twin: Some(spell(comparison.definition())), ordered: false }
+    Query { sql: spell(comparison.clauses()), reference: Some(spell(comparison.definition())), ordered: false }
 }
 
 /// Aggregate, self-join, aggregate, as people write it: NULL keys and measures stay in, and so may a trend's pair with
@@ -302,7 +307,7 @@ fn plain(writer: &mut Writer) -> Query {
         clause(" WHERE", &conditions, " AND "),
         limit(writer)
     );
-    Query { sql, twin: None, ordered: true }
+    Query { sql, reference: None, ordered: true }
 }
 
 pub fn query(mut writer: Writer) -> Query {

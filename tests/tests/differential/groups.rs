@@ -83,5 +83,9 @@ pub fn query(mut writer: Writer) -> Query {
     let mut items = keys.clone();
     items.extend((0..writer.rng.usize(2..4)).map(|_| writer.aggregate_of_groups(&sources)));
     let grouping = if keys.is_empty() { "" } else { "\nGROUP BY 1" };
-    Query { sql: format!("SELECT {}{}{grouping}", select_list(&items), joined.clauses()), twin: None, ordered: false }
+    Query {
+        sql: format!("SELECT {}{}{grouping}", select_list(&items), joined.clauses()),
+        reference: None,
+        ordered: false,
+    }
 }

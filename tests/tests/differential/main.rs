@@ -72,7 +72,7 @@ fn rules() -> Vec<String> {
     list.split(", ").map(String::from).collect()
 }
 
-/// Without its rules a join is a nest of loops over whole tables, so these are small.
+/// Without its rules a join is nested loops over whole tables, so these are small.
 #[test]
 fn each_rule_switched_off() {
     for (rule, first) in rules().iter().zip(300..) {

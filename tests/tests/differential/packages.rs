@@ -18,8 +18,9 @@ fn least_cost(query: &Query) -> Option<f64> {
         let copies = |at: usize| number / base.pow(at as u32) % base;
         query.rows.iter().enumerate().flat_map(|(at, row)| vec![row.clone(); copies(at)]).collect()
     };
-    let passing = (0..base.pow(query.rows.len() as u32)).map(package).filter(|own| query.test.of(own) == Some(true));
-    passing.filter_map(|own| query.cost.of(&own)).reduce(f64::min)
+    let passing =
+        (0..base.pow(query.rows.len() as u32)).map(package).filter(|package| query.test.of(package) == Some(true));
+    passing.filter_map(|package| query.cost.of(&package)).reduce(f64::min)
 }
 
 fn statement(query: &Query, test: &str) -> String {

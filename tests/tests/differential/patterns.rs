@@ -41,9 +41,10 @@ fn graph(rng: &mut Rng, scratch: &Scratch) -> Graph {
     let key = |(table, key): Vertex| if table == 0 { format!("{key}, 'x'") } else { format!("{key}, 'k{}'", key % 2) };
     let mut sql = String::new();
     for (table, name) in VERTICES.iter().enumerate() {
-        let own = graph.vertices.iter().filter(|(vertex, _)| vertex.0 == table);
-        let rows: Vec<String> =
-            own.map(|(vertex, colour)| format!("({}, {colour}, {})", key(*vertex), 10 * table + vertex.1)).collect();
+        let vertices = graph.vertices.iter().filter(|(vertex, _)| vertex.0 == table);
+        let rows: Vec<String> = vertices
+            .map(|(vertex, colour)| format!("({}, {colour}, {})", key(*vertex), 10 * table + vertex.1))
+            .collect();
         sql += &format!("CREATE TABLE {name} AS FROM (VALUES {}) t(id, part, colour, n);\n", rows.join(", "));
     }
     let mut tables = Vec::new();
@@ -53,12 +54,16 @@ fn graph(rng: &mut Rng, scratch: &Scratch) -> Graph {
             let [a, b] = [from, to].map(|table| (table, rng.usize(..[8, 4][table])));
             let weight = rng.usize(..3);
             rows.push(format!("({}, {}, {weight})", key(a), key(b)));
-            let exists = |vertex| graph.vertices.iter().any(|(own, _)| *own == vertex);
+            let exists = |vertex| graph.vertices.iter().any(|(known, _)| *known == vertex);
             graph.edges.extend((exists(a) && exists(b)).then_some((at, a, b, weight)));
         }
         sql += &format!("CREATE TABLE {name} AS FROM (VALUES {}) t(s, sp, d, dp, w);\n", rows.join(", "));
-        let end = |table, own: &str| {
-            if table == 0 { format!("KEY ({own}) REFERENCES p") } else { format!("KEY ({own}, {own}p) REFERENCES q") }
+        let end = |table, column: &str| {
+            if table == 0 {
+                format!("KEY ({column}) REFERENCES p")
+            } else {
+                format!("KEY ({column}, {column}p) REFERENCES q")
+            }
         };
         tables.push(format!("{name} SOURCE {} DESTINATION {}", end(from, "s"), end(to, "d")));
     }
@@ -96,14 +101,14 @@ impl Link {
     /// The number of ways in which it joins two vertices.
     fn count(self, graph: &Graph, from: Vertex, to: Vertex) -> usize {
         let fits = |edge: &&(usize, Vertex, Vertex, usize)| {
-            self.table.is_none_or(|own| own == edge.0) && (!self.is_heavy || edge.3 > 0)
+            self.table.is_none_or(|table| table == edge.0) && (!self.is_heavy || edge.3 > 0)
         };
         let between = |a, b| {
             graph
                 .edges
                 .iter()
                 .filter(fits)
-                .filter(|own| (own.1, own.2) == (a, b) || !self.is_directed && (own.2, own.1) == (a, b))
+                .filter(|edge| (edge.1, edge.2) == (a, b) || !self.is_directed && (edge.2, edge.1) == (a, b))
                 .count()
         };
         let Some((least, most)) = self.lengths else { return between(from, to) };
@@ -115,7 +120,7 @@ impl Link {
             frontier = graph
                 .vertices
                 .iter()
-                .map(|own| own.0)
+                .map(|edge| edge.0)
                 .filter(|b| frontier.iter().any(|a| between(*a, *b) > 0))
                 .collect();
         }
@@ -141,7 +146,7 @@ impl Link {
 
 /// Each match, as the numbers of its vertices, as often as it occurs.
 fn matches(graph: &Graph, nodes: &[Node], links: &[Link]) -> Vec<Vec<usize>> {
-    let all = || graph.vertices.iter().map(|own| own.0);
+    let all = || graph.vertices.iter().map(|vertex| vertex.0);
     let counts: Vec<Vec<Vec<usize>>> =
         links.iter().map(|link| all().map(|a| all().map(|b| link.count(graph, a, b)).collect()).collect()).collect();
     let mut found = Vec::new();
@@ -152,7 +157,7 @@ fn matches(graph: &Graph, nodes: &[Node], links: &[Link]) -> Vec<Vec<usize>> {
             let ((table, key), colour) = graph.vertices[*pick];
             [(node.table, table), (node.colour, colour), (node.key, key)]
                 .iter()
-                .all(|(wanted, own)| wanted.is_none_or(|wanted| wanted == *own))
+                .all(|(wanted, actual)| wanted.is_none_or(|wanted| wanted == *actual))
         };
         let times =
             links.iter().zip(&counts).map(|(link, counts)| counts[picks[link.ends[0]]][picks[link.ends[1]]]).product();
@@ -180,7 +185,7 @@ fn case(rng: &mut Rng, graph: &Graph) -> (String, String) {
     let links: Vec<Link> = ends.into_iter().map(|ends| Link::random(rng, ends, is_plain)).collect();
     let vertex = |(at, node): (usize, &Node)| {
         let tests = [("colour", node.colour), ("id", node.key)]
-            .map(|(name, own)| own.map(|own| format!("v{at}.{name} = {own}")));
+            .map(|(name, wanted)| wanted.map(|wanted| format!("v{at}.{name} = {wanted}")));
         let tests =
             tests.into_iter().flatten().reduce(|a, b| format!("{a} AND {b}")).map(|all| format!(" WHERE {all}"));
         format!("(v{at}{}{})", node.table.map_or("", |_| ":p"), tests.unwrap_or_default())
@@ -193,22 +198,22 @@ fn case(rng: &mut Rng, graph: &Graph) -> (String, String) {
         paths.collect::<Vec<_>>().join(", ")
     );
     let mut pairs: Vec<(usize, usize)> =
-        matches(graph, &nodes, &links).iter().map(|own| (own[0], own[other])).collect();
+        matches(graph, &nodes, &links).iter().map(|found| (found[0], found[other])).collect();
     pairs.sort();
     let (sql, rows): (String, Vec<String>) = match form {
         0 => {
             let groups = pairs
                 .chunk_by(|a, b| a.0 == b.0)
-                .map(|own| format!("{},{}", own[0].0, own.iter().map(|pair| pair.1 + 1).sum::<usize>()));
+                .map(|group| format!("{},{}", group[0].0, group.iter().map(|pair| pair.1 + 1).sum::<usize>()));
             (format!("SELECT a, sum(b + 1) AS b FROM {table} GROUP BY a"), groups.collect())
         }
         1 => {
-            let members = (0..7).filter(|id| pairs.iter().any(|own| own.0 == *id)).map(|id| format!("{id},0"));
+            let members = (0..7).filter(|id| pairs.iter().any(|pair| pair.0 == *id)).map(|id| format!("{id},0"));
             (format!("SELECT id AS a, 0 AS b FROM p WHERE EXISTS (FROM {table} t WHERE t.a = p.id)"), members.collect())
         }
         _ => (
             format!("SELECT DISTINCT a, b FROM {table}"),
-            pairs.chunk_by(PartialEq::eq).map(|own| format!("{},{}", own[0].0, own[0].1)).collect(),
+            pairs.chunk_by(PartialEq::eq).map(|group| format!("{},{}", group[0].0, group[0].1)).collect(),
         ),
     };
     (format!("{sql} ORDER BY a, b;\n"), ["a,b".to_owned()].into_iter().chain(rows).collect::<Vec<_>>().join("\n"))

@@ -60,9 +60,9 @@ fn self_join(rng: &mut Rng) -> String {
     let (copies, mut tests) = (rng.usize(2..5), Vec::new());
     let column = |rng: &mut Rng, copy: usize| format!("t{copy}.{}", ["s", "s", "s", "d", "d", "id"][rng.usize(..6)]);
     for copy in 1..copies {
-        let (own, other) = (column(rng, copy), rng.usize(..copy));
-        let other = if rng.bool() { format!("t{other}{}", &own[2..]) } else { column(rng, other) };
-        tests.push(format!("{own} = {other}"));
+        let (this, other) = (column(rng, copy), rng.usize(..copy));
+        let other = if rng.bool() { format!("t{other}{}", &this[2..]) } else { column(rng, other) };
+        tests.push(format!("{this} = {other}"));
         tests.extend(
             (rng.u8(..3) == 0).then(|| format!("t{}.w {}", rng.usize(..=copy), ["= 1", "> 0"][rng.usize(..2)])),
         );
@@ -93,7 +93,7 @@ pub fn agree(seed: u64, queries: usize, options: &[Vec<&str>]) {
         let printed = scratch.rqc(&[&["run", "queries.sql", "--db", "db"], &options[..]].concat()).succeeds();
         assert_eq!(printed.split("\n\n").count(), queries.len());
         for (result, sql) in printed.split("\n\n").zip(&queries) {
-            let text = |cell: Option<i64>| cell.map_or(String::new(), |own| own.to_string());
+            let text = |cell: Option<i64>| cell.map_or(String::new(), |number| number.to_string());
             let mut statement = sqlite.prepare(sql).unwrap();
             let answer =
                 statement.query_map([], |row| Ok(format!("{},{}", text(row.get(0)?), text(row.get(1)?)))).unwrap();

@@ -59,7 +59,7 @@ impl Round {
         let mut cases = Vec::new();
         while cases.len() < queries {
             let query = write(Writer::new(rng.fork(), tables));
-            let Some(mut answer) = sqlite.answer(query.twin.as_ref().unwrap_or(&query.sql)) else { continue };
+            let Some(mut answer) = sqlite.answer(query.reference.as_ref().unwrap_or(&query.sql)) else { continue };
             // Random conditions often leave nothing, and a wrong plan can find nothing too.
             let is_blank = answer.iter().flatten().all(|cell| cell.as_ref().is_none_or(|text| text == "0"));
             if is_blank && rng.u8(..8) != 0 {

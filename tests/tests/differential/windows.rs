@@ -122,7 +122,7 @@ pub fn query(mut writer: Writer) -> Query {
     let mut conditions = Vec::from_iter(input.condition.clone());
     conditions.extend(writer.one_in(3).then(|| writer.comparison(&input.sources)));
     if writer.one_in(8) {
-        return Query { sql: writer.correlated_window(&input, conditions), twin: None, ordered: false };
+        return Query { sql: writer.correlated_window(&input, conditions), reference: None, ordered: false };
     }
     let is_grouped = writer.one_in(5);
     let terms = if is_grouped { writer.terms_of_groups(&input) } else { writer.terms_of_rows(&input) };
@@ -138,8 +138,12 @@ pub fn query(mut writer: Writer) -> Query {
         let (rank, test) =
             (format!("{ranking}() OVER ({})", writer.arrangement(&terms, total)), writer.pick(&["= 1", "<= 3", "> 2"]));
         let columns: Vec<String> = (1..=items.len()).map(|at| format!("c{at}")).collect();
-        let twin = format!("SELECT {} FROM (SELECT {list}, {rank} AS r{rest}) WHERE r {test}", columns.join(", "));
-        return Query { sql: format!("SELECT {list}{rest}\nQUALIFY {rank} {test}"), twin: Some(twin), ordered: false };
+        let reference = format!("SELECT {} FROM (SELECT {list}, {rank} AS r{rest}) WHERE r {test}", columns.join(", "));
+        return Query {
+            sql: format!("SELECT {list}{rest}\nQUALIFY {rank} {test}"),
+            reference: Some(reference),
+            ordered: false,
+        };
     }
     // A filter from outside may enter only where it keeps or drops whole partitions.
     let sql = if writer.one_in(5) {
@@ -147,5 +151,5 @@ pub fn query(mut writer: Writer) -> Query {
     } else {
         format!("SELECT {list}{rest}")
     };
-    Query { sql, twin: None, ordered: false }
+    Query { sql, reference: None, ordered: false }
 }

@@ -24,7 +24,8 @@ fn every_type_gives_the_bytes_that_other_readers_accept() {
     assert!(bytes(&scratch, "out.arrow") == include_bytes!("every_type.arrow"));
 
     // The footer ends with the version of the parquet crate, which may change.
-    let unsigned = |file: &[u8]| file[..file.windows(10).position(|own| own == b"parquet-rs").unwrap() - 1].to_vec();
+    let unsigned =
+        |file: &[u8]| file[..file.windows(10).position(|window| window == b"parquet-rs").unwrap() - 1].to_vec();
     write(&scratch, EVERY_TYPE, "out.parquet").succeeds();
     assert!(unsigned(&bytes(&scratch, "out.parquet")) == unsigned(include_bytes!("every_type.parquet")));
 }

@@ -35,30 +35,30 @@ impl<'a> Arrable<'a> {
     /// Makes `exprs` computable on each row, with vectors and aggregates taken within the groups of `per`.
     pub fn spread(&mut self, exprs: Vec<&mut Expr>, per: &[Column]) {
         let mut needed: Vec<Column> = exprs.iter().flat_map(|expr| expr.columns()).collect();
-        let whole = |own: &BoundAggregate| Windowed::of_aggregate(own.clone(), plan::Frame::whole());
+        let whole = |bound: &BoundAggregate| Windowed::of_aggregate(bound.clone(), plan::Frame::whole());
         let mut unused: Vec<Windowed> = self.frame.aggregates.iter().map(whole).collect();
         unused.extend_from_slice(&self.frame.vectors);
         let (mut windows, mut attachments) = (Vec::<Windowed>::new(), Vec::new());
         loop {
             let known = needed.len();
-            for own in unused.extract_if(.., |own| needed.contains(&own.column)).collect::<Vec<_>>() {
-                needed.extend(own.inputs());
-                windows.push(own);
+            for window in unused.extract_if(.., |window| needed.contains(&window.column)).collect::<Vec<_>>() {
+                needed.extend(window.inputs());
+                windows.push(window);
             }
             let more = take_needed(&mut self.frame.attachments, needed.clone());
-            needed.extend(more.iter().flat_map(|own| own.needs()));
+            needed.extend(more.iter().flat_map(|attachment| attachment.needs()));
             attachments.splice(0..0, more);
             if needed.len() == known {
                 break;
             }
         }
         // The same call may be wanted again, on other rows or groups.
-        let renaming = Renaming(windows.iter().map(|own| (own.column, own.column.renewed())).collect());
-        for own in &mut windows {
-            own.exprs_mut().for_each(|expr| renaming.apply(expr));
-            own.column = renaming.column(own.column);
-            own.partition = per.iter().map(|key| (*key).into()).collect();
-            own.order.extend(own.call.needs_order().then(|| Sorting::rising(self.sequence.into())));
+        let renaming = Renaming(windows.iter().map(|window| (window.column, window.column.renewed())).collect());
+        for window in &mut windows {
+            window.exprs_mut().for_each(|expr| renaming.apply(expr));
+            window.column = renaming.column(window.column);
+            window.partition = per.iter().map(|key| (*key).into()).collect();
+            window.order.extend(window.call.needs_order().then(|| Sorting::rising(self.sequence.into())));
         }
         for attachment in &mut attachments {
             attachment.plan.rename(&renaming);
@@ -95,8 +95,8 @@ impl<'a> Arrable<'a> {
 
     /// The columns that may differ between the rows of a group.
     fn varying(&self, keys: &[Column]) -> Vec<Column> {
-        let own = self.frame.scope.0.iter().map(|entry| entry.column).filter(|column| !keys.contains(column));
-        let mut varying: Vec<Column> = own.chain(self.frame.vectors.iter().map(|own| own.column)).collect();
+        let inputs = self.frame.scope.0.iter().map(|entry| entry.column).filter(|column| !keys.contains(column));
+        let mut varying: Vec<Column> = inputs.chain(self.frame.vectors.iter().map(|vector| vector.column)).collect();
         for attachment in &self.frame.attachments {
             if attachment.needs().iter().any(|column| varying.contains(column)) {
                 varying.push(attachment.result);
@@ -115,11 +115,11 @@ impl<'a> Arrable<'a> {
         };
         let keys = self.keys(written.clone())?;
         let to_key = |expr: &Expr| Some(keys[written.iter().position(|key| key == expr && !key.is_constant())?].into());
-        let tests = self.frame.attachments.iter_mut().flat_map(|own| &mut own.conditions);
+        let tests = self.frame.attachments.iter_mut().flat_map(|attachment| &mut attachment.conditions);
         clauses.after_grouping().into_iter().chain(tests).for_each(|expr| expr.replace(&to_key));
 
         let varying = self.varying(&keys);
-        let results: Vec<Column> = self.frame.aggregates.iter().map(|own| own.column).collect();
+        let results: Vec<Column> = self.frame.aggregates.iter().map(|bound| bound.column).collect();
         let shown = clauses.items.iter().flat_map(|(_, item)| item.columns());
         let shown: Vec<Column> = shown.chain(clauses.windows.iter().flat_map(Windowed::inputs)).collect();
         let has_rows = shown.iter().any(|column| varying.contains(column));
@@ -147,9 +147,10 @@ impl<'a> Arrable<'a> {
         let mut tests: Vec<Expr> =
             self.frame.mask(&items, self.span)?.into_iter().chain(clauses.having.take()).collect();
         // Subqueries that multiply rows, or that use SQL's windows, must wait.
-        let windows: Vec<Column> = clauses.windows.iter().map(|own| own.column).collect();
-        let waits =
-            |own: &mut crate::bind::subquery::Attachment| own.needs().iter().any(|column| windows.contains(column));
+        let windows: Vec<Column> = clauses.windows.iter().map(|window| window.column).collect();
+        let waits = |attachment: &mut crate::bind::subquery::Attachment| {
+            attachment.needs().iter().any(|column| windows.contains(column))
+        };
         let waiting = self.frame.attachments.extract_if(.., waits).collect();
         self.spread(clauses.after_grouping().into_iter().chain(&mut tests).collect(), &[]);
         (self.frame.attachments, self.frame.aggregates) = (waiting, Vec::new());
@@ -172,7 +173,7 @@ impl<'a> Arrable<'a> {
             *expr = list.clone().or_else(Expr::call(Op::List, Vec::new(), list.ty));
         }
         let used = self.used(clauses);
-        if let Some(vector) = self.frame.vectors.iter().find(|own| used.contains(&own.column)) {
+        if let Some(vector) = self.frame.vectors.iter().find(|vector| used.contains(&vector.column)) {
             let error =
                 Error::at(vector.call.span, "this has a value for each row, where one for each group is needed");
             return Err(error.help(match self.frame.order {
@@ -181,7 +182,7 @@ impl<'a> Arrable<'a> {
             }));
         }
         let mut aggregates = self.frame.aggregates.clone();
-        aggregates.retain(|own| used.contains(&own.column));
+        aggregates.retain(|bound| used.contains(&bound.column));
         self.spread(aggregates.iter_mut().flat_map(BoundAggregate::inputs_mut).collect(), keys);
         let first_row = (!keys.is_empty()).then(|| first_row(self.sequence, span));
         let sequence = first_row.as_ref().map(|(column, _)| *column);

@@ -54,13 +54,13 @@ impl Binder<'_> {
         if inner.is_vector(&result) || inner.aggregates.is_empty() {
             return Err(Error::at(name.span, format!("moving needs an aggregate, but {} is none", name.text)));
         }
-        let results: Vec<Column> = inner.aggregates.iter().map(|own| own.column).collect();
-        let is_nested = inner.aggregates.iter().flat_map(|own| own.inputs()).any(|input| input.uses_any(&results));
+        let results: Vec<Column> = inner.aggregates.iter().map(|bound| bound.column).collect();
+        let is_nested = inner.aggregates.iter().flat_map(|bound| bound.inputs()).any(|input| input.uses_any(&results));
         if is_nested || !inner.vectors.is_empty() || !inner.attachments.is_empty() {
             return self.over_lists(result, inner, vectors, &frame, span);
         }
         let mut parts = inner.aggregates;
-        parts.iter_mut().flat_map(|own| own.inputs_mut()).for_each(|input| input.inline(&vectors));
+        parts.iter_mut().flat_map(|part| part.inputs_mut()).for_each(|input| input.inline(&vectors));
         self.frame().over(result, parts, &frame)
     }
 

@@ -24,7 +24,8 @@ impl Binder<'_> {
         tables.sort();
         for (_, text) in tables.into_iter().rev() {
             let (plan, scope) = self.named(&Name { text, span: name.span }, "arrays")?;
-            if let Some(column) = scope.0.iter().find(|entry| same_name(&entry.name, &name.text)).map(|own| own.column)
+            if let Some(column) =
+                scope.0.iter().find(|entry| same_name(&entry.name, &name.text)).map(|entry| entry.column)
             {
                 return Ok(Some((plan, scope, column)));
             }
@@ -49,7 +50,7 @@ impl Binder<'_> {
         }
         let mut parts = Vec::new();
         let list = reduce("list", Operands::of(vec![result.into()]), span, &mut parts)?;
-        let (result, aggregates) = (parts[0].column, parts.into_iter().map(|own| (own.column, own.aggregate)));
+        let (result, aggregates) = (parts[0].column, parts.into_iter().map(|part| (part.column, part.aggregate)));
         let plan = plan.aggregate(Vec::new(), aggregates.collect());
         frame.attachments.push(Attachment { kind: JoinKind::Inner, plan, conditions: Vec::new(), result });
         let differ = function("len", vec![list.clone()], span)?.compare(Comparison::NotEqual, frame.size(span));

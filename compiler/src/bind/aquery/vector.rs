@@ -63,7 +63,7 @@ impl Frame {
 
     /// The length of each vector that an expression uses; `None` stands for the whole group.
     fn lengths(&self, expr: &Expr) -> Vec<Option<Expr>> {
-        let length = |column: Column| match self.vectors.iter().find(|own| own.column == column) {
+        let length = |column: Column| match self.vectors.iter().find(|vector| vector.column == column) {
             Some(vector) => Some(vector.length.clone()),
             None => self.scope.0.iter().any(|entry| entry.column == column).then_some(None),
         };
@@ -140,7 +140,7 @@ impl Binder<'_> {
             self.frame().attachments.truncate(before);
             matches!(types[..], [Type::Text | Type::Null])
         };
-        if !(is_cut || vector_names().any(|own| own == name)) || is_sql {
+        if !(is_cut || vector_names().any(|known| known == name)) || is_sql {
             return Ok(None);
         }
         if call.is_qualified() {
@@ -177,7 +177,7 @@ impl Call<'_> {
             _ => return Err(Error::at(span, format!("{name} cannot take {count} arguments"))),
         };
         let running = plan::Frame::trailing(Edge::Unbounded);
-        if let Some((_, aggregate)) = RUNNING.into_iter().find(|(own, _)| *own == name) {
+        if let Some((_, aggregate)) = RUNNING.into_iter().find(|(known, _)| *known == name) {
             let (frame, mut parts) = (scalar.map_or(Ok(running), |width| last_rows(width, span))?, Vec::new());
             let result = reduce(aggregate, Operands::of(vec![value]), span, &mut parts)?;
             return self.frame.over(result, parts, &frame);

@@ -46,7 +46,8 @@ impl Binder<'_> {
         let ((plan, scope), span) = (self.from(&select.from)?, compare.span);
         let ((conditions, trends), mut frame) = self.within(scope, |binder| {
             (binder.frame().rows, binder.frame().order) = (Some(plan), OrderUse::Unused);
-            let conditions = select.condition.as_ref().map_or(Ok(Vec::new()), |own| binder.conditions(own, "WHERE"))?;
+            let conditions =
+                select.condition.as_ref().map_or(Ok(Vec::new()), |written| binder.conditions(written, "WHERE"))?;
             Ok((conditions, binder.trends(compare)?))
         })?;
         if frame.order > OrderUse::Unused || !select.assuming.is_empty() || !frame.groupings.is_empty() {
@@ -74,9 +75,9 @@ impl Binder<'_> {
         let (mut score, mut frame, span) = self.scorer(scorer, left.measure, right.measure)?;
         let mut conditions = vec![Expr::from(left.point).equals(right.point.into())];
         let mut same_column = Vec::new();
-        for (a, own) in &left.constraints {
+        for (a, column) in &left.constraints {
             for (b, other) in &right.constraints {
-                let (constraint, same) = (&trends.constraints[*a], Expr::from(*own).equals((*other).into()));
+                let (constraint, same) = (&trends.constraints[*a], Expr::from(*column).equals((*other).into()));
                 conditions.extend((a == b && constraint.test.is_none()).then(|| same.clone()));
                 same_column.extend((constraint.expr == trends.constraints[*b].expr).then_some(((*a, *b), same)));
             }
@@ -84,7 +85,7 @@ impl Binder<'_> {
         let may_meet_itself = left.constraints.iter().all(|(a, _)| same_column.iter().any(|(both, _)| both.0 == *a))
             && right.constraints.iter().all(|(b, _)| same_column.iter().any(|(both, _)| both.1 == *b));
         let is_other =
-            may_meet_itself.then(|| Expr::all(same_column.into_iter().map(|own| own.1).collect()).negation());
+            may_meet_itself.then(|| Expr::all(same_column.into_iter().map(|pair| pair.1).collect()).negation());
         let mut all = [left.constraints, right.constraints].concat();
         let keys: Vec<Expr> = all.iter().map(|(_, column)| (*column).into()).collect();
         all.sort_by_key(|(at, _)| *at);
@@ -129,7 +130,7 @@ impl Binder<'_> {
 
 impl Groups {
     fn new(input: Plan, trends: &Trends, frame: Frame) -> Groups {
-        let subqueries: Vec<Column> = frame.attachments.iter().map(|own| own.result).collect();
+        let subqueries: Vec<Column> = frame.attachments.iter().map(|attachment| attachment.result).collect();
         let tests =
             |side: &Vec<usize>| Expr::all(side.iter().filter_map(|at| trends.constraints[*at].test.clone()).collect());
         let mut input =
@@ -140,7 +141,8 @@ impl Groups {
             None => keys.push_mut((expr.clone(), input.define(name, expr))).1,
         };
         let mut sets = Vec::new();
-        for (grouping, side) in trends.groupings.iter().flat_map(|own| trends.sides.iter().map(move |side| (own, side)))
+        for (grouping, side) in
+            trends.groupings.iter().flat_map(|grouping| trends.sides.iter().map(move |side| (grouping, side)))
         {
             let mut set = Vec::new();
             for Item { name, expr, test } in side.iter().map(|at| &trends.constraints[*at]).chain([grouping]) {

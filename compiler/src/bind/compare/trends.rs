@@ -41,12 +41,13 @@ fn find_or_add(
     Aliased { expr, alias }: &Aliased,
     bind: impl FnOnce(&ast::Expr) -> Result<(Expr, Option<Expr>)>,
 ) -> Result<usize> {
-    let own = if let ast::ExprKind::Column { name, .. } = &expr.kind { name.text.clone() } else { title(expr) };
+    let default_name =
+        if let ast::ExprKind::Column { name, .. } = &expr.kind { name.text.clone() } else { title(expr) };
     let may_refer = alias.is_none() && !matches!(expr.kind, ast::ExprKind::Column { table: Some(_), .. });
-    if let Some(at) = items.iter().position(|item| may_refer && same_name(&item.name.text, &own)) {
+    if let Some(at) = items.iter().position(|item| may_refer && same_name(&item.name.text, &default_name)) {
         return Ok(at);
     }
-    let name = alias.clone().unwrap_or(Name { text: own, span: expr.span });
+    let name = alias.clone().unwrap_or(Name { text: default_name, span: expr.span });
     let (expr, test) = bind(expr)?;
     items.push(Item { name, expr, test });
     Ok(items.len() - 1)
@@ -102,10 +103,10 @@ impl Binder<'_> {
         let (measure, input) =
             (self.without_windows("a measure", |binder| binder.value(written))?, self.input_columns());
         let frame = self.frame();
-        if frame.attachments.iter().any(|own| measure.uses_any(&[own.result])) {
+        if frame.attachments.iter().any(|attachment| measure.uses_any(&[attachment.result])) {
             return Err(Error::unsupported(written.span, "a subquery outside the aggregates of a measure"));
         }
-        if measure.uses_any(&input) || !frame.aggregates.iter().any(|own| measure.uses_any(&[own.column])) {
+        if measure.uses_any(&input) || !frame.aggregates.iter().any(|bound| measure.uses_any(&[bound.column])) {
             let error = Error::at(written.span, "a measure must be an aggregate");
             return Err(error.help("write avg(x), or any other aggregate, for x"));
         }

@@ -50,7 +50,7 @@ impl<'a> Link<'a> {
         Ok(Link {
             edge,
             ends,
-            ways: tables.flat_map(|table| directions.iter().map(move |own| way(table, *own))).collect(),
+            ways: tables.flat_map(|table| directions.iter().map(move |direction| way(table, *direction))).collect(),
         })
     }
 
@@ -99,7 +99,7 @@ impl Naming {
     fn of(tables: impl Iterator<Item = usize>, graph: &Graph) -> Naming {
         let mut naming = Naming { places: Vec::new(), columns: Vec::new() };
         for table in tables {
-            if naming.places.iter().all(|(own, _)| *own != table) {
+            if naming.places.iter().all(|(placed, _)| *placed != table) {
                 naming.places.push((table, naming.columns.len()));
                 naming.columns.extend(graph.vertices[table].rows.at(&graph.vertices[table].key));
             }
@@ -108,7 +108,7 @@ impl Naming {
     }
 
     fn place(&self, table: usize) -> usize {
-        self.places.iter().find(|(own, _)| *own == table).map_or(0, |(_, place)| *place)
+        self.places.iter().find(|(placed, _)| *placed == table).map_or(0, |(_, place)| *place)
     }
 }
 
@@ -131,9 +131,9 @@ impl Binder<'_> {
         let mut outputs = outputs.into_iter();
         let mut sides = namings
             .each_ref()
-            .map(|own| outputs.by_ref().take(own.columns.len()).map(|(_, column)| column).collect::<Vec<_>>());
+            .map(|naming| outputs.by_ref().take(naming.columns.len()).map(|(_, column)| column).collect::<Vec<_>>());
         let mut entries: Vec<Entry> =
-            outputs.map(|(name, own)| Entry::new(link.name().unwrap_or_default(), &name, own)).collect();
+            outputs.map(|(name, column)| Entry::new(link.name().unwrap_or_default(), &name, column)).collect();
         if let Some((least, most)) = link.edge.quantifier {
             let edges =
                 self.passing(plan, Scope(std::mem::take(&mut entries)), link.edge.element.condition.as_ref())?;
@@ -172,28 +172,29 @@ impl Binder<'_> {
             let mut outputs = Vec::new();
             for ((naming, keys), table) in namings.iter().zip(keys).zip(way.vertices) {
                 for (at, column) in naming.columns.iter().enumerate() {
-                    let own = at.checked_sub(naming.place(table)).and_then(|at| keys.get(at)).copied();
+                    let key_column = at.checked_sub(naming.place(table)).and_then(|at| keys.get(at)).copied();
                     outputs.push((
                         column.name.into(),
-                        own.unwrap_or_else(|| plan.define(column.name, Expr::null(column.ty))),
+                        key_column.unwrap_or_else(|| plan.define(column.name, Expr::null(column.ty))),
                     ));
                 }
             }
             for entry in entries.into_iter().filter(|entry| entry.unreadable.is_none()) {
                 outputs.push((entry.name, entry.column));
             }
-            let own = Query { plan, outputs };
+            let branch = Query { plan, outputs };
             all = Some(match all {
-                Some(earlier) => combine(earlier, SetOperator::Union, true, false, own, span)?,
-                None => own,
+                Some(earlier) => combine(earlier, SetOperator::Union, true, false, branch, span)?,
+                None => branch,
             });
         }
         Ok(all.unwrap_or_else(|| {
             let entries = link.entries(&mut Rows::none(), graph).into_iter().map(|entry| (entry.name, entry.column));
-            let keys = namings.iter().flat_map(|own| &own.columns).map(|own| (own.name.into(), own.renewed()));
+            let keys =
+                namings.iter().flat_map(|naming| &naming.columns).map(|column| (column.name.into(), column.renewed()));
             let outputs: Vec<(String, Column)> = keys.chain(entries).collect();
             Query {
-                plan: Plan::Values { columns: outputs.iter().map(|(_, own)| *own).collect(), rows: Vec::new() },
+                plan: Plan::Values { columns: outputs.iter().map(|(_, column)| *column).collect(), rows: Vec::new() },
                 outputs,
             }
         }))
@@ -202,14 +203,14 @@ impl Binder<'_> {
     /// The edges that pass a quantified edge's condition.
     fn passing(&mut self, edges: Plan, scope: Scope, condition: Option<&ast::Expr>) -> Result<Plan> {
         let Some(condition) = condition else { return Ok(edges) };
-        let mend = "the WHERE of a quantified edge can use only that edge's own properties";
+        let hint = "the WHERE of a quantified edge can use only that edge's own properties";
         let bound = self
             .within(scope, |binder| binder.without_windows("WHERE", |binder| binder.conditions(condition, "WHERE")));
         let (tests, mut frame) =
-            bound.map_err(|error| if error.to_string().contains("no table") { error.help(mend) } else { error })?;
+            bound.map_err(|error| if error.to_string().contains("no table") { error.help(hint) } else { error })?;
         let edges = filter(edges, tests, &mut frame.attachments);
         if !edges.free_columns().is_empty() {
-            return Err(Error::unsupported(condition.span, "a column of an enclosing query here").help(mend));
+            return Err(Error::unsupported(condition.span, "a column of an enclosing query here").help(hint));
         }
         Ok(edges)
     }
@@ -230,7 +231,7 @@ fn hop(ways: &[Way], tables: [usize; 2], graph: &Graph) -> Option<Hop> {
     let ([way], vertices) = (ways, &graph.vertices[tables[0]]) else { return None };
     let edges = &graph.edges[way.table];
     let is_plain = way.vertices == [tables[0]; 2] && tables[0] == tables[1] && vertices.key.len() == 1;
-    (is_plain && edges.endpoints.iter().all(|own| own.referenced == vertices.key)).then_some(())?;
+    (is_plain && edges.endpoints.iter().all(|endpoint| endpoint.referenced == vertices.key)).then_some(())?;
     let sides = way.sides.map(|side| edges.endpoints[side].columns[0]);
     Some(Hop { edges: relation(edges)?, sides, vertices: relation(vertices)?, key: vertices.key[0] })
 }

@@ -35,14 +35,15 @@ impl<'a> Pattern<'a> {
     fn new(table: &'a ast::GraphTable, graph: &Graph) -> Result<Pattern<'a>> {
         let mut pattern = Pattern { variables: Vec::new(), links: Vec::new(), conditions: Vec::new() };
         for path in &table.paths {
-            let variables = path.vertices.iter().map(|own| pattern.variable(own, graph)).collect::<Result<Vec<_>>>()?;
+            let variables =
+                path.vertices.iter().map(|vertex| pattern.variable(vertex, graph)).collect::<Result<Vec<_>>>()?;
             for (edge, ends) in path.edges.iter().zip(variables.windows(2)) {
                 let ends = if edge.direction == Direction::Left { [ends[1], ends[0]] } else { [ends[0], ends[1]] };
                 pattern.links.push(Link::new(edge, ends, graph)?);
                 pattern.conditions.extend(edge.element.condition.iter().filter(|_| edge.quantifier.is_none()));
             }
         }
-        let mut names: Vec<&str> = pattern.variables.iter().filter_map(|own| own.name).collect();
+        let mut names: Vec<&str> = pattern.variables.iter().filter_map(|variable| variable.name).collect();
         for name in pattern.links.iter().filter_map(|link| link.edge.element.variable.as_ref()) {
             if names.iter().any(|other| same_name(other, &name.text)) {
                 return Err(Error::at(
@@ -59,7 +60,8 @@ impl<'a> Pattern<'a> {
     fn variable(&mut self, element: &'a ast::Element, graph: &Graph) -> Result<usize> {
         let (name, tables) = (element.variable.as_ref().map(|name| &*name.text), graph.labelled(element, false)?);
         self.conditions.extend(&element.condition);
-        let known = self.variables.iter().position(|own| own.name.zip(name).is_some_and(|(a, b)| same_name(a, b)));
+        let known =
+            self.variables.iter().position(|variable| variable.name.zip(name).is_some_and(|(a, b)| same_name(a, b)));
         match known {
             Some(at) => self.variables[at].tables.retain(|table| tables.contains(table)),
             None => self.variables.push(Variable { name, tables }),
@@ -95,9 +97,10 @@ impl Rows {
         let mut entries: Vec<Entry> = Vec::new();
         for Entry { name, column, .. } in tables.flat_map(|table| &table.rows.properties) {
             if entries.iter().all(|entry| !same_name(&entry.name, name)) {
-                let own = self.properties.iter().find(|own| same_name(&own.name, name)).cloned();
-                let own = own.unwrap_or_else(|| Entry::new("", name, self.plan.define(name, Expr::null(column.ty))));
-                entries.push(Entry { table: variable.into(), ..own });
+                let found = self.properties.iter().find(|entry| same_name(&entry.name, name)).cloned();
+                let property =
+                    found.unwrap_or_else(|| Entry::new("", name, self.plan.define(name, Expr::null(column.ty))));
+                entries.push(Entry { table: variable.into(), ..property });
             }
         }
         entries
@@ -111,9 +114,10 @@ impl Binder<'_> {
         let choices = pattern.choices(&graph, span)?;
         let Some((first, others)) = choices.split_first() else {
             let any: Vec<usize> =
-                pattern.variables.iter().map(|own| own.tables.first().copied().unwrap_or(0)).collect();
+                pattern.variables.iter().map(|variable| variable.tables.first().copied().unwrap_or(0)).collect();
             let outputs = self.matches(table, &pattern, &any, &graph)?.outputs;
-            let outputs: Vec<(String, Column)> = outputs.into_iter().map(|(name, own)| (name, own.renewed())).collect();
+            let outputs: Vec<(String, Column)> =
+                outputs.into_iter().map(|(name, column)| (name, column.renewed())).collect();
             let columns = outputs.iter().map(|(_, column)| *column).collect();
             return Ok(Query { plan: Plan::Values { columns, rows: Vec::new() }, outputs });
         };
@@ -149,7 +153,7 @@ impl Binder<'_> {
         }
         let joined = parts.into_iter().reduce(|all, part| all.join(JoinKind::Inner, part, Vec::new()));
         let bind = |binder: &mut Self| {
-            let tests = pattern.conditions.iter().map(|own| binder.conditions(own, "WHERE"));
+            let tests = pattern.conditions.iter().map(|written| binder.conditions(written, "WHERE"));
             let (tests, mut items) = (tests.collect::<Result<Vec<_>>>()?.concat(), Vec::new());
             table.items.iter().try_for_each(|item| binder.select_item(item, &mut items))?;
             Ok((tests, items))

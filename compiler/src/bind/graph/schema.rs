@@ -64,7 +64,7 @@ impl Graph {
     /// The tables that an element's labels allow.
     pub fn labelled(&self, element: &ast::Element, is_edge: bool) -> Result<Vec<usize>> {
         let (tables, noun) = if is_edge { (&self.edges, "edge") } else { (&self.vertices, "vertex") };
-        let has = |table: &Table, label: &Name| table.labels.iter().any(|own| same_name(own, &label.text));
+        let has = |table: &Table, label: &Name| table.labels.iter().any(|known| same_name(known, &label.text));
         if let Some((label, _)) = element.labels.iter().find(|(label, _)| !tables.iter().any(|table| has(table, label)))
         {
             let known: Vec<&str> = tables.iter().flat_map(|table| &table.labels).map(String::as_str).collect();
@@ -121,33 +121,33 @@ impl Binder<'_> {
 
     fn graph(&mut self, written: &ast::Graph) -> Result<Graph> {
         let mut graph = Graph { vertices: Vec::new(), edges: Vec::new() };
-        for own in written.vertices.iter().chain(&written.edges) {
-            if graph.vertices.iter().chain(&graph.edges).any(|other| same_name(&other.alias, &own.alias.text)) {
-                let error = Error::at(own.alias.span, format!("the graph names `{}` twice", own.alias.text));
+        for element in written.vertices.iter().chain(&written.edges) {
+            if graph.vertices.iter().chain(&graph.edges).any(|other| same_name(&other.alias, &element.alias.text)) {
+                let error = Error::at(element.alias.span, format!("the graph names `{}` twice", element.alias.text));
                 return Err(error.help("give one another name, with AS"));
             }
-            let (plan, scope) = self.stored_table(&own.table, &own.alias.text)?;
-            let (except, listed) = (positions(&scope, &own.except, &own.table)?, own.properties.as_ref());
+            let (plan, scope) = self.stored_table(&element.table, &element.alias.text)?;
+            let (except, listed) = (positions(&scope, &element.except, &element.table)?, element.properties.as_ref());
             let all = || Ok((0..scope.0.len()).filter(|at| !except.contains(at)).collect());
-            let properties: Vec<usize> = listed.map_or_else(all, |names| positions(&scope, names, &own.table))?;
+            let properties: Vec<usize> = listed.map_or_else(all, |names| positions(&scope, names, &element.table))?;
             let (columns, entries) =
                 (scope.0.iter().map(|entry| entry.column), properties.iter().map(|at| scope.0[*at].clone()));
             let mut table = Table {
-                name: own.table.clone(),
-                alias: own.alias.text.clone(),
-                labels: own.labels.iter().map(|label| label.text.clone()).collect(),
-                key: positions(&scope, &own.key, &own.table)?,
+                name: element.table.clone(),
+                alias: element.alias.text.clone(),
+                labels: element.labels.iter().map(|label| label.text.clone()).collect(),
+                key: positions(&scope, &element.key, &element.table)?,
                 rows: Rows { plan, columns: columns.collect(), properties: entries.collect() },
                 properties,
                 endpoints: Vec::new(),
             };
-            for endpoint in &own.endpoints {
+            for endpoint in &element.endpoints {
                 table.endpoints.push(self.endpoint(endpoint, &table, &scope, &graph)?);
             }
-            if own.endpoints.is_empty() {
+            if element.endpoints.is_empty() {
                 self.settle_key(&mut table, &scope, written)?;
             }
-            if own.endpoints.is_empty() { &mut graph.vertices } else { &mut graph.edges }.push(table);
+            if element.endpoints.is_empty() { &mut graph.vertices } else { &mut graph.edges }.push(table);
         }
         Ok(graph)
     }
@@ -158,14 +158,16 @@ impl Binder<'_> {
             table.key = self.schema_of(&table.name).primary_key;
         }
         let mut endpoints = written.edges.iter().flat_map(|edge| &edge.endpoints);
-        let referring = endpoints.find(|own| same_name(&own.vertices.text, &table.alias) && !own.referenced.is_empty());
+        let referring = endpoints
+            .find(|endpoint| same_name(&endpoint.vertices.text, &table.alias) && !endpoint.referenced.is_empty());
         if let Some(endpoint) = referring.filter(|_| table.key.is_empty()) {
             table.key = positions(scope, &endpoint.referenced, &table.name)?;
         }
         let Name { text, span } = &table.name;
         let is_repeated = |at: usize| {
-            let relation = table.rows.plan.scan().map(|scan| &scan.relation).filter(|own| own.extent.is_none());
-            relation.is_some_and(|own| own.table.statistics[at].most_repeats > 1)
+            let relation =
+                table.rows.plan.scan().map(|scan| &scan.relation).filter(|relation| relation.extent.is_none());
+            relation.is_some_and(|relation| relation.table.statistics[at].most_repeats > 1)
         };
         match table.key[..] {
             [] => {
@@ -189,7 +191,7 @@ impl Binder<'_> {
         let mut referenced = positions(&self.stored_table(&table.name, text)?.1, &written.referenced, &table.name)?;
         if columns.is_empty() {
             let mut references = self.schema_of(&edges.name).references;
-            references.retain(|own| same_name(&own.table, &table.name.text));
+            references.retain(|reference| same_name(&reference.table, &table.name.text));
             let [only] = &references[..] else {
                 let error =
                     Error::at(*span, format!("`{}` has {} foreign keys to `{text}`", edges.alias, references.len()));
@@ -202,8 +204,8 @@ impl Binder<'_> {
         if columns.len() != referenced.len() {
             return Err(Error::at(*span, format!("{} columns cannot refer to {}", columns.len(), referenced.len())));
         }
-        for (own, other) in edges.rows.at(&columns).into_iter().zip(table.rows.at(&referenced)) {
-            compare(own.into(), Comparison::Equal, other.into(), *span)?;
+        for (key, other) in edges.rows.at(&columns).into_iter().zip(table.rows.at(&referenced)) {
+            compare(key.into(), Comparison::Equal, other.into(), *span)?;
         }
         Ok(Endpoint { columns, vertices, referenced })
     }

@@ -47,8 +47,9 @@ fn weights(model: &Model) -> Query {
     let is_multinomial = model.kind == ModelKind::Logistic && model.classes().len() != 2;
     let mut rows = Vec::new();
     for (at, output) in model.outputs.iter().enumerate() {
-        let class = is_multinomial.then(|| model.classes().get(at).map_or(Expr::null(Type::Text), |own| text(own)));
-        let names = inputs(model).map(|(name, category)| category.map_or(name.into(), |own| format!("{name}={own}")));
+        let class = is_multinomial.then(|| model.classes().get(at).map_or(Expr::null(Type::Text), |label| text(label)));
+        let names =
+            inputs(model).map(|(name, category)| category.map_or(name.into(), |value| format!("{name}={value}")));
         let all = names.zip(&output.weights).chain([("__INTERCEPT__".into(), &output.intercept)]);
         rows.extend(
             all.map(|(name, weight)| [text(&name), number(*weight)].into_iter().chain(class.clone()).collect()),
@@ -62,7 +63,7 @@ fn components(model: &Model) -> Query {
     let mut rows = Vec::new();
     for (id, output) in (0..).zip(&model.outputs) {
         rows.extend(inputs(model).zip(&output.weights).map(|((name, category), loading)| {
-            let name = category.map_or(name.into(), |own| format!("{name}={own}"));
+            let name = category.map_or(name.into(), |value| format!("{name}={value}"));
             vec![Expr::integer(id), text(&name), number(*loading)]
         }));
     }
@@ -102,9 +103,9 @@ impl Binder<'_> {
             error.suggest(&name.text, self.tables.model_names().iter().map(String::as_str))
         })?;
         let (called, is_pca) = (function.text.to_ascii_uppercase(), model.kind == ModelKind::Pca);
-        let wrong_kind = |mend: &str| {
+        let wrong_kind = |hint: &str| {
             let message = format!("ML.{called} does not apply to `{}`, a {} model", model.name, model.kind.name());
-            Err(Error::at(span, message).help(mend))
+            Err(Error::at(span, message).help(hint))
         };
         match (&*called, rows) {
             (other, _) if !FUNCTIONS.contains(&other) => {

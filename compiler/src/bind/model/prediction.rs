@@ -45,17 +45,17 @@ fn sum(terms: &[Expr], span: Span) -> Result<Expr> {
 
 impl<'a> Predictor<'a> {
     pub fn new(model: &'a Model, (plan, scope): (Plan, Scope), span: Span) -> Result<Predictor<'a>> {
-        let mut own = Predictor { model, plan, scope, scores: Vec::new(), span };
+        let mut predictor = Predictor { model, plan, scope, scores: Vec::new(), span };
         let (mut terms, mut first) = (vec![Vec::new(); model.outputs.len()], 0);
         for feature in &model.features {
-            terms.iter_mut().zip(own.terms(feature, first)?).for_each(|(all, term)| all.push(term));
+            terms.iter_mut().zip(predictor.terms(feature, first)?).for_each(|(all, term)| all.push(term));
             first += feature.width();
         }
         for (mut terms, output) in terms.into_iter().zip(&model.outputs) {
             terms.push(number(output.intercept));
-            own.scores.push(own.plan.define("score", sum(&terms, span)?).into());
+            predictor.scores.push(predictor.plan.define("score", sum(&terms, span)?).into());
         }
-        Ok(own)
+        Ok(predictor)
     }
 
     fn apply(&self, symbol: &str, a: &Expr, b: &Expr) -> Result<Expr> {
@@ -75,12 +75,12 @@ impl<'a> Predictor<'a> {
         let value = self.column(name)?;
         match (value.ty, ty) {
             (Type::Boolean, Type::Double) => convert(convert(value, Type::Integer, self.span)?, ty, self.span),
-            (own, _) if own == ty || own == Type::Null || own.is_numeric() && ty == Type::Double => {
+            (given, _) if given == ty || given == Type::Null || given.is_numeric() && ty == Type::Double => {
                 convert(value, ty, self.span)
             }
-            (own, _) => {
+            (given, _) => {
                 let (model, wanted) = (&self.model.name, if ty == Type::Text { "text" } else { "numbers" });
-                let message = format!("`{name}` is {own} here, but the model `{model}` was trained on {wanted}");
+                let message = format!("`{name}` is {given} here, but the model `{model}` was trained on {wanted}");
                 Err(Error::at(self.span, message).help(format!("cast it to {ty}")))
             }
         }
@@ -124,8 +124,8 @@ impl<'a> Predictor<'a> {
         let highest: Expr = self.plan.define("highest", function("greatest", scores.clone(), self.span)?).into();
         let mut odds = Vec::new();
         for score in &scores {
-            let own = self.exp(self.apply("-", score, &highest)?)?;
-            odds.push(Expr::from(self.plan.define("odds", own)));
+            let power = self.exp(self.apply("-", score, &highest)?)?;
+            odds.push(Expr::from(self.plan.define("odds", power)));
         }
         let total: Expr = self.plan.define("total", sum(&odds, self.span)?).into();
         let class = |(score, odds): (Expr, &Expr)| Ok((score.equals(highest.clone()), self.apply("/", odds, &total)?));
@@ -164,7 +164,7 @@ impl<'a> Predictor<'a> {
             }
         };
         for entry in self.scope.0.iter().filter(|entry| !entry.hidden && entry.unreadable.is_none()) {
-            if outputs.iter().any(|(own, _)| same_name(own, &entry.name) && own.starts_with("predicted_")) {
+            if outputs.iter().any(|(title, _)| same_name(title, &entry.name) && title.starts_with("predicted_")) {
                 let error = Error::at(self.span, format!("the rows already have a column `{}`", entry.name));
                 return Err(error.help("rename it, or leave it out"));
             }
@@ -175,7 +175,7 @@ impl<'a> Predictor<'a> {
 
     /// Leaves out the rows that lack a number, or `other`.
     fn keep_complete(&mut self, other: Option<&Expr>) {
-        let known = self.scores.first().into_iter().chain(other).map(|own| own.clone().null_test().negation());
+        let known = self.scores.first().into_iter().chain(other).map(|value| value.clone().null_test().negation());
         let known = known.collect();
         self.plan.update(|plan| plan.filter(known));
     }
@@ -236,18 +236,19 @@ impl<'a> Predictor<'a> {
                 continue;
             };
             let value = self.input(&feature.name, Type::Text)?;
-            values
-                .extend(categories.iter().map(|own| value.clone().equals(text(own)).choose(number(1.0), number(0.0))));
+            values.extend(
+                categories.iter().map(|category| value.clone().equals(text(category)).choose(number(1.0), number(0.0))),
+            );
         }
         let (mut aggregates, span) = (Vec::new(), self.span);
         let mut variance = |values: &[Expr]| {
             let each =
-                values.iter().map(|own| reduce("var_pop", Operands::of(vec![own.clone()]), span, &mut aggregates));
+                values.iter().map(|value| reduce("var_pop", Operands::of(vec![value.clone()]), span, &mut aggregates));
             sum(&each.collect::<Result<Vec<_>>>()?, span)
         };
         let (explained, total) = (variance(&self.scores)?, variance(&values)?);
         let ratio = self.apply("/", &explained, &function("nullif", vec![total, number(0.0)], span)?)?;
-        let aggregates = aggregates.into_iter().map(|own| (own.column, own.aggregate)).collect();
+        let aggregates = aggregates.into_iter().map(|bound| (bound.column, bound.aggregate)).collect();
         self.plan.update(|plan| plan.aggregate(Vec::new(), aggregates));
         Ok(self.finish(vec![("total_explained_variance_ratio".into(), ratio)]))
     }

@@ -80,7 +80,7 @@ impl Estimating {
         let (one, mut tests) = (Expr::integer(1), Vec::from_iter(filter));
         let value = match (args.pop(), args.len()) {
             (counted, 0) if statistic == Statistic::Count => {
-                tests.extend(counted.map(|own| own.null_test().negation()));
+                tests.extend(counted.map(|arg| arg.null_test().negation()));
                 one
             }
             (Some(arg), 0) if arg.ty.is_numeric() => arg,
@@ -91,7 +91,9 @@ impl Estimating {
         let value = if tests.is_empty() { value } else { Expr::all(tests).choose(value, null) };
         let aggregate = Aggregate::new(Reducer::Sum, vec![value], span);
         let mut both = self.estimates.iter().zip(&*known);
-        if let Some((same, _)) = both.find(|(own, bound)| own.statistic == statistic && bound.aggregate == aggregate) {
+        if let Some((same, _)) =
+            both.find(|(estimate, bound)| estimate.statistic == statistic && bound.aggregate == aggregate)
+        {
             return Ok(same.columns[0].into());
         }
         let columns = [name, &format!("{name}_ci")].map(|name| Column::new(name, Type::Double));
@@ -104,7 +106,9 @@ impl Estimating {
     pub fn intervals(&mut self, items: &[(String, Expr)]) -> Result<Vec<(usize, (String, Expr))>> {
         let mut intervals = Vec::new();
         for (at, (title, expr)) in items.iter().enumerate() {
-            let Some(own) = self.estimates.iter_mut().find(|own| expr.uses_any(&own.columns)) else { continue };
+            let Some(estimate) = self.estimates.iter_mut().find(|estimate| expr.uses_any(&estimate.columns)) else {
+                continue;
+            };
             if expr.as_column().is_none() {
                 let error = Error::at(
                     self.span,
@@ -112,8 +116,8 @@ impl Estimating {
                 );
                 return Err(error.help("select the aggregate alone, and compute with it in a query around this one"));
             }
-            own.title = printable(title).replace('\n', " ");
-            intervals.push((at, (format!("{title}_ci"), own.columns[1].into())));
+            estimate.title = printable(title).replace('\n', " ");
+            intervals.push((at, (format!("{title}_ci"), estimate.columns[1].into())));
         }
         if intervals.is_empty() {
             let error = Error::at(self.span, "SELECT ONLINE needs an aggregate, such as sum(x)");
@@ -124,7 +128,7 @@ impl Estimating {
 
     /// The plan, and the columns of its keys.
     pub fn plan(self, mut rows: Plan, keys: &[Column], aggregates: &[BoundAggregate]) -> Result<(Plan, Vec<Column>)> {
-        let values = aggregates.iter().map(|own| rows.define("value", own.aggregate.args[0].clone()));
+        let values = aggregates.iter().map(|bound| rows.define("value", bound.aggregate.args[0].clone()));
         let columns = keys.iter().copied().chain(values).collect();
         if !rows.free_columns().is_empty() {
             return Err(Error::unsupported(self.span, "SELECT ONLINE that uses the columns of an enclosing query"));

@@ -54,7 +54,7 @@ pub fn timeseries(operands: Operands, span: Span, frame: &mut Frame) -> Result<E
     if !value.ty.is_numeric() || !error.ty.is_numeric() || family.ty != Type::Text {
         return Err(usage("the values and the error of timeseries are numbers, and its family is text"));
     }
-    if [&family, &error].iter().any(|own| !own.is_constant() || own.is_nullable(&|_| true)) {
+    if [&family, &error].iter().any(|arg| !arg.is_constant() || arg.is_nullable(&|_| true)) {
         return Err(usage("the family and the error of timeseries must be literals or parameters"));
     }
     if let Some(Value::Text(name)) = family.as_literal() {
@@ -94,8 +94,8 @@ impl Binder<'_> {
         let error = self.limit(limit)?;
         let outer = self.budget.replace(Budget { error, is_used: false });
         let result = bind(self);
-        let own = std::mem::replace(&mut self.budget, outer);
-        if result.is_ok() && own.is_some_and(|own| !own.is_used) {
+        let budget = std::mem::replace(&mut self.budget, outer);
+        if result.is_ok() && budget.is_some_and(|budget| !budget.is_used) {
             let error = Error::at(limit.span, "WITHIN ERROR has nothing to bound here");
             return Err(error.help("it ends a SELECT ONLINE, or a query with a TSA in it"));
         }
@@ -176,17 +176,20 @@ impl Binder<'_> {
 
     fn operation(&mut self, call: &ast::Call, span: Span, formula: &mut Formula) -> Result<(String, Sort)> {
         let name = if call.name.text == "serialize" { "constant" } else { &call.name.text };
-        let named: Vec<&Operation> = Operation::ALL.iter().filter(|own| own.name.eq_ignore_ascii_case(name)).collect();
+        let named: Vec<&Operation> =
+            Operation::ALL.iter().filter(|operation| operation.name.eq_ignore_ascii_case(name)).collect();
         if named.is_empty() || call.is_qualified() {
-            let mut names: Vec<&str> = Operation::ALL.iter().map(|own| own.name).collect();
+            let mut names: Vec<&str> = Operation::ALL.iter().map(|operation| operation.name).collect();
             names.dedup();
             return Err(Error::at(span, "TSA has no such function").help(format!("it has {}", names.join(", "))));
         }
         let sorts = call.args.iter().map(|arg| self.term(arg, formula)).collect::<Result<Vec<_>>>()?;
         let fits =
             |(given, wanted): (&Sort, &Sort)| given == wanted || (*given, *wanted) == (Sort::Whole, Sort::Number);
-        let takes = |own: &&&Operation| own.operands.len() == sorts.len() && sorts.iter().zip(own.operands).all(fits);
-        named.iter().find(takes).map(|own| (own.word(), own.result)).ok_or_else(|| {
+        let takes = |operation: &&&Operation| {
+            operation.operands.len() == sorts.len() && sorts.iter().zip(operation.operands).all(fits)
+        };
+        named.iter().find(takes).map(|operation| (operation.word(), operation.result)).ok_or_else(|| {
             let word = |sort: &Sort| match sort {
                 Sort::Series => "series",
                 Sort::Number => "number",
@@ -195,7 +198,7 @@ impl Binder<'_> {
             let spell = |sorts: &[Sort]| {
                 format!("{}({})", named[0].name, sorts.iter().map(word).collect::<Vec<_>>().join(", "))
             };
-            let known: Vec<String> = named.iter().map(|own| spell(own.operands)).collect();
+            let known: Vec<String> = named.iter().map(|operation| spell(operation.operands)).collect();
             Error::at(span, format!("there is no {}", spell(&sorts))).help(format!("there is {}", known.join(" and ")))
         })
     }

@@ -57,7 +57,7 @@ fn compared(a: Linear, comparison: Comparison, b: Linear) -> Test {
 
 impl<'a> Reader<'a> {
     pub fn new(input: &'a Plan, aggregates: &'a [BoundAggregate]) -> Reader<'a> {
-        let results = aggregates.iter().map(|own| own.column).collect();
+        let results = aggregates.iter().map(|total| total.column).collect();
         Reader { input, aggregates, results, constants: Vec::new(), sums: Vec::new(), labels: Vec::new() }
     }
 
@@ -71,7 +71,7 @@ impl<'a> Reader<'a> {
 
     fn aggregate(&self, expr: &Expr) -> Option<&'a BoundAggregate> {
         let column = uncast(expr).as_column()?;
-        self.aggregates.iter().find(|own| own.column == column)
+        self.aggregates.iter().find(|total| total.column == column)
     }
 
     pub fn test(&mut self, expr: &Expr, is_negated: bool, span: Span) -> Result<Test> {
@@ -100,17 +100,17 @@ impl<'a> Reader<'a> {
     fn comparison(&mut self, a: &Expr, comparison: Comparison, b: &Expr, span: Span) -> Result<Test> {
         if self.is_constant(b) {
             match self.aggregate(a) {
-                Some(own) if matches!(own.aggregate.reducer, Reducer::Min | Reducer::Max) => {
-                    return Ok(self.extreme(own, a, comparison, b));
+                Some(total) if matches!(total.aggregate.reducer, Reducer::Min | Reducer::Max) => {
+                    return Ok(self.extreme(total, a, comparison, b));
                 }
-                Some(own) if own.distinct && own.aggregate.reducer == Reducer::Count => {
-                    return Ok(compared(self.distinct(own)?, comparison, self.linear(b, span)?));
+                Some(total) if total.distinct && total.aggregate.reducer == Reducer::Count => {
+                    return Ok(compared(self.distinct(total)?, comparison, self.linear(b, span)?));
                 }
                 _ => {}
             }
             if let (Some(Op::Arithmetic(Arithmetic::Divide, _)), [sum, count]) = (uncast(a).op(), uncast(a).args())
                 && uncast(a).ty == Type::Double
-                && self.aggregate(count).is_some_and(|own| own.aggregate.reducer == Reducer::Count)
+                && self.aggregate(count).is_some_and(|total| total.aggregate.reducer == Reducer::Count)
             {
                 let (sum, count) = (self.linear(sum, span)?, self.linear(count, span)?);
                 let bound = self.linear(b, span)?.with(Combination::Times, count.clone());
@@ -121,18 +121,18 @@ impl<'a> Reader<'a> {
     }
 
     /// A bound on MIN or MAX: some row must meet it and, if it is on the far side, no row may break it.
-    fn extreme(&mut self, own: &BoundAggregate, side: &Expr, comparison: Comparison, bound: &Expr) -> Test {
-        let mut pair = |a, b| vec![self.extreme(own, side, a, bound), self.extreme(own, side, b, bound)];
+    fn extreme(&mut self, total: &BoundAggregate, side: &Expr, comparison: Comparison, bound: &Expr) -> Test {
+        let mut pair = |a, b| vec![self.extreme(total, side, a, bound), self.extreme(total, side, b, bound)];
         let is_upper = match comparison {
             Comparison::Equal => return Test::All(pair(Comparison::AtLeast, Comparison::AtMost)),
             Comparison::NotEqual => return Test::Any(pair(Comparison::Less, Comparison::Greater)),
             other => matches!(other, Comparison::Less | Comparison::AtMost),
         };
         let mut value = side.clone();
-        value.inline(&[(own.column, own.aggregate.args[0].clone())]);
-        let mut count = |comparison| self.count(own, Some(value.clone().compare(comparison, bound.clone())));
+        value.inline(&[(total.column, total.aggregate.args[0].clone())]);
+        let mut count = |comparison| self.count(total, Some(value.clone().compare(comparison, bound.clone())));
         let some = Test::Less(Linear::Zero, count(comparison));
-        if is_upper == (own.aggregate.reducer == Reducer::Max) {
+        if is_upper == (total.aggregate.reducer == Reducer::Max) {
             Test::All(vec![some, Test::AtMost(count(comparison.negated()), Linear::Zero)])
         } else {
             some
@@ -152,8 +152,8 @@ impl<'a> Reader<'a> {
             };
             return Ok(Linear::Constant(self.constant(number)));
         }
-        if let Some(own) = self.aggregate(expr) {
-            return self.total(own);
+        if let Some(total) = self.aggregate(expr) {
+            return self.total(total);
         }
         let (operation, span, args) = match (expr.op(), expr.args()) {
             (Some(Op::Arithmetic(operation, span)), args) => (operation, span, args),
@@ -180,20 +180,20 @@ impl<'a> Reader<'a> {
         Ok(self.linear(&args[0], span)?.with(combination, self.linear(&args[1], span)?))
     }
 
-    fn total(&mut self, own: &BoundAggregate) -> Result<Linear> {
-        let (span, first) = (own.aggregate.span, own.aggregate.args.first().cloned());
-        match (own.aggregate.reducer, first) {
-            (Reducer::Count, _) if own.distinct => {
+    fn total(&mut self, total: &BoundAggregate) -> Result<Linear> {
+        let (span, first) = (total.aggregate.span, total.aggregate.args.first().cloned());
+        match (total.aggregate.reducer, first) {
+            (Reducer::Count, _) if total.distinct => {
                 Err(not_linear(span, "COUNT(DISTINCT) can only be compared with a constant"))
             }
-            (_, _) if own.distinct => Err(not_linear(span, "only COUNT takes DISTINCT")),
+            (_, _) if total.distinct => Err(not_linear(span, "only COUNT takes DISTINCT")),
             (Reducer::Count, value) => {
                 let nullable = value.filter(|value| value.is_nullable(&|column| self.input.is_nullable(column)));
-                Ok(self.count(own, nullable.map(|value| value.null_test().negation())))
+                Ok(self.count(total, nullable.map(|value| value.null_test().negation())))
             }
             (Reducer::Sum, Some(value)) => {
                 let (value, zero) = (convert(value, Type::Double, span)?, Expr::literal(0.0, Type::Double));
-                let share = match own.aggregate.filter.clone() {
+                let share = match total.aggregate.filter.clone() {
                     Some(filter) => filter.choose(value.or_else(zero.clone()), zero),
                     None => value.or_else(zero),
                 };
@@ -207,19 +207,19 @@ impl<'a> Reader<'a> {
     }
 
     /// The number of the aggregate's rows that pass `test`.
-    fn count(&mut self, own: &BoundAggregate, test: Option<Expr>) -> Linear {
-        let tests: Vec<Expr> = own.aggregate.filter.iter().cloned().chain(test).collect();
+    fn count(&mut self, total: &BoundAggregate, test: Option<Expr>) -> Linear {
+        let tests: Vec<Expr> = total.aggregate.filter.iter().cloned().chain(test).collect();
         if tests.is_empty() {
             return Linear::Count;
         }
-        Linear::Sum(position(&mut self.sums, (indicator(Expr::all(tests)), own.aggregate.span)))
+        Linear::Sum(position(&mut self.sums, (indicator(Expr::all(tests)), total.aggregate.span)))
     }
 
-    fn distinct(&mut self, own: &BoundAggregate) -> Result<Linear> {
-        let [value] = &own.aggregate.args[..] else {
-            return Err(Error::unsupported(own.aggregate.span, "COUNT(DISTINCT) of several columns in a package"));
+    fn distinct(&mut self, total: &BoundAggregate) -> Result<Linear> {
+        let [value] = &total.aggregate.args[..] else {
+            return Err(Error::unsupported(total.aggregate.span, "COUNT(DISTINCT) of several columns in a package"));
         };
-        let label = own.aggregate.filter.iter().fold(value.clone(), |value, filter| {
+        let label = total.aggregate.filter.iter().fold(value.clone(), |value, filter| {
             let null = Expr::null(value.ty);
             filter.clone().choose(value, null)
         });

@@ -35,7 +35,7 @@ impl Binder<'_> {
         let (clauses, mut frame) = self.within(scope, |binder| {
             (binder.frame().rows, binder.frame().order) = (Some(plan), OrderUse::Unused);
             let conditions =
-                package.condition.as_ref().map_or(Ok(Vec::new()), |own| binder.conditions(own, "WHERE"))?;
+                package.condition.as_ref().map_or(Ok(Vec::new()), |written| binder.conditions(written, "WHERE"))?;
             binder.frame().is_package = true;
             if let Some(name) = &package.name {
                 binder.frame().name_package(&name.text, &outputs);
@@ -64,8 +64,12 @@ impl Binder<'_> {
             ExprKind::Operator("AND", parts) => &parts[..],
             _ => std::slice::from_ref(all),
         });
-        let constraints = written.map(|own| Ok((self.condition(own)?, own.span))).collect::<Result<_>>()?;
-        let objective = package.objective.as_ref().map(|own| Ok::<_, Error>((self.expr(&own.expr)?, own.expr.span)));
+        let constraints =
+            written.map(|constraint| Ok((self.condition(constraint)?, constraint.span))).collect::<Result<_>>()?;
+        let objective = package
+            .objective
+            .as_ref()
+            .map(|objective| Ok::<_, Error>((self.expr(&objective.expr)?, objective.expr.span)));
         let (objective, mut settings) = (objective.transpose()?, Vec::new());
         let options = package.options.iter().map(|(name, value)| {
             let known = OPTIONS.into_iter().find(|known| *known == name.text).ok_or_else(|| {
@@ -133,8 +137,11 @@ impl Binder<'_> {
         let (outer, scope, mentions) =
             (std::mem::take(&mut frame.aggregates), frame.scope.clone(), frame.mentions.len());
         if let (Some(alias), Some(package)) = (&select.from[0].alias, frame.package.clone()) {
-            let own = scope.0.iter().filter(|entry| same_name(&entry.table, &package));
-            frame.name_package(&alias.text, &own.map(|entry| (entry.name.clone(), entry.column)).collect::<Vec<_>>());
+            let members = scope.0.iter().filter(|entry| same_name(&entry.table, &package));
+            frame.name_package(
+                &alias.text,
+                &members.map(|entry| (entry.name.clone(), entry.column)).collect::<Vec<_>>(),
+            );
         }
         let test = |test| self.without_aggregates("WHERE", |binder| binder.condition(test));
         let condition = select.condition.as_ref().map(test).transpose()?;
@@ -144,11 +151,11 @@ impl Binder<'_> {
         if frame.aggregates.is_empty() {
             return Err(Error::at(item.span, "a subquery over the package must give an aggregate, such as COUNT(*)"));
         }
-        for mut own in std::mem::replace(&mut frame.aggregates, outer) {
-            let tests: Vec<Expr> = condition.iter().cloned().chain(own.aggregate.filter).collect();
-            own.aggregate.filter = (!tests.is_empty()).then(|| Expr::all(tests));
-            own.aggregate.span = span;
-            frame.aggregates.push(own);
+        for mut bound in std::mem::replace(&mut frame.aggregates, outer) {
+            let tests: Vec<Expr> = condition.iter().cloned().chain(bound.aggregate.filter).collect();
+            bound.aggregate.filter = (!tests.is_empty()).then(|| Expr::all(tests));
+            bound.aggregate.span = span;
+            frame.aggregates.push(bound);
         }
         Ok(value)
     }
@@ -184,7 +191,7 @@ impl Frame {
             return;
         }
         let is_shown = |entry: &Entry| shown.iter().any(|(_, column)| *column == entry.column);
-        let is_shadowed = |entry: &Entry| shown.iter().any(|(own, _)| same_name(own, &entry.name));
+        let is_shadowed = |entry: &Entry| shown.iter().any(|(title, _)| same_name(title, &entry.name));
         let mut named: Vec<Entry> = Vec::new();
         for entry in self.scope.0.iter().filter(|entry| is_shown(entry) || !entry.hidden && !is_shadowed(entry)) {
             if named.iter().all(|earlier| earlier.column != entry.column) {
@@ -204,9 +211,9 @@ fn shown(items: &[ast::Expr], scope: &Scope, span: Span) -> Result<Vec<(String, 
             return Err(error.help("compute other values in a query around the package"));
         };
         let whole = if item.is_all_rows() { table.as_ref() } else { Some(name).filter(|_| table.is_none()) };
-        let own = scope.0.iter().filter(|entry| whole.is_some_and(|table| same_name(&entry.table, &table.text)));
+        let members = scope.0.iter().filter(|entry| whole.is_some_and(|table| same_name(&entry.table, &table.text)));
         let before = entries.len();
-        entries.extend(own.map(|entry| (entry, item.span)));
+        entries.extend(members.map(|entry| (entry, item.span)));
         if entries.len() == before {
             let at = scope.find(table.as_ref(), name)?.ok_or_else(|| {
                 let known = scope.0.iter().flat_map(|entry| [&*entry.table, &*entry.name]);
@@ -246,6 +253,6 @@ fn assemble(input: Plan, clauses: Clauses, mut frame: Frame, written: &ast::Pack
     let labels = labels.into_iter().map(|value| input.define("label", value)).collect();
     let sequence = Column::new("row", Type::BigInt);
     let input = input.numbered(sequence).sort(vec![SortKey::rising(sequence)]);
-    let objective = objective.zip(written.objective.as_ref().map(|own| own.is_maximised));
+    let objective = objective.zip(written.objective.as_ref().map(|objective| objective.is_maximised));
     Ok(Package { input, bounds, constants, sums, labels, constraints, objective, settings, span: written.span })
 }

@@ -31,7 +31,7 @@ fn recognise(input: &Plan, keys: &[Column], aggregates: &[(Column, Aggregate)]) 
     let (core, definitions) =
         if let Plan::Map { input, definitions } = input { (&**input, &definitions[..]) } else { (input, &[][..]) };
     let Plan::Join(join) = core else { return None };
-    let (counts, folds): (Vec<_>, Vec<_>) = aggregates.iter().partition(|(_, own)| own.counts_rows());
+    let (counts, folds): (Vec<_>, Vec<_>) = aggregates.iter().partition(|(_, aggregate)| aggregate.counts_rows());
     let [(score, Aggregate { reducer: fold @ (Reducer::Sum | Reducer::Min | Reducer::Max), args, filter: None, .. })] =
         folds[..]
     else {
@@ -40,12 +40,13 @@ fn recognise(input: &Plan, keys: &[Column], aggregates: &[(Column, Aggregate)]) 
     let mut distance = args[0].clone();
     distance.inline(definitions);
     let (a, b, power) = as_distance(&distance)?;
-    let own = [join.left.columns(), join.right.columns()];
-    let measures = if a.uses_only(&own[0]) { [a, b] } else { [b, a] };
-    let is_of = |side: usize, expr: &Expr| expr.as_column().is_some_and(|column| own[side].contains(&column));
+    let side_columns = [join.left.columns(), join.right.columns()];
+    let measures = if a.uses_only(&side_columns[0]) { [a, b] } else { [b, a] };
+    let is_of = |side: usize, expr: &Expr| expr.as_column().is_some_and(|column| side_columns[side].contains(&column));
     let (mut points, mut conditions) = ([Vec::new(), Vec::new()], Vec::new());
     for test in &join.conditions {
-        let equality = test.as_comparison(|a| is_of(0, a), |b| is_of(1, b)).filter(|own| own.1 == Comparison::Equal);
+        let equality =
+            test.as_comparison(|a| is_of(0, a), |b| is_of(1, b)).filter(|found| found.1 == Comparison::Equal);
         match equality.and_then(|(a, _, b)| a.as_column().zip(b.as_column())) {
             Some((a, b)) if !test.uses_only(keys) || join.left.groups(&[a]) > FEW_BLOCKS => {
                 points[0].push(a);
@@ -56,11 +57,11 @@ fn recognise(input: &Plan, keys: &[Column], aggregates: &[(Column, Aggregate)]) 
         }
     }
     let side = |at: usize, plan: &Plan| {
-        let keys: Vec<Column> = keys.iter().copied().filter(|key| own[at].contains(key)).collect();
+        let keys: Vec<Column> = keys.iter().copied().filter(|key| side_columns[at].contains(key)).collect();
         let (measure, points) = (measures[at], points[at].clone());
         // A pair whose common points all lack a measure would need a row with no score.
         let is_sure = !measure.can_fail() && !measure.is_nullable(&|column| plan.is_nullable(column));
-        (measure.uses_only(&own[at]) && is_sure && plan.is_unique(&[&keys[..], &points].concat())).then(|| {
+        (measure.uses_only(&side_columns[at]) && is_sure && plan.is_unique(&[&keys[..], &points].concat())).then(|| {
             let nullable = points.iter().filter(|point| plan.is_nullable(**point));
             let mut input =
                 plan.clone().filter(nullable.map(|point| Expr::from(*point).null_test().negation()).collect());
@@ -84,7 +85,7 @@ fn recognise(input: &Plan, keys: &[Column], aggregates: &[(Column, Aggregate)]) 
 
 /// `a`, `b` and `p`, if the expression is |a − b|^p in floats.
 fn as_distance(expr: &Expr) -> Option<(&Expr, &Expr, f64)> {
-    let is = |expr: &Expr, wanted| matches!(expr.op(), Some(Op::Arithmetic(own, _)) if own == wanted);
+    let is = |expr: &Expr, wanted| matches!(expr.op(), Some(Op::Arithmetic(op, _)) if op == wanted);
     let (base, power) = match (expr.op()?, expr.args()) {
         (_, [a, b]) if is(expr, Arithmetic::Multiply) && a == b => (a, 2.0),
         (Op::Function(kernel, _), [base, power]) if kernel.0.names[0] == "pow" => match power.as_literal()? {
@@ -114,7 +115,7 @@ pub fn mirror(plan: &mut Plan) {
             && let Some(mirrored) = a
                 .keys
                 .iter()
-                .map(|key| Some(right.keys[b.keys.iter().position(|own| own == key)?]))
+                .map(|key| Some(right.keys[b.keys.iter().position(|other| other == key)?]))
                 .collect::<Option<Vec<_>>>()
             && right.keys.iter().all(|key| mirrored.contains(key))
         {
@@ -139,8 +140,8 @@ impl Reading<'_> {
         let (query, columns) = loop {
             match plan {
                 Plan::Shared { query, columns } => break (query, columns),
-                Plan::Filter { conditions: own, .. } => conditions.extend(own.iter().cloned()),
-                Plan::Map { definitions: own, .. } => drop(definitions.splice(..0, own.iter().cloned())),
+                Plan::Filter { conditions: tests, .. } => conditions.extend(tests.iter().cloned()),
+                Plan::Map { definitions: defined, .. } => drop(definitions.splice(..0, defined.iter().cloned())),
                 _ => return None,
             }
             plan = plan.inputs()[0];

@@ -40,8 +40,8 @@ fn aim(plan: &mut Plan, mut keys: Vec<Sorting>, count: &Expr) -> bool {
         // The rows of a union are kept in lists, so each input is cut to its best first.
         Plan::Union { columns, inputs } => {
             let mut is_aimed = false;
-            for (input, own) in inputs {
-                let renaming = Renaming::pairs(columns, own);
+            for (input, outputs) in inputs {
+                let renaming = Renaming::pairs(columns, outputs);
                 let keys: Vec<Sorting> =
                     keys.iter().map(|key| Sorting { expr: renaming.expr(&key.expr), ..*key }).collect();
                 if aim(input, keys.clone(), count) {

@@ -64,11 +64,11 @@ fn has_join(plan: &Plan) -> bool {
 }
 
 fn fold(input: &Plan, keys: &[Column], aggregates: &[(Column, Aggregate)], switches: Switches) -> Option<Plan> {
-    if !has_join(input) || aggregates.iter().any(|(_, own)| matches!(own.reducer, Reducer::Library(_))) {
+    if !has_join(input) || aggregates.iter().any(|(_, aggregate)| matches!(aggregate.reducer, Reducer::Library(_))) {
         return None;
     }
     let (mut region, mut aggregates) = (Region::of(input.clone()), aggregates.to_vec());
-    let exprs = aggregates.iter_mut().flat_map(|(_, own)| own.args.iter_mut().chain(&mut own.filter));
+    let exprs = aggregates.iter_mut().flat_map(|(_, aggregate)| aggregate.args.iter_mut().chain(&mut aggregate.filter));
     exprs.for_each(|expr| expr.inline(&region.definitions));
     let all = std::mem::take(&mut region.definitions);
     for (column, _) in all.iter().filter(|(column, _)| keys.contains(column)) {
@@ -120,7 +120,7 @@ impl Problem {
     }
 
     fn best_step(&self, switches: Switches) -> Option<Step> {
-        let (route, _) = Some(self).filter(|own| own.region.members.len() > 1)?.estimate(switches);
+        let (route, _) = Some(self).filter(|candidate| candidate.region.members.len() > 1)?.estimate(switches);
         let sets = if route.has_many_to_many { self.candidates(&route) } else { BTreeSet::new() };
         let steps = sets.into_iter().filter_map(|set| self.step(set, switches));
         steps.min_by(|a, b| a.cost.total_cmp(&b.cost)).filter(|best| best.cost < (1.0 - GAIN) * route.cost)
@@ -130,7 +130,7 @@ impl Problem {
     fn candidates(&self, route: &Route) -> BTreeSet<Set> {
         let region = &self.region;
         let starts = route.moves.iter().scan(0, |set, step| {
-            *set |= step.members().into_iter().fold(0, |own, at| own | 1 << at);
+            *set |= step.members().into_iter().fold(0, |members, at| members | 1 << at);
             Some(*set)
         });
         let variables = region.classes.iter().map(|class| region.owners(class.iter().copied()));
@@ -170,11 +170,12 @@ impl Problem {
         let mut keys: Vec<Column> =
             exprs.flat_map(Expr::columns).chain(rest.needed()).filter(|column| columns.contains(column)).collect();
         for class in &mut rest.region.classes {
-            let own: Vec<Column> = class.extract_if(.., |column| columns.contains(column)).collect();
-            let key = own.iter().find(|column| keys.contains(column)).or(own.first()).filter(|_| !class.is_empty());
+            let within: Vec<Column> = class.extract_if(.., |column| columns.contains(column)).collect();
+            let key =
+                within.iter().find(|column| keys.contains(column)).or(within.first()).filter(|_| !class.is_empty());
             keys.extend(key);
             class.extend(key);
-            inner.classes.extend((own.len() > 1).then_some(own));
+            inner.classes.extend((within.len() > 1).then_some(within));
         }
         rest.region.classes.retain(|class| class.len() > 1);
         keys.sort();
@@ -218,11 +219,11 @@ impl Problem {
         let indicator = |member: &Member| {
             let (plan, renaming) = member.plan.copy();
             let equality = |class: &Vec<Column>| {
-                let (own, key) = (
-                    class.iter().find(|own| member.columns.contains(own))?,
+                let (local, key) = (
+                    class.iter().find(|column| member.columns.contains(column))?,
                     class.iter().find(|key| keys.contains(key))?,
                 );
-                Some(Expr::from(renaming.column(*own)).equals((*key).into()))
+                Some(Expr::from(renaming.column(*local)).equals((*key).into()))
             };
             let conditions: Vec<Expr> = self.region.classes.iter().filter_map(equality).collect();
             (!conditions.is_empty()).then(|| Member::new(plan, JoinKind::Semi, conditions))

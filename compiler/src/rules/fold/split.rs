@@ -79,7 +79,9 @@ impl<'a> Split<'a> {
 
     fn is_nullable(&self, expr: &Expr) -> bool {
         let member = |column| self.region.owner(column).map(|at| &self.region.members[at]);
-        expr.is_nullable(&|column| member(column).is_none_or(|own| !own.is_inner() || own.plan.is_nullable(column)))
+        expr.is_nullable(&|column| {
+            member(column).is_none_or(|owner| !owner.is_inner() || owner.plan.is_nullable(column))
+        })
     }
 
     fn range(&self, expr: &Expr) -> Range {
@@ -179,8 +181,9 @@ impl<'a> Split<'a> {
             return single(expr);
         }
         let of = |at: usize| self.products(&expr.args()[at], span);
-        let negated =
-            |products: Vec<Product>| products.into_iter().map(|own| Product { is_negative: !own.is_negative, ..own });
+        let negated = |products: Vec<Product>| {
+            products.into_iter().map(|product| Product { is_negative: !product.is_negative, ..product })
+        };
         let times = |left: Vec<Product>, right: Vec<Product>| {
             let pair = |a: &Product, b: &Product| Product {
                 is_negative: a.is_negative != b.is_negative,
@@ -217,47 +220,50 @@ impl<'a> Split<'a> {
     fn distributes(&self, products: &[Product]) -> bool {
         let rows: f64 = self.region.members.iter().map(|member| member.plan.most_rows().max(1.0)).product();
         let is_tame = |factors: &[&Factor]| {
-            let sizes = factors.iter().map(|own| self.range_of_factor(own).size()).filter(|size| *size > 0.0);
+            let sizes = factors.iter().map(|factor| self.range_of_factor(factor).size()).filter(|size| *size > 0.0);
             sizes.clone().map(|size| size.max(1.0)).product::<f64>() * rows.min(1e38) <= LARGEST_PRODUCT
                 && sizes.map(|size| size.min(1.0)).product::<f64>() * LARGEST_PRODUCT >= 1.0
         };
         if let [only] = products {
             // An infinity times a sum of positive numbers is the sum of its products.
             let (inner, outer): (Vec<&Factor>, Vec<&Factor>) =
-                only.factors.iter().partition(|own| self.is_inner(&own.expr));
-            let is_positive = inner.iter().all(|own| self.range_of_factor(own).0 > 0.0) && is_tame(&inner);
+                only.factors.iter().partition(|factor| self.is_inner(&factor.expr));
+            let is_positive = inner.iter().all(|factor| self.range_of_factor(factor).0 > 0.0) && is_tame(&inner);
             if is_positive && outer.len() == 1 && inner.len() <= 1 {
                 return true;
             }
         }
-        products.iter().all(|own| is_tame(&own.factors.iter().collect::<Vec<_>>()))
+        products.iter().all(|product| is_tame(&product.factors.iter().collect::<Vec<_>>()))
     }
 
     /// Whether a partial sum of whole numbers cannot overflow by their size, where the query's own sum would not.
     fn has_room(&self, product: &Product) -> bool {
-        let written = product.factors.iter().filter(|own| !own.expr.uses_any(self.weights));
-        let size = |own: &Factor| (self.range(&own.expr).size() * 10f64.powi(own.expr.ty.scale().into())).max(1.0);
+        let written = product.factors.iter().filter(|factor| !factor.expr.uses_any(self.weights));
+        let size =
+            |factor: &Factor| (self.range(&factor.expr).size() * 10f64.powi(factor.expr.ty.scale().into())).max(1.0);
         written.map(size).product::<f64>() <= LARGEST_TERM
     }
 
     fn sum(&mut self, arg: &Expr, tests: &mut Vec<Expr>, span: Span) -> Option<Expr> {
         let is_float = arg.ty == Type::Double;
         let products = Some(self.products(arg, span))
-            .filter(|own| !is_float || self.distributes(own))
+            .filter(|products| !is_float || self.distributes(products))
             .unwrap_or_else(|| single(arg));
         if !is_float && !products.iter().all(|product| self.has_room(product)) {
             return None;
         }
         // A NULL in one product makes the whole argument NULL, so each partial sum must skip the same rows.
-        for factor in
-            products.iter().flat_map(|own| &own.factors).filter(|own| products.len() > 1 && self.is_inner(&own.expr))
+        for factor in products
+            .iter()
+            .flat_map(|product| &product.factors)
+            .filter(|factor| products.len() > 1 && self.is_inner(&factor.expr))
         {
             self.add_presence(&factor.expr, tests);
         }
         let mut total: Option<Expr> = None;
         for Product { is_negative, factors } in products {
             let (inner, outer): (Vec<Factor>, Vec<Factor>) =
-                factors.into_iter().partition(|own| self.is_inner(&own.expr));
+                factors.into_iter().partition(|factor| self.is_inner(&factor.expr));
             let weight = match multiply(inner, span) {
                 Some(product) => self.partial(Reducer::Sum, vec![product], tests, span),
                 None if is_float => as_double(self.paths(tests, span), span),
@@ -301,14 +307,18 @@ impl<'a> Split<'a> {
             }
             _ => return None,
         };
-        let own = if (reducer == Reducer::Min) == rises { Reducer::Min } else { Reducer::Max };
+        let inner_reducer = if (reducer == Reducer::Min) == rises { Reducer::Min } else { Reducer::Max };
         let mut result = expr.clone();
-        result.args_mut()[at] = self.extreme(&args[at], own, tests, span)?;
+        result.args_mut()[at] = self.extreme(&args[at], inner_reducer, tests, span)?;
         Some(result)
     }
 }
 
 /// The columns that some aggregates use.
 pub fn columns_of(aggregates: &[(Column, Aggregate)]) -> BTreeSet<Column> {
-    aggregates.iter().flat_map(|(_, own)| own.args.iter().chain(&own.filter)).flat_map(Expr::columns).collect()
+    aggregates
+        .iter()
+        .flat_map(|(_, aggregate)| aggregate.args.iter().chain(&aggregate.filter))
+        .flat_map(Expr::columns)
+        .collect()
 }

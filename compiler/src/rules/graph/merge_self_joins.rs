@@ -24,11 +24,11 @@ fn merge_one(site: &mut Site) -> Option<()> {
 fn merge(site: &mut Site, kept: usize, gone: usize) -> Option<()> {
     let members = &site.region.members;
     let ((first, filters), (second, more)) = (members[kept].plan.as_scan()?, members[gone].plan.as_scan()?);
-    let is_joined = |(own, at): &&(Column, usize)| {
-        site.class_of(*own)
+    let is_joined = |(key, at): &&(Column, usize)| {
+        site.class_of(*key)
             .is_some_and(|class| second.column_at(*at).and_then(|other| site.class_of(other)) == Some(class))
     };
-    let joined: Vec<Column> = first.columns.iter().filter(is_joined).map(|(own, _)| *own).collect();
+    let joined: Vec<Column> = first.columns.iter().filter(is_joined).map(|(column, _)| *column).collect();
     (first.relation.is(&second.relation) && !joined.is_empty() && Plan::Scan(first.clone()).is_unique(&joined))
         .then_some(())?;
 
@@ -46,8 +46,8 @@ fn merge(site: &mut Site, kept: usize, gone: usize) -> Option<()> {
         let is_nullable =
             |column| site.region.owner(column).is_none_or(|at| site.region.members[at].plan.is_nullable(column));
         let equal = |pair: &[Column]| match Expr::from(pair[0]) {
-            own if pair[0] == pair[1] => is_nullable(pair[0]).then(|| own.null_test().negation()),
-            own => Some(own.equals(pair[1].into())),
+            value if pair[0] == pair[1] => is_nullable(pair[0]).then(|| value.null_test().negation()),
+            value => Some(value.equals(pair[1].into())),
         };
         let mut equalities = class.windows(2).filter_map(equal).collect();
         site.region.conditions.append(&mut equalities);

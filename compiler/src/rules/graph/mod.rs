@@ -47,7 +47,10 @@ fn change_regions(query: &mut Query, concerns: fn(&Plan) -> bool, change: Change
             Plan::Filter { .. } | Plan::Map { .. } => ((is_set, true), (false, false)),
             Plan::Union { .. } => ((is_set, false), (is_set, false)),
             Plan::Aggregate { aggregates, .. } => (
-                (aggregates.iter().all(|(_, own)| matches!(own.reducer, Reducer::Min | Reducer::Max)), false),
+                (
+                    aggregates.iter().all(|(_, aggregate)| matches!(aggregate.reducer, Reducer::Min | Reducer::Max)),
+                    false,
+                ),
                 (false, false),
             ),
             Plan::Reach(_) => ((true, false), (true, false)),
@@ -134,7 +137,7 @@ impl Site {
         let region = &mut self.region;
         let columns: Vec<Column> = ones(gone).flat_map(|at| region.members[at].columns.clone()).collect();
         region.members = ones(region.all() & !gone).map(|at| region.members[at].clone()).collect();
-        let definitions: Vec<(Column, Expr)> = heirs.iter().map(|(own, heir)| (*own, (*heir).into())).collect();
+        let definitions: Vec<(Column, Expr)> = heirs.iter().map(|(column, heir)| (*column, (*heir).into())).collect();
         let joining = region.members.iter_mut().flat_map(|member| &mut member.conditions);
         joining.chain(&mut region.conditions).for_each(|test| test.inline(&definitions));
         region.definitions.splice(..0, definitions);
@@ -150,14 +153,14 @@ impl Site {
     }
 
     /// For each column of a member that is in a class, the column that another member has there, if it has all.
-    fn shared(&self, own: usize, other: usize) -> Option<Vec<(Column, Column)>> {
+    fn shared(&self, member: usize, other: usize) -> Option<Vec<(Column, Column)>> {
         let Region { members, classes, .. } = &self.region;
         let within =
             |at: usize, class: &[Column]| class.iter().copied().find(|column| members[at].columns.contains(column));
         classes
             .iter()
-            .filter_map(|class| Some((within(own, class)?, class)))
-            .map(|(own, class)| Some((own, within(other, class)?)))
+            .filter_map(|class| Some((within(member, class)?, class)))
+            .map(|(column, class)| Some((column, within(other, class)?)))
             .collect()
     }
 }
@@ -165,7 +168,7 @@ impl Site {
 /// The end of a search whose keys are just the second columns of `pairs`, and the first columns in their order.
 fn end_at(reach: &Reach, pairs: &[(Column, Column)]) -> Option<(usize, Vec<Column>)> {
     (0..2).filter(|end| reach.ends[*end].made.len() == pairs.len() && !pairs.is_empty()).find_map(|end| {
-        let partner = |made: &Column| pairs.iter().find(|(_, other)| other == made).map(|(own, _)| *own);
+        let partner = |made: &Column| pairs.iter().find(|(_, other)| other == made).map(|(column, _)| *column);
         Some((end, reach.ends[end].made.iter().map(partner).collect::<Option<_>>()?))
     })
 }

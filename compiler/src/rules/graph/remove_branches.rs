@@ -51,8 +51,8 @@ fn remove_one(site: &mut Site) -> Option<()> {
     let fixed = pattern
         .variables
         .iter()
-        .filter(|(column, own)| pattern.read.contains(column) || matches!(own, Variable::Constant(_)));
-    let fixed: Mapping = fixed.map(|(_, own)| (*own, *own)).collect();
+        .filter(|(column, variable)| pattern.read.contains(column) || matches!(variable, Variable::Constant(_)));
+    let fixed: Mapping = fixed.map(|(_, variable)| (*variable, *variable)).collect();
     let (gone, heirs) = ones(site.region.inner()).filter(|at| images[*at].len() > 1).find_map(|spared| {
         let used = extend(&images, &fixed, (spared, 1 << spared), site.region.all(), &mut { MOST_STEPS })?;
         let gone = site.region.all() & !used;
@@ -77,7 +77,7 @@ fn extend(
         let mut mapping = mapping.clone();
         image.moves.iter().all(|(from, to)| mapping.entry(*from).or_insert(*to) == to).then_some(())?;
         let is_moved =
-            |at: &usize| images[*at][0].moves.iter().any(|(own, _)| mapping.get(own).is_some_and(|to| to != own));
+            |at: &usize| images[*at][0].moves.iter().any(|(from, _)| mapping.get(from).is_some_and(|to| to != from));
         let rest =
             ones(open).find(is_moved).map_or(Some(open), |next| extend(images, &mapping, (next, avoided), open, steps));
         Some(image.uses | rest?)
@@ -88,14 +88,18 @@ impl<'a> Pattern<'a> {
     fn of(site: &'a Site) -> Pattern<'a> {
         let (mut variables, mut constants) = (BTreeMap::new(), Vec::<&Expr>::new());
         for member in &site.region.members {
-            let filters =
-                member.plan.as_scan().map(|own| own.1).or(search_of(member).map(|own| own.1)).unwrap_or_default();
+            let filters = member
+                .plan
+                .as_scan()
+                .map(|scan| scan.1)
+                .or(search_of(member).map(|search| search.1))
+                .unwrap_or_default();
             for column in member.columns.iter().copied() {
                 let constant =
-                    filters.iter().find_map(|test| test.equated_with(column).filter(|own| own.is_constant()));
-                let constant = constant.filter(|_| member.is_inner()).map(|own| {
-                    constants.extend((!constants.contains(&own)).then_some(own));
-                    Variable::Constant(constants.iter().position(|other| *other == own).unwrap_or(0))
+                    filters.iter().find_map(|test| test.equated_with(column).filter(|value| value.is_constant()));
+                let constant = constant.filter(|_| member.is_inner()).map(|value| {
+                    constants.extend((!constants.contains(&value)).then_some(value));
+                    Variable::Constant(constants.iter().position(|other| *other == value).unwrap_or(0))
                 });
                 variables.insert(
                     column,
@@ -113,9 +117,9 @@ impl<'a> Pattern<'a> {
     /// Whether a condition says no more than its column's variable does.
     fn is_naming(&self, test: &Expr) -> bool {
         let mut columns = test.args().iter().filter_map(Expr::as_column);
-        columns.any(|own| {
-            matches!(self.variables[&own], Variable::Constant(_))
-                && test.equated_with(own).is_some_and(Expr::is_constant)
+        columns.any(|tested| {
+            matches!(self.variables[&tested], Variable::Constant(_))
+                && test.equated_with(tested).is_some_and(Expr::is_constant)
         })
     }
 
@@ -135,8 +139,10 @@ impl<'a> Pattern<'a> {
         let mut images = vec![Image { moves: moves.collect(), uses: 1 << at }];
         images.extend(ones(self.site.region.all() & !(1 << at)).filter_map(|other| self.onto_scan(at, other)));
         if let Some((hop, lengths, ends)) = self.search(at) {
-            let fitting = self.paths(hop).into_iter().filter(|(_, own, _)| own.is_within(lengths));
-            images.extend(fitting.map(|(own, _, uses)| Image { moves: ends.into_iter().zip(own).collect(), uses }));
+            let fitting = self.paths(hop).into_iter().filter(|(_, found, _)| found.is_within(lengths));
+            images.extend(
+                fitting.map(|(path_ends, _, uses)| Image { moves: ends.into_iter().zip(path_ends).collect(), uses }),
+            );
         }
         images
     }
@@ -167,23 +173,29 @@ impl<'a> Pattern<'a> {
             let (scan, _) = self.scan(at).filter(|(scan, _)| scan.relation.is(table))?;
             Some(self.variables[&scan.column_at(position)?])
         };
-        let is_present = |at: usize, own: Variable| !matches!(own, Variable::Lone(key) if self.site.region.members[at].plan.is_nullable(key));
+        let is_present = |at: usize, variable: Variable| match variable {
+            Variable::Lone(key) => !self.site.region.members[at].plan.is_nullable(key),
+            _ => true,
+        };
         let vertices: Vec<(Variable, usize)> = all
             .clone()
             .filter_map(|at| Some((variable(at, &hop.vertices, hop.key)?, at)))
-            .filter(|(own, at)| is_present(*at, *own))
+            .filter(|(variable, at)| is_present(*at, *variable))
             .collect();
         let step = |at: usize| match self.search(at) {
-            Some((own, lengths, ends)) => own.is(hop).then_some((ends, lengths, 1 << at)),
+            Some((searched, lengths, ends)) => searched.is(hop).then_some((ends, lengths, 1 << at)),
             None => {
                 let ends = [variable(at, &hop.edges, hop.sides[0])?, variable(at, &hop.edges, hop.sides[1])?];
-                let [from, to] = ends.map(|end| vertices.iter().find(|(own, _)| *own == end).map(|(_, at)| 1 << at));
+                let [from, to] =
+                    ends.map(|end| vertices.iter().find(|(variable, _)| *variable == end).map(|(_, at)| 1 << at));
                 Some((ends, Lengths::ONE, 1 << at | from? | to?))
             }
         };
         let steps: Vec<_> = all.filter_map(|at| Some((at, step(at)?))).collect();
-        let mut paths: Vec<_> =
-            vertices.iter().map(|(own, at)| ([*own; 2], Lengths { least: 0, most: Some(0) }, 1 << at)).collect();
+        let mut paths: Vec<_> = vertices
+            .iter()
+            .map(|(variable, at)| ([*variable; 2], Lengths { least: 0, most: Some(0) }, 1 << at))
+            .collect();
         let mut done = 0;
         while let Some(&([from, to], lengths, uses)) = paths.get(done).filter(|_| paths.len() < MOST_STEPS) {
             let onward = steps.iter().filter(|(at, (ends, ..))| ends[0] == to && uses >> at & 1 == 0);
@@ -198,10 +210,13 @@ impl<'a> Pattern<'a> {
     /// A column to stand for each one that is read of some members.
     fn heirs(&self, gone: Set) -> Option<Vec<(Column, Column)>> {
         let columns = |set: Set| ones(set).flat_map(|at| &self.site.region.members[at].columns).copied();
-        let heir = |own: Column| {
+        let heir = |lost: Column| {
             let mut others = columns(self.site.region.inner() & !gone);
-            Some((own, others.find(|other| self.variables[other] == self.variables[&own] && are_alike(own, *other))?))
+            Some((
+                lost,
+                others.find(|other| self.variables[other] == self.variables[&lost] && are_alike(lost, *other))?,
+            ))
         };
-        columns(gone).filter(|own| self.read.contains(own)).map(heir).collect()
+        columns(gone).filter(|column| self.read.contains(column)).map(heir).collect()
     }
 }

@@ -27,10 +27,9 @@ pub fn apply(query: &mut Query) {
         {
             waiting &= !(1 << at);
             site.change_search(at, |reach| {
-                seeds
-                    .into_iter()
-                    .enumerate()
-                    .for_each(|(end, own)| own.into_iter().for_each(|(plan, keys)| reach.restrict(end, plan, keys)));
+                seeds.into_iter().enumerate().for_each(|(end, seeds)| {
+                    seeds.into_iter().for_each(|(plan, keys)| reach.restrict(end, plan, keys))
+                });
                 turn(reach);
             });
         }
@@ -70,13 +69,18 @@ fn absorb_vertex(site: &mut Site) -> Option<()> {
     let (search, vertex, pairs, (end, keys)) = candidates.find_map(|(search, vertex)| {
         let (member, (reach, _)) = (&site.region.members[vertex], search_of(&site.region.members[search])?);
         let pairs = site.shared(vertex, search).filter(|_| search_of(member).is_none())?;
-        let has_heir = |column: &Column| pairs.iter().any(|(own, heir)| own == column && are_alike(*own, *heir));
+        let has_heir =
+            |column: &Column| pairs.iter().any(|(original, heir)| original == column && are_alike(*original, *heir));
         let end = end_at(reach, &pairs).filter(|(_, keys)| member.plan.is_unique(keys))?;
-        member.columns.iter().all(|own| !read.contains(own) || has_heir(own)).then_some((search, vertex, pairs, end))
+        member
+            .columns
+            .iter()
+            .all(|column| !read.contains(column) || has_heir(column))
+            .then_some((search, vertex, pairs, end))
     })?;
     let (plan, renaming) = site.region.members[vertex].plan.copy();
     site.change_search(search, |reach| reach.restrict(end, plan, renaming.columns(&keys)));
-    site.remove(1 << vertex, &pairs.into_iter().filter(|(own, _)| read.contains(own)).collect::<Vec<_>>());
+    site.remove(1 << vertex, &pairs.into_iter().filter(|(column, _)| read.contains(column)).collect::<Vec<_>>());
     Some(())
 }
 
@@ -109,7 +113,7 @@ fn seeds(site: &Site, search: usize, end: usize, waiting: Set) -> Seeds {
     let usable =
         ones(region.all() & !waiting).filter(|at| can_copy(&region.members[*at].plan)).fold(0, |set, at| set | 1 << at);
     let classes: Vec<&Vec<Column>> =
-        end.made.iter().map(|own| Some(&region.classes[site.class_of(*own)?])).collect::<Option<_>>()?;
+        end.made.iter().map(|column| Some(&region.classes[site.class_of(*column)?])).collect::<Option<_>>()?;
     let (mut set, mut best) =
         (region.owners(classes.iter().copied().flatten().copied()) & usable, (SELECTIVE * end.plan.rows(), None));
     loop {
@@ -120,17 +124,19 @@ fn seeds(site: &Site, search: usize, end: usize, waiting: Set) -> Seeds {
             matches!(region.members[*at].kind, JoinKind::Semi | JoinKind::Anti) && region.required_by(*at) & !set == 0
         };
         let members = ones(set).chain(ones(usable).filter(is_test)).map(|at| region.members[at].clone()).collect();
-        let own = region.classes.iter().map(|class| class.iter().filter(is_within).copied().collect()).collect();
+        let classes_within =
+            region.classes.iter().map(|class| class.iter().filter(is_within).copied().collect()).collect();
         let conditions =
             region.conditions.iter().filter(|test| region.owners(test.columns()) & !set == 0 && !test.can_fail());
-        let part = Region { members, classes: own, conditions: conditions.cloned().collect(), ..Region::default() };
+        let part =
+            Region { members, classes: classes_within, conditions: conditions.cloned().collect(), ..Region::default() };
         let (plan, renaming) = part.into_plan().copy();
         if plan.rows() < best.0 {
             best = (plan.rows(), Some((plan, renaming.columns(&keys))));
         }
         let touching =
-            region.classes.iter().map(|class| region.owners(class.iter().copied())).filter(|own| own & set != 0);
-        match touching.fold(set, |all, own| all | own & usable) {
+            region.classes.iter().map(|class| region.owners(class.iter().copied())).filter(|owners| owners & set != 0);
+        match touching.fold(set, |all, owners| all | owners & usable) {
             wider if wider == set => return best.1,
             wider => set = wider,
         }

@@ -59,9 +59,9 @@ fn absorb_leaf(site: &mut Site) -> Option<()> {
     match search_of(&members[parent]).and_then(|(reach, _)| end_at(reach, &pairs)) {
         Some((end, keys)) => site.change_search(parent, |reach| reach.restrict(end, branch, keys)),
         // A vertex that an edge is known to have needs no test.
-        None if matches!(pairs[..], [(own, other)] if branch.holds_all(own, &members[parent].plan, other)) => {}
+        None if matches!(pairs[..], [(key, other)] if branch.holds_all(key, &members[parent].plan, other)) => {}
         None => {
-            let equal = pairs.into_iter().map(|(own, other)| Expr::from(other).equals(own.into())).collect();
+            let equal = pairs.into_iter().map(|(key, other)| Expr::from(other).equals(key.into())).collect();
             site.replace(parent, (*members[parent].plan).clone().join(JoinKind::Semi, branch, equal));
         }
     }

@@ -62,9 +62,9 @@ fn from_counts(node: &Plan) -> Option<Plan> {
     };
     let (count, mut totals, mut all) = (Column::new("rows", Type::BigInt), Vec::new(), Vec::new());
     for (column, aggregate) in aggregates {
-        let own = if aggregate.reducer == Reducer::Count { column.renewed() } else { *column };
-        totals.extend((own != *column).then(|| (*column, Expr::from(own).or_else(Expr::integer(0)))));
-        all.push((own, weighted(aggregate, column.ty, count, input)?));
+        let result = if aggregate.reducer == Reducer::Count { column.renewed() } else { *column };
+        totals.extend((result != *column).then(|| (*column, Expr::from(result).or_else(Expr::integer(0)))));
+        all.push((result, weighted(aggregate, column.ty, count, input)?));
     }
     let (tuples, mut counted) = (Plan::Tuples(Tuples { scan, group, count }), node.clone());
     counted.transform(&mut |node| match node {
@@ -102,9 +102,9 @@ fn by_group(input: &Plan, aggregates: &Aggregates) -> Option<Plan> {
     }
     let (homes, mut shares, mut rest) = (Homes::of_scan(scan), BTreeMap::<_, Aggregates>::new(), Vec::new());
     for (column, aggregate) in aggregates {
-        let mut own = aggregate.clone();
+        let mut inlined = aggregate.clone();
         let mut columns = BTreeSet::new();
-        for expr in own.args.iter_mut().chain(&mut own.filter) {
+        for expr in inlined.args.iter_mut().chain(&mut inlined.filter) {
             input.visit(&mut |node| {
                 if let Plan::Map { definitions, .. } = node {
                     expr.inline(definitions);
@@ -113,8 +113,8 @@ fn by_group(input: &Plan, aggregates: &Aggregates) -> Option<Plan> {
             columns.extend(expr.columns());
         }
         let group = homes.of_all(columns.iter().copied()).map(|home| home.group);
-        if (group.is_some() || columns.is_empty()) && !matches!(own.reducer, Reducer::Library(_)) {
-            shares.entry(group).or_default().push((*column, own));
+        if (group.is_some() || columns.is_empty()) && !matches!(inlined.reducer, Reducer::Library(_)) {
+            shares.entry(group).or_default().push((*column, inlined));
         } else {
             rest.push((*column, aggregate.clone()));
         }
@@ -123,11 +123,11 @@ fn by_group(input: &Plan, aggregates: &Aggregates) -> Option<Plan> {
     let of_no_column = shares.remove(&None).unwrap_or_default();
     shares.values_mut().next()?.extend(of_no_column);
     let mut plans = Vec::new();
-    for mut own in shares.into_values() {
+    for mut share in shares.into_values() {
         let (copy, renaming) = Plan::Scan(scan.clone()).copy();
-        let exprs = own.iter_mut().flat_map(|(_, own)| own.args.iter_mut().chain(&mut own.filter));
+        let exprs = share.iter_mut().flat_map(|(_, aggregate)| aggregate.args.iter_mut().chain(&mut aggregate.filter));
         exprs.for_each(|expr| renaming.apply(expr));
-        plans.push(from_counts(&copy.aggregate(Vec::new(), own))?);
+        plans.push(from_counts(&copy.aggregate(Vec::new(), share))?);
     }
     let of_rows = (!rest.is_empty()).then(|| input.clone().aggregate(Vec::new(), rest));
     of_rows.into_iter().chain(plans).reduce(|left, right| left.join(JoinKind::Inner, right, Vec::new()))

@@ -49,7 +49,7 @@ fn mark_node(node: &mut Plan) -> Reach {
 impl Reach {
     fn inlined(&self, expr: &Expr) -> Expr {
         let mut expr = expr.clone();
-        let definition = |column| self.definitions.iter().find(|(own, _)| *own == column);
+        let definition = |column| self.definitions.iter().find(|(defined, _)| *defined == column);
         expr.replace(&|part| Some(definition(part.as_column()?)?.1.clone()));
         expr
     }
@@ -81,11 +81,11 @@ impl Reach {
             match self.homes.of(&condition).filter(|home| home.pays(rows) && is_total()) {
                 None => rest.push(condition),
                 Some(home) => match gathered.iter_mut().find(|(other, _)| *other == home) {
-                    Some((_, own)) => own.push(condition),
+                    Some((_, tests)) => tests.push(condition),
                     None => gathered.push((home, vec![condition])),
                 },
             }
         }
-        conditions.extend(gathered.into_iter().map(|(_, own)| Expr::all(own)).chain(rest));
+        conditions.extend(gathered.into_iter().map(|(_, tests)| Expr::all(tests)).chain(rest));
     }
 }

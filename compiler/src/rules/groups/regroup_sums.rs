@@ -90,23 +90,24 @@ impl Regrouping<'_> {
         if expr.ty == Type::Double && self.may_swamp(&terms) {
             return None;
         }
-        let (constants, terms): (Vec<Signed>, Vec<Signed>) = terms.into_iter().partition(|own| own.0.is_constant());
+        let (constants, terms): (Vec<Signed>, Vec<Signed>) = terms.into_iter().partition(|term| term.0.is_constant());
         for (term, is_subtracted) in terms {
             let home = self.homes.of(&term);
             match shares.iter_mut().find(|(other, _)| *other == home) {
-                Some((_, own)) => own.push((term, is_subtracted)),
+                Some((_, share)) => share.push((term, is_subtracted)),
                 None => shares.push((home, vec![(term, is_subtracted)])),
             }
         }
         shares.iter_mut().find(|(home, _)| home.is_some())?.1.extend(constants);
-        let saves = shares.len() > 1 && shares.iter().any(|(home, own)| home.is_some() && own.len() > 1);
+        let saves = shares.len() > 1 && shares.iter().any(|(home, share)| home.is_some() && share.len() > 1);
         if !saves || !expr.is_total(self.bounds, true) {
             return None;
         }
-        let spanning = shares.iter_mut().filter(|(home, _)| home.is_none()).flat_map(|(_, own)| own);
+        let spanning = shares.iter_mut().filter(|(home, _)| home.is_none()).flat_map(|(_, share)| share);
         spanning.for_each(|(term, _)| self.regroup(term));
         let ty = widest(expr.ty);
-        let shares = shares.into_iter().map(|(_, own)| Some((sum(own, ty, span)?, false))).collect::<Option<_>>()?;
+        let shares =
+            shares.into_iter().map(|(_, share)| Some((sum(share, ty, span)?, false))).collect::<Option<_>>()?;
         Some(Expr { ty: expr.ty, ..sum(shares, ty, span)? }).filter(|regrouped| regrouped.is_total(self.bounds, true))
     }
 
@@ -133,7 +134,7 @@ impl Regrouping<'_> {
 
     /// Whether a cast rounds neither a number nor any of its terms.
     fn keeps_terms(&self, number: &Expr, to: Type) -> bool {
-        let is_large = |part: &Expr| part.bounds(self.bounds).is_some_and(|own| !is_within(own, SMALL));
+        let is_large = |part: &Expr| part.bounds(self.bounds).is_some_and(|bounds| !is_within(bounds, SMALL));
         match (number.ty, to) {
             (Type::Double, _) => false,
             (from, Type::Double) => from.is_integer() && !number.has(&is_large),

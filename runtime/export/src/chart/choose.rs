@@ -176,7 +176,7 @@ fn is_sequence(x: &Numbers, names: Option<&Names>) -> bool {
     for (row, value) in x.values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
         series[names.map_or(0, |names| names.codes[row])].push(*value);
     }
-    let is_sorted = series.iter().all(|own| is_ordered(own));
+    let is_sorted = series.iter().all(|points| is_ordered(points));
     let (least, most) = extent(x.values.iter().copied());
     let longest = series.iter().map(Vec::len).max().unwrap_or(0);
     let is_dense = x.unit == Unit::Whole && most - least < 2.0 * longest as f64;

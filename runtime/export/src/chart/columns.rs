@@ -152,24 +152,24 @@ impl Table {
         let mut table = Table { description: described.join(", "), ..Table::default() };
         let mut gathered: Vec<Gathered> = columns.iter().map(|_| Gathered::default()).collect();
         while let Some(row) = rows.next_row()? {
-            gathered.iter_mut().zip(row).zip(&columns).for_each(|((own, value), (_, ty))| own.add(*value, *ty));
+            gathered.iter_mut().zip(row).zip(&columns).for_each(|((cells, value), (_, ty))| cells.add(*value, *ty));
             table.rows += 1;
         }
-        for (position, (own, (name, ty))) in gathered.into_iter().zip(columns).enumerate() {
+        for (position, (cells, (name, ty))) in gathered.into_iter().zip(columns).enumerate() {
             let numbers = |unit, values| Numbers { name: name.into(), position, unit, values };
             match ty {
                 Type::Null | Type::List(_) => {}
-                Type::Text | Type::Boolean => match own.times() {
+                Type::Text | Type::Boolean => match cells.times() {
                     Some(times) => table.times.push(numbers(Unit::Date, times)),
                     None => {
-                        let labels = own.texts.into_iter().map(label).collect();
-                        table.names.push(Names { name: name.into(), position, labels, codes: own.codes });
+                        let labels = cells.texts.into_iter().map(label).collect();
+                        table.names.push(Names { name: name.into(), position, labels, codes: cells.codes });
                     }
                 },
-                Type::Date => table.times.push(numbers(Unit::Date, own.values)),
-                Type::Timestamp => table.times.push(numbers(Unit::Timestamp, own.values)),
-                Type::Interval => table.numbers.push(durations(numbers(Unit::Real, own.values))),
-                _ => table.numbers.push(numbers(if ty.is_integer() { Unit::Whole } else { Unit::Real }, own.values)),
+                Type::Date => table.times.push(numbers(Unit::Date, cells.values)),
+                Type::Timestamp => table.times.push(numbers(Unit::Timestamp, cells.values)),
+                Type::Interval => table.numbers.push(durations(numbers(Unit::Real, cells.values))),
+                _ => table.numbers.push(numbers(if ty.is_integer() { Unit::Whole } else { Unit::Real }, cells.values)),
             }
         }
         Ok(table)

@@ -25,7 +25,8 @@ pub fn draw(canvas: &mut Canvas, x_name: &str, x_unit: Unit, is_joined: bool, pa
         panels.iter().map(|panel| Scale::new(y_range(panel, is_joined), panel.unit, height / 40.0)).collect();
     let widest = |scale: &Scale| scale.ticks.iter().map(|(_, label)| FAINT.width(label)).fold(0.0, f64::max);
     let (left, right) = (MARGIN + scales.iter().map(widest).fold(0.0, f64::max) + 8.0, WIDTH - MARGIN - 16.0);
-    let range = extent(panels.iter().flat_map(|panel| &panel.series).flat_map(|own| &own.points).map(|(x, _)| *x));
+    let range =
+        extent(panels.iter().flat_map(|panel| &panel.series).flat_map(|series| &series.points).map(|(x, _)| *x));
     let mut across = Scale::new(range, x_unit, 10.0);
     if !x_unit.is_time() && widest(&across) > 70.0 {
         across = Scale::new(range, x_unit, 5.0);
@@ -92,7 +93,7 @@ fn y_range(panel: &Panel, is_joined: bool) -> (f64, f64) {
 
 fn dots(canvas: &mut Canvas, series: &Series, placed: &[Point], radius: f64, units: (Unit, Unit)) {
     let name = LABEL.fitted(&series.name, 400.0);
-    for (&(x, y), point) in placed.iter().zip(&series.points).filter(|(own, _)| !own.1.is_nan()) {
+    for (&(x, y), point) in placed.iter().zip(&series.points).filter(|(place, _)| !place.1.is_nan()) {
         let tip = format!("{name}: {} at {}", spell(point.1, units.1), spell(point.0, units.0));
         canvas.add(format_args!(
             r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}"><title>{}</title></circle>"#,

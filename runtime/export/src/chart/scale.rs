@@ -15,7 +15,7 @@ pub struct Scale {
 
 /// The least and the greatest of the values that are not NaN, or zeros.
 pub fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    let (least, most) = values.fold((f64::NAN, f64::NAN), |(least, most), own| (own.min(least), own.max(most)));
+    let (least, most) = values.fold((f64::NAN, f64::NAN), |(least, most), value| (value.min(least), value.max(most)));
     if least.is_nan() { (0.0, 0.0) } else { (least, most) }
 }
 
@@ -104,8 +104,11 @@ fn time_ticks(least: f64, most: f64, rough: f64) -> Vec<(f64, String)> {
     let tick = |offset: f64| {
         let (time, date) = (origin + offset, civil(origin + offset));
         let before = previous.replace(date);
-        let year =
-            if before.is_some_and(|own| own.year == date.year) { String::new() } else { format!(" {}", date.year) };
+        let year = if before.is_some_and(|earlier| earlier.year == date.year) {
+            String::new()
+        } else {
+            format!(" {}", date.year)
+        };
         let day = format!("{} {}{year}", date.day, month_name(date.month));
         let full = spell(time, Unit::Timestamp);
         let clock = full.rsplit(' ').next().unwrap_or_default();

@@ -152,7 +152,7 @@ impl<'a> Labels<'a> {
         let stands_out = |test: &dyn Fn(&str) -> bool| test(text) && !self.cells.iter().any(|cell| test(cell));
         let words = |text: &str| text.split_whitespace().count();
         let is_remark = stands_out(&is_remark) && (line.cells.len() == 1 || words(text) > 1);
-        let is_prose = stands_out(&|own| own.contains(": ")) || stands_out(&|own| words(own) >= words(text).max(3));
+        let is_prose = stands_out(&|cell| cell.contains(": ")) || stands_out(&|cell| words(cell) >= words(text).max(3));
         let is_no_value = self.are_values && text.starts_with(char::is_alphabetic);
         match line.cells.len() {
             1 if self.width > 1 => is_apart || is_remark || !self.options.is_verbatim() && (is_prose || is_no_value),

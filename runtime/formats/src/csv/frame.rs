@@ -52,7 +52,8 @@ pub(super) fn frame(
     // What could be a row of a declared table is a title only above that table's own header.
     let titles = |lines: &[Line]| match (guess(lines), declared) {
         (guess, Some(width)) => {
-            match lines.iter().take(guess + 1).position(|own| own.filled() == width && is_header(own)) {
+            match lines.iter().take(guess + 1).position(|candidate| candidate.filled() == width && is_header(candidate))
+            {
                 Some(header) => header,
                 None => lines[..guess].iter().take_while(|line| line.cells.len() != width).count(),
             }
@@ -151,6 +152,6 @@ fn fits_target(line: &Line, target: &[(String, Type)], rules: &Rules) -> bool {
 pub(super) fn holds_text(position: usize, header: Option<&Line>, request: &Request) -> bool {
     let target = request.target.unwrap_or_default();
     let name = header.filter(|_| !request.options.is_positional).map(|header| names::key(header.text(position)));
-    let named = target.iter().find(|(own, _)| Some(names::key(own)) == name);
+    let named = target.iter().find(|(title, _)| Some(names::key(title)) == name);
     named.or(target.get(position)).is_none_or(|(_, ty)| *ty == Type::Text)
 }

@@ -129,16 +129,17 @@ pub(super) fn is_periods(line: &Line, below: &[Line], rules: &Rules) -> bool {
     let steps = |line: &Line| -> Option<Vec<i16>> {
         places.windows(2).map(|pair| Some(year(line.text(pair[1]))? - year(line.text(pair[0]))?)).collect()
     };
-    let own = steps(line).unwrap_or_default();
-    let Some(first) = own.first() else { return false };
-    let is_even = matches!(first.abs(), 1 | 2 | 5 | 10) && own.iter().all(|step| step == first);
+    let differences = steps(line).unwrap_or_default();
+    let Some(first) = differences.first() else { return false };
+    let is_even = matches!(first.abs(), 1 | 2 | 5 | 10) && differences.iter().all(|step| step == first);
     let has_labels = line.filled() > places.len() || places[0] > 0;
     let are_no_years = cells().filter(|text| year(text).is_some()).count() * 2 < cells().count();
-    let is_unlike_rows = rows().next().is_some() && rows().all(|row| steps(row).is_none_or(|steps| steps != own));
+    let is_unlike_rows =
+        rows().next().is_some() && rows().all(|row| steps(row).is_none_or(|steps| steps != differences));
     match is_even {
-        true if own.len() > 1 => is_unlike_rows,
+        true if differences.len() > 1 => is_unlike_rows,
         true if has_labels => is_unlike_rows && cells().any(|text| year(text).is_none()),
-        _ => has_labels && are_no_years && own.iter().all(|step| *step > 0),
+        _ => has_labels && are_no_years && differences.iter().all(|step| *step > 0),
     }
 }
 

@@ -219,16 +219,20 @@ impl Layout {
 
 /// The cells in a row and the columns of the table, which differ where lines end in a separator.
 fn widths(first: &Line, rows: &[&Line], has_header: bool, request: &Request) -> (usize, usize) {
-    let own = first.cells.len();
-    let named = own - first.cells.iter().rev().take_while(|cell| cell.is_blank()).count();
+    let first_width = first.cells.len();
+    let named = first_width - first.cells.iter().rev().take_while(|cell| cell.is_blank()).count();
     let is_usual = |&cells: &usize| {
-        let is_like = |row: &&&Line| row.cells.len() == cells && row.cells.iter().skip(own).all(Cell::is_blank);
+        let is_like = |row: &&&Line| row.cells.len() == cells && row.cells.iter().skip(first_width).all(Cell::is_blank);
         rows.iter().filter(is_like).count() * 10 > rows.len() * 9
     };
-    let cells = if has_header { [own + 1, named].into_iter().find(is_usual).unwrap_or(own) } else { own };
+    let cells = if has_header {
+        [first_width + 1, named].into_iter().find(is_usual).unwrap_or(first_width)
+    } else {
+        first_width
+    };
     let width = match request.target {
-        Some(target) => own.min(cells).min(named.max(target.len())),
-        None => own.min(cells),
+        Some(target) => first_width.min(cells).min(named.max(target.len())),
+        None => first_width.min(cells),
     };
     (cells, width)
 }

@@ -113,7 +113,7 @@ fn piece(
                 tally.null_lines += usize::from(cells.iter().all(|cell| cell.text.is_empty() && !cell.is_quoted));
                 if records.at - start > layout.long_row && tally.swallowed.is_none() {
                     tally.swallowed =
-                        cells.iter().find_map(|cell| layout.swallowed_lines(cell)).map(|own| (start, own));
+                        cells.iter().find_map(|cell| layout.swallowed_lines(cell)).map(|swallowed| (start, swallowed));
                 }
             }
             Verdict::BlankLine => {}

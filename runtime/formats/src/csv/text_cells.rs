@@ -21,9 +21,9 @@ impl TextCells {
         let has_pattern = options.date_format.is_some() || options.timestamp_format.is_some();
         for line in layout.lines(sheet.as_str()) {
             for (position, &index) in placement.iter().enumerate() {
-                let (own, text) = (&mut columns[index], line.text(position));
+                let (column, text) = (&mut columns[index], line.text(position));
                 if !sheet.is_text_cell(line.start, position) {
-                    own.has_values |= !is_missing(text);
+                    column.has_values |= !is_missing(text);
                     continue;
                 }
                 let fits = rules.fits(text, Fits::all(), true);
@@ -34,12 +34,12 @@ impl TextCells {
                 let has_mark = options.decimal.is_some_and(|mark| text.contains(mark.symbol()))
                     || options.thousands.is_some_and(|mark| text.contains(mark));
                 if has_pattern && fits.intersects(Fits::MOMENT) || has_mark && fits.intersects(Fits::NUMBER) {
-                    own.has_values = true;
+                    column.has_values = true;
                     continue;
                 }
-                own.first_text.get_or_insert_with(|| text.into());
+                column.first_text.get_or_insert_with(|| text.into());
                 if text.parse::<f64>().is_ok_and(|read| read.to_string() != text) {
-                    own.first_altered.get_or_insert_with(|| text.into());
+                    column.first_altered.get_or_insert_with(|| text.into());
                 }
             }
         }

@@ -38,10 +38,10 @@ fn install() -> Option<(libc::sigaction, usize)> {
     // SAFETY: zeros are a valid `sigaction`, and the handler has the signature that SA_SIGINFO asks for.
     unsafe {
         let page = usize::try_from(libc::sysconf(libc::_SC_PAGESIZE)).ok()?;
-        let (mut own, mut earlier): (libc::sigaction, libc::sigaction) = (mem::zeroed(), mem::zeroed());
-        own.sa_sigaction = on_bus_error as *const () as usize;
-        own.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
-        (libc::sigaction(libc::SIGBUS, &own, &mut earlier) == 0).then_some((earlier, page))
+        let (mut action, mut earlier): (libc::sigaction, libc::sigaction) = (mem::zeroed(), mem::zeroed());
+        action.sa_sigaction = on_bus_error as *const () as usize;
+        action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK;
+        (libc::sigaction(libc::SIGBUS, &action, &mut earlier) == 0).then_some((earlier, page))
     }
 }
 

@@ -81,19 +81,19 @@ impl Rules<'_> {
     /// Explains a text column that looks like numbers or dates. `fits` is its survey.
     pub fn doubt(&self, column: &Column, fits: Fits) -> Option<Doubt> {
         let cells = columns::texts(column).map(|(row, text)| (row, text.trim())).filter(|(_, text)| !is_missing(text));
-        let own = |text| self.fits(text, Fits::all(), false);
+        let fits_of = |text| self.fits(text, Fits::all(), false);
         let blame = |culprit: Option<(usize, &str)>, reason: &str, is_surprise| {
             culprit.map(|(row, text)| Doubt { row, reason: format!("{} {reason}", quoted(text)), is_surprise })
         };
         if fits.contains(Fits::MOMENT) {
             return blame(
-                cells.clone().find(|(_, text)| !own(text).contains(Fits::SAME_IN_BOTH_ORDERS)),
+                cells.clone().find(|(_, text)| !fits_of(text).contains(Fits::SAME_IN_BOTH_ORDERS)),
                 DAY_OR_MONTH,
                 true,
             );
         }
         if is_either_number(fits) {
-            return blame(cells.clone().find(|(_, text)| is_either_number(own(text))), MARK_OR_GROUP, true);
+            return blame(cells.clone().find(|(_, text)| is_either_number(fits_of(text))), MARK_OR_GROUP, true);
         }
         let sample: Vec<&str> = cells.clone().map(|(_, text)| text).take(200).collect();
         let mostly = |test: &dyn Fn(&str) -> bool| sample.iter().filter(|text| test(text)).count() * 2 >= sample.len();
@@ -104,11 +104,11 @@ impl Rules<'_> {
             if mostly(&|text| self.fits(text, kinds, true).intersects(kinds)) {
                 let mut open = kinds;
                 let (row, text) = cells.clone().find(|(_, text)| {
-                    open &= own(text);
+                    open &= fits_of(text);
                     open.is_empty()
                 })?;
-                let is_id = !own(text).intersects(kinds) && self.fits(text, kinds, true).intersects(kinds);
-                let reason = match own(text).intersects(kinds) {
+                let is_id = !fits_of(text).intersects(kinds) && self.fits(text, kinds, true).intersects(kinds);
+                let reason = match fits_of(text).intersects(kinds) {
                     true => format!("is spelled unlike the {noun}s before it"),
                     false if is_id => "would lose digits as a number; set `types` to read it as one".into(),
                     false => format!("is not a {noun}; if it means no value, set nullstr = {}", quoted(text)),

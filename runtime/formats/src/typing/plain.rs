@@ -62,7 +62,9 @@ impl Rules<'_> {
             (Values::Int(values), ty) if ty.is_integer() => {
                 whole(bytes).filter(|number| ty.holds((*number).into())).map(|number| values.push(number))
             }
-            (Values::Float(values), _) => double(bytes, reading.mark == Some(Mark::Point)).map(|own| values.push(own)),
+            (Values::Float(values), _) => {
+                double(bytes, reading.mark == Some(Mark::Point)).map(|number| values.push(number))
+            }
             _ => None,
         };
         pushed.or_else(|| self.value(text, reading).map(|value| column.push(value))).is_some()

@@ -142,7 +142,7 @@ fn globs_match_columns_by_name() {
     std::fs::create_dir(parts.path("copy [2]")).unwrap();
     let parts = parts.and("copy [2]/a.csv", CLEAN);
     assert_eq!(
-        expand(&parts.path("copy [2]/*.csv")).iter().map(|own| own.to_path_buf()).collect::<Vec<_>>(),
+        expand(&parts.path("copy [2]/*.csv")).iter().map(|path| path.to_path_buf()).collect::<Vec<_>>(),
         [parts.path("copy [2]/a.csv")]
     );
     assert!(expand(&parts.path("*.tsv")).is_empty());

@@ -22,7 +22,7 @@ fn sheet_xml(rows: &[&str]) -> String {
     let row = |(row, cells): (usize, &&str)| {
         format!(
             "<row r=\"{row}\">{}</row>",
-            (b'B'..).zip(cells.split('|')).map(|own| cell(row, own)).collect::<String>()
+            (b'B'..).zip(cells.split('|')).map(|lettered| cell(row, lettered)).collect::<String>()
         )
     };
     format!("<worksheet><sheetData>{}</sheetData></worksheet>", (1..).zip(rows).map(row).collect::<String>())

@@ -25,8 +25,8 @@ impl Matrix {
         let ones = vec![1.0; self.rows.min(SEGMENT)];
         let weighed = || spans.each().map(|span| (span.start, weights.map_or(&ones[..span.len()], |all| &all[span])));
         let total = weighed().map(|(_, weights)| sum(weights)).sum();
-        let of_batches = batch::batches(&self.parts).into_par_iter().with_max_len(1).flat_map_iter(|own| {
-            let parts = &self.parts[own];
+        let of_batches = batch::batches(&self.parts).into_par_iter().with_max_len(1).flat_map_iter(|batch| {
+            let parts = &self.parts[batch];
             let mut sums = batch::no_sums(parts);
             weighed().for_each(|(start, weights)| batch::collect(parts, &mut sums, start, weights));
             parts.iter().zip(sums).map(move |(part, sums)| batch::merge(part, &sums, total))
@@ -111,7 +111,7 @@ impl Matrix {
             shifts.len() == self.columns() && scales.len() == self.columns(),
             "each column has a shift and a scale"
         );
-        self.change(|part, own| {
+        self.change(|part, part_scales| {
             let (first, mut at) = (part.columns.start, 0);
             let standard = |at: usize, value: f64| (value - shifts[first + at]) * scales[first + at];
             if let Source::Values(_) = part.source {
@@ -120,8 +120,10 @@ impl Matrix {
             for member in &mut part.members {
                 match member {
                     Member::Number(values) if are_small_and_whole(values) => {
-                        own[at] =
-                            Scale { origin: standard(at, own[at].origin), step: own[at].step * scales[first + at] };
+                        part_scales[at] = Scale {
+                            origin: standard(at, part_scales[at].origin),
+                            step: part_scales[at].step * scales[first + at],
+                        };
                     }
                     Member::Number(values) => {
                         let each = values.iter_mut().zip(&part.counts);

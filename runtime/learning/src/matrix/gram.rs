@@ -36,7 +36,7 @@ impl Matrix {
         let spans = Spans::sample(self.rows, every);
         let (tally, ways) = (self.weigh(weights, spans), self.ways(weights.is_some()));
         let of_way = |way: Way| -> Vec<&Part> {
-            self.parts.iter().zip(&ways).filter(|(_, own)| **own == way).map(|(part, _)| part).collect()
+            self.parts.iter().zip(&ways).filter(|(_, chosen)| **chosen == way).map(|(part, _)| part).collect()
         };
         // Only the lower triangle is kept until the end.
         let mut gram = Mat::zeros(self.columns(), self.columns());
@@ -83,8 +83,8 @@ impl Matrix {
 
         // Two tiles have pairs between them, which may cost more than the whole numbers save.
         let size = |way: Way| {
-            let own = self.parts.iter().zip(&ways).filter(|(_, own)| **own == way);
-            own.fold((0.0, 0.0), |(groups, columns), (part, _)| (groups + 1.0, columns + part.columns.len() as f64))
+            let taking = self.parts.iter().zip(&ways).filter(|(_, chosen)| **chosen == way);
+            taking.fold((0.0, 0.0), |(groups, columns), (part, _)| (groups + 1.0, columns + part.columns.len() as f64))
         };
         let ((whole_groups, wholes), (double_groups, doubles)) = (size(Way::WholeTile), size(Way::DoubleTile));
         let apart = whole_groups * double_groups + wholes * wholes / 2.0 / WHOLES_PER_COUNT;

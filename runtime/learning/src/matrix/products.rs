@@ -40,8 +40,8 @@ impl Scorer {
 
     fn score(&self, matrix: &Matrix, batches: &[Range<usize>], start: usize, out: &mut [f64]) {
         out.fill(self.base);
-        for own in batches {
-            batch::spread(&matrix.parts[own.clone()], &self.tables[own.clone()], start, out);
+        for parts in batches {
+            batch::spread(&matrix.parts[parts.clone()], &self.tables[parts.clone()], start, out);
         }
     }
 }
@@ -59,8 +59,8 @@ impl Collector {
 
     fn add(&mut self, matrix: &Matrix, batches: &[Range<usize>], start: usize, numbers: &[f64]) {
         self.total += sum(numbers);
-        for own in batches {
-            batch::collect(&matrix.parts[own.clone()], &mut self.sums[own.clone()], start, numbers);
+        for parts in batches {
+            batch::collect(&matrix.parts[parts.clone()], &mut self.sums[parts.clone()], start, numbers);
         }
     }
 

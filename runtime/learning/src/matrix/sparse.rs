@@ -52,7 +52,7 @@ fn lists_of<'a, T>(
 #[inline]
 pub fn visit(map: &TupleMap, span: Range<usize>, mut visitor: impl Visitor) {
     let (segment, start) = (span.start / SEGMENT, span.start % SEGMENT);
-    let own = start..start + span.len();
+    let covered = start..start + span.len();
     match map {
         TupleMap::Ddc8(codes) => {
             codes[span].iter().enumerate().for_each(|(row, code)| visitor.row(row, (*code).into()))
@@ -63,22 +63,22 @@ pub fn visit(map: &TupleMap, span: Range<usize>, mut visitor: impl Visitor) {
         TupleMap::Sdc { starts, rows, tuples } => {
             let all = starts[segment] as usize..starts[segment + 1] as usize;
             let (rows, tuples) = (&rows[all.clone()], &tuples[all]);
-            let within = touching(rows, &own, |row| [*row; 2]);
+            let within = touching(rows, &covered, |row| [*row; 2]);
             for (row, tuple) in rows[within.clone()].iter().zip(&tuples[within]) {
                 visitor.row(usize::from(*row) - start, usize::from(*tuple));
             }
         }
         TupleMap::Ole { lists, starts, rows } => {
             for (tuple, list) in lists_of(*lists, starts, rows, segment) {
-                visitor.list(&list[touching(list, &own, |row| [*row; 2])], start, tuple);
+                visitor.list(&list[touching(list, &covered, |row| [*row; 2])], start, tuple);
             }
         }
         TupleMap::Rle { lists, starts, runs } => {
             let clip = |[first, last]: &[u16; 2]| {
-                usize::from(*first).max(start) - start..(usize::from(*last) + 1).min(own.end) - start
+                usize::from(*first).max(start) - start..(usize::from(*last) + 1).min(covered.end) - start
             };
             for (tuple, list) in lists_of(*lists, starts, runs.as_chunks().0, segment) {
-                visitor.runs(list[touching(list, &own, |run| *run)].iter().map(clip), tuple);
+                visitor.runs(list[touching(list, &covered, |run| *run)].iter().map(clip), tuple);
             }
         }
     }

@@ -36,10 +36,10 @@ pub fn multiply<C: Cell>(parts: &[&Part], weights: Option<&[f64]>, spans: Spans,
                 .collect();
             for rows in cut(0..stripe.len(), C::ROWS) {
                 let sources =
-                    stripes.iter().zip(&tables).flat_map(|(own, tables)| tables.iter().map(move |t| (own, t)));
-                for ((own, table), column) in sources.zip(&mut tile) {
+                    stripes.iter().zip(&tables).flat_map(|(stripe, tables)| tables.iter().map(move |t| (stripe, t)));
+                for ((stripe, table), column) in sources.zip(&mut tile) {
                     let (used, rest) = C::cells(column).split_at_mut(rows.len());
-                    own.look_up(rows.clone(), table, used);
+                    stripe.look_up(rows.clone(), table, used);
                     rest.fill(C::of(0.0));
                 }
                 if let Some((weights, weighted)) = &mut weighted {

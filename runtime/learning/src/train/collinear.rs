@@ -76,7 +76,8 @@ impl Dependencies {
 /// The norm of Xv that could come from rounding the features as given.
 fn rounding_of(design: &Design, vector: &[f64], norms: &[f64]) -> f64 {
     let root = (design.matrix.rows() as f64).sqrt();
-    let sizes = design.scalings.iter().zip(norms).map(|(own, norm)| norm + (own.shift * own.scale).abs() * root);
+    let sizes =
+        design.scalings.iter().zip(norms).map(|(scaling, norm)| norm + (scaling.shift * scaling.scale).abs() * root);
     8.0 * f64::EPSILON * sizes.zip(vector).map(|(size, value)| size * value.abs()).sum::<f64>()
 }
 
@@ -94,7 +95,7 @@ impl Pivoted {
     /// Unlike faer's, this takes a first pivot and a threshold.
     fn new(gram: &Mat<f64>) -> Pivoted {
         let size = gram.nrows();
-        let norms: Vec<f64> = (0..size).map(|own| gram[(own, own)].sqrt()).collect();
+        let norms: Vec<f64> = (0..size).map(|at| gram[(at, at)].sqrt()).collect();
         let scales: Vec<f64> = norms.iter().map(|norm| if *norm > 0.0 { norm.recip() } else { 0.0 }).collect();
         let mut unexplained: Vec<f64> = norms.iter().map(|norm| f64::from(*norm > 0.0)).collect();
         let (mut order, mut rank, mut lower) = ((0..size).collect::<Vec<_>>(), 0, Mat::<f64>::zeros(size, size));
@@ -119,7 +120,7 @@ impl Pivoted {
 
     /// Given X'Xv, takes from v the weights on the independent columns that fit Xv best.
     fn subtract_fit(&self, image: &[f64], vector: &mut [f64]) {
-        let mut fit = Col::from_fn(self.rank, |own| image[self.order[own]] / self.norms[self.order[own]]);
+        let mut fit = Col::from_fn(self.rank, |at| image[self.order[at]] / self.norms[self.order[at]]);
         let lower = self.lower.get(..self.rank, ..self.rank);
         lower.solve_lower_triangular_in_place(fit.as_mat_mut());
         lower.transpose().solve_upper_triangular_in_place(fit.as_mat_mut());
@@ -142,16 +143,20 @@ impl Projection {
         let given =
             |vector: &Vec<f64>| vector.iter().enumerate().map(|(c, value)| value * scale(c)).collect::<Vec<_>>();
         let sizes: Vec<f64> = dependencies.iter().map(|vector| largest(&given(vector))).collect();
-        let mut along = Mat::from_fn(columns, count, |column, own| dependencies[own][column] / sizes[own]);
-        let mut across = Mat::from_fn(columns, count, |column, own| along[(column, own)] * scale(column));
-        // Dividing by R makes the basis orthonormal, and unlike Q it keeps exact zeros. A second round mends rounding.
+        let mut along =
+            Mat::from_fn(columns, count, |column, dependency| dependencies[dependency][column] / sizes[dependency]);
+        let mut across = Mat::from_fn(columns, count, |column, dependency| along[(column, dependency)] * scale(column));
+        // Dividing by R makes the basis orthonormal, and unlike Q it keeps exact zeros. A second round fixes rounding.
         for _ in 0..2 {
             let factors = across.qr();
             for basis in [&mut along, &mut across] {
                 factors.thin_R().transpose().solve_lower_triangular_in_place(basis.as_mut().transpose_mut());
             }
         }
-        Projection { across: Mat::from_fn(columns, count, |column, own| across[(column, own)] * scale(column)), along }
+        Projection {
+            across: Mat::from_fn(columns, count, |column, dependency| across[(column, dependency)] * scale(column)),
+            along,
+        }
     }
 
     pub fn of_weights(&self, weights: &mut [f64]) {
@@ -166,10 +171,10 @@ impl Projection {
 
 fn project(along: &Mat<f64>, across: &Mat<f64>, outputs: &mut [f64]) {
     let columns = along.nrows();
-    for own in outputs.chunks_mut(columns) {
-        let part = along * (across.transpose() * ColRef::from_slice(own));
-        let mut own = ColMut::from_slice_mut(own);
-        own -= part;
+    for weights in outputs.chunks_mut(columns) {
+        let part = along * (across.transpose() * ColRef::from_slice(weights));
+        let mut weights = ColMut::from_slice_mut(weights);
+        weights -= part;
     }
     // Adding the same to the score of every class changes no chance.
     let classes = outputs.len() / columns;

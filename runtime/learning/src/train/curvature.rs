@@ -55,7 +55,8 @@ pub struct Factored {
 impl Factored {
     /// At the objective's start all rows have the same curvature, so X'X is all that it takes.
     pub fn at_start(objective: &Objective, start: &[f64], gram: &Gram) -> Result<Factored, String> {
-        let mut scores: Vec<f64> = start.chunks(gram.products.nrows()).map(|own| own[own.len() - 1]).collect();
+        let mut scores: Vec<f64> =
+            start.chunks(gram.products.nrows()).map(|weights| weights[weights.len() - 1]).collect();
         let times = |factor: f64| &gram.products * faer::Scale(factor);
         let hessian = match objective.loss {
             Loss::Single(loss) => times(loss.curvature(objective.labels[0], scores[0])),
@@ -93,12 +94,12 @@ impl Factored {
 
     fn new(mut hessian: Mat<f64>, penalties: &[f64]) -> Result<Factored, String> {
         let size = penalties.len();
-        let scales: Vec<f64> = (0..size).map(|own| inverse(hessian[(own, own)] + penalties[own]).sqrt()).collect();
+        let scales: Vec<f64> = (0..size).map(|at| inverse(hessian[(at, at)] + penalties[at]).sqrt()).collect();
         for column in 0..size {
             (column..size).for_each(|row| hessian[(row, column)] *= scales[row] * scales[column]);
         }
         for damping in (0..10).map(|attempt| DAMPING * 100_f64.powi(attempt)) {
-            (0..size).for_each(|own| hessian[(own, own)] = 1.0 + damping);
+            (0..size).for_each(|at| hessian[(at, at)] = 1.0 + damping);
             if let Ok(factor) = hessian.llt(Side::Lower) {
                 return Ok(Factored { factor, scales });
             }
@@ -138,11 +139,11 @@ fn of_pairs(classes: usize, columns: usize, mut of_pair: impl FnMut(usize, usize
 fn sampled_chances(matrix: &Matrix, weights: &[f64], every: usize) -> Vec<Vec<f64>> {
     let sampled = |weights| matrix.times(weights).chunks(BLOCK).step_by(every).flatten().copied().collect();
     let mut chances: Vec<Vec<f64>> = weights.chunks(matrix.columns()).map(sampled).collect();
-    let mut own = vec![0.0; chances.len()];
+    let mut of_row = vec![0.0; chances.len()];
     for row in 0..chances[0].len() {
-        own.iter_mut().zip(&chances).for_each(|(own, scores)| *own = scores[row]);
-        softmax(&mut own);
-        own.iter().zip(&mut chances).for_each(|(own, chances)| chances[row] = *own);
+        of_row.iter_mut().zip(&chances).for_each(|(score, scores)| *score = scores[row]);
+        softmax(&mut of_row);
+        of_row.iter().zip(&mut chances).for_each(|(chance, chances)| chances[row] = *chance);
     }
     chances
 }
@@ -168,7 +169,7 @@ impl<'a> Implicit<'a> {
             }
             Loss::Softmax { classes } => (None, softmax_diagonal(matrix, weights, classes)),
         };
-        diagonal.iter_mut().zip(&objective.penalties).for_each(|(own, penalty)| *own += penalty);
+        diagonal.iter_mut().zip(&objective.penalties).for_each(|(entry, penalty)| *entry += penalty);
         Implicit { objective, weights, of_row, diagonal }
     }
 
@@ -179,24 +180,24 @@ impl<'a> Implicit<'a> {
             Loss::Single(_) => matrix.chain(vector, self.of_row.as_deref()),
             Loss::Softmax { classes } => softmax_times(matrix, self.weights, vector, classes),
         };
-        for (own, image) in image.iter_mut().enumerate() {
-            *image += (penalties[own] + DAMPING * self.diagonal[own]) * vector[own];
+        for (at, image) in image.iter_mut().enumerate() {
+            *image += (penalties[at] + DAMPING * self.diagonal[at]) * vector[at];
         }
         image
     }
 
     pub fn divide_by_diagonal(&self, vector: &mut [f64]) {
-        vector.iter_mut().zip(&self.diagonal).for_each(|(value, own)| *value *= inverse(*own));
+        vector.iter_mut().zip(&self.diagonal).for_each(|(value, entry)| *value *= inverse(*entry));
     }
 }
 
 /// The chances are computed afresh, since they could take more memory than the matrix does.
 fn softmax_times(matrix: &Matrix, weights: &[f64], vector: &[f64], classes: usize) -> Vec<f64> {
     let (mut images, []) = matrix.pass(&[vector, weights].concat(), 2 * classes, |rows, block| {
-        let mut own = vec![0.0; 2 * classes];
+        let mut of_row = vec![0.0; 2 * classes];
         for row in 0..rows.len() {
-            gather(block, row, &mut own);
-            let (changes, chances) = own.split_at_mut(classes);
+            gather(block, row, &mut of_row);
+            let (changes, chances) = of_row.split_at_mut(classes);
             softmax(chances);
             let mean = dot(changes, chances);
             (0..classes).for_each(|class| block[class * rows.len() + row] = chances[class] * (changes[class] - mean));
@@ -219,9 +220,11 @@ fn softmax_diagonal(matrix: &Matrix, weights: &[f64], classes: usize) -> Vec<f64
         []
     });
     let (sums, squares) = (matrix.column_sums(None), matrix.column_squares(None));
-    for own in diagonal.chunks_mut(matrix.columns()) {
-        let mean = own[own.len() - 1] / matrix.rows() as f64;
-        (0..own.len()).filter(|column| sums[*column] != squares[*column]).for_each(|c| own[c] = mean * squares[c]);
+    for entries in diagonal.chunks_mut(matrix.columns()) {
+        let mean = entries[entries.len() - 1] / matrix.rows() as f64;
+        (0..entries.len())
+            .filter(|column| sums[*column] != squares[*column])
+            .for_each(|c| entries[c] = mean * squares[c]);
     }
     diagonal
 }

@@ -87,7 +87,8 @@ impl Design {
         scalings.push(Scaling::NONE);
         placed.sort_by_key(|(number, _)| *number);
         let (features, places) = placed.into_iter().map(|(_, placed)| placed).unzip();
-        let (shifts, scales): (Vec<f64>, Vec<f64>) = scalings.iter().map(|own| (own.shift, own.scale)).unzip();
+        let (shifts, scales): (Vec<f64>, Vec<f64>) =
+            scalings.iter().map(|scaling| (scaling.shift, scaling.scale)).unzip();
         Ok(Design { matrix: Matrix::new(rows.count, groups).standardize(&shifts, &scales), features, places, scalings })
     }
 

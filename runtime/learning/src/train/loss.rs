@@ -59,16 +59,16 @@ impl Loss {
                 labels.chunks(512).zip(scores.chunks_mut(512)).map(|(labels, scores)| logistic(labels, scores)).sum()
             }
             Loss::Softmax { classes } => {
-                let (rows, mut own, mut loss) = (labels.len(), vec![0.0; classes], 0.0);
+                let (rows, mut of_row, mut loss) = (labels.len(), vec![0.0; classes], 0.0);
                 for (row, label) in labels.iter().map(|label| *label as usize).enumerate() {
-                    gather(scores, row, &mut own);
-                    let right = own[label];
-                    let (top, total) = softmax(&mut own);
+                    gather(scores, row, &mut of_row);
+                    let right = of_row[label];
+                    let (top, total) = softmax(&mut of_row);
                     loss += top - right + total.ln();
                     // p - 1 would lose all its digits for a sure row.
-                    own[label] = 0.0;
-                    own[label] = -own.iter().sum::<f64>();
-                    own.iter().enumerate().for_each(|(class, slope)| scores[class * rows + row] = *slope);
+                    of_row[label] = 0.0;
+                    of_row[label] = -of_row.iter().sum::<f64>();
+                    of_row.iter().enumerate().for_each(|(class, slope)| scores[class * rows + row] = *slope);
                 }
                 loss
             }
@@ -115,9 +115,9 @@ fn logistic(labels: &[f64], scores: &mut [f64]) -> f64 {
 }
 
 /// Copies a row's scores out of a block that holds them output after output.
-pub fn gather(block: &[f64], row: usize, own: &mut [f64]) {
-    let rows = block.len() / own.len();
-    own.iter_mut().enumerate().for_each(|(output, own)| *own = block[output * rows + row]);
+pub fn gather(block: &[f64], row: usize, of_row: &mut [f64]) {
+    let rows = block.len() / of_row.len();
+    of_row.iter_mut().enumerate().for_each(|(output, score)| *score = block[output * rows + row]);
 }
 
 /// Turns scores into probabilities. Gives the top score, and the sum of the exponentials of the scores less that.

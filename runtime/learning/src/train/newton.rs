@@ -49,7 +49,7 @@ struct Memory {
     renewals: usize,
     /// Changes of the weights, and of the gradient.
     pairs: Vec<(Vec<f64>, Vec<f64>)>,
-    /// Whether the last step fell far short, as it does where damping outweighs the curvature. Only pairs mend that.
+    /// Whether the last step fell far short, as it does where damping outweighs the curvature. Only pairs fix that.
     fell_short: bool,
 }
 

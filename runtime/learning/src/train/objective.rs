@@ -69,12 +69,12 @@ impl Objective<'_> {
     /// The least and the greatest lead of any row's own class over another.
     fn extreme_leads(&self, weights: &[f64]) -> Vec<f64> {
         let scores = || weights.chunks(self.matrix.columns()).map(|weights| self.matrix.times(weights));
-        let mut own = vec![0.0; self.labels.len()];
+        let mut of_label = vec![0.0; self.labels.len()];
         for (class, scores) in scores().enumerate() {
-            let rows = own.iter_mut().zip(scores).zip(self.labels).filter(|(_, label)| **label as usize == class);
-            rows.for_each(|((own, score), _)| *own = score);
+            let rows = of_label.iter_mut().zip(scores).zip(self.labels).filter(|(_, label)| **label as usize == class);
+            rows.for_each(|((slot, score), _)| *slot = score);
         }
-        let leads = scores().flat_map(|scores| own.iter().zip(scores).map(|(own, score)| own - score));
+        let leads = scores().flat_map(|scores| of_label.iter().zip(scores).map(|(right, score)| right - score));
         leads.fold([0.0, 0.0], |[least, most], lead| [lead.min(least), lead.max(most)]).into()
     }
 }

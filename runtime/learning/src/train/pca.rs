@@ -19,7 +19,8 @@ pub fn fit(design: &Design, components: usize, model: &mut Model, progress: &dyn
     let mean = |column: usize| gram[(column, width)] / rows;
     let covariance = |a: usize, b: usize| (gram[(a, b)] - rows * mean(a) * mean(b)) / (rows - 1.0);
     let deviations: Vec<f64> = (0..width).map(|column| covariance(column, column).max(0.0).sqrt()).collect();
-    let given: Vec<f64> = deviations.iter().zip(&design.scalings).map(|(own, scaling)| own / scaling.scale).collect();
+    let given: Vec<f64> =
+        deviations.iter().zip(&design.scalings).map(|(deviation, scaling)| deviation / scaling.scale).collect();
 
     progress("components");
     let mut order: Vec<usize> = (0..width).collect();
@@ -36,8 +37,11 @@ pub fn fit(design: &Design, components: usize, model: &mut Model, progress: &dyn
         order.iter().zip(direction.iter()).for_each(|(column, loading)| loadings[*column] = *loading);
         // Of loadings that tie but for rounding, the first decides.
         let top = largest(&loadings) * (1.0 - 1e-9);
-        let sign =
-            design.columns().map(|column| loadings[column]).find(|own| own.abs() >= top).map_or(1.0, f64::signum);
+        let sign = design
+            .columns()
+            .map(|column| loadings[column])
+            .find(|loading| loading.abs() >= top)
+            .map_or(1.0, f64::signum);
         let weight = |column: usize| sign * loadings[column] + 0.0;
         let centre = |column: usize| mean(column) / design.scalings[column].scale + design.scalings[column].shift;
         let intercept = 0.0 - design.columns().map(|column| weight(column) * centre(column)).sum::<f64>();
@@ -55,9 +59,8 @@ fn axes(correlations: &Mat<f64>, falling_deviations: &[f64]) -> Option<(Vec<f64>
     let eigen = correlations.self_adjoint_eigen(Side::Lower).ok()?;
     // What rounding leaves of an eigenvalue of 0 would grow under the root.
     let noise = width as f64 * f64::EPSILON;
-    let root_of = |own: usize| if eigen.S()[own] > noise { eigen.S()[own].sqrt() } else { 0.0 };
-    let root =
-        Mat::from_fn(width, width, |own, of| root_of(own) * eigen.U()[(of, own)] * (falling_deviations[of] / unit));
+    let root_of = |at: usize| if eigen.S()[at] > noise { eigen.S()[at].sqrt() } else { 0.0 };
+    let root = Mat::from_fn(width, width, |at, of| root_of(at) * eigen.U()[(of, at)] * (falling_deviations[of] / unit));
     let svd = root.thin_svd().ok()?;
     Some((svd.S().column_vector().iter().map(|value| (value * unit).powi(2)).collect(), svd.V().to_owned()))
 }

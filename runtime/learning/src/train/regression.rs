@@ -33,7 +33,8 @@ pub fn fit(
     let mut dependencies = Dependencies::evident(design);
     let gram = (is_dense || is_free && is_narrow).then(|| gram(design, !is_quadratic, &mut dependencies));
 
-    let mut penalties: Vec<f64> = design.scalings.iter().map(|own| options.l2_reg * own.scale * own.scale).collect();
+    let mut penalties: Vec<f64> =
+        design.scalings.iter().map(|scaling| options.l2_reg * scaling.scale * scaling.scale).collect();
     penalties.iter_mut().for_each(|penalty| *penalty = (2.0 * *penalty * labels.penalty_factor).min(1e250));
     penalties[design.intercept()] = 0.0;
     let (matrix, penalties) = (&design.matrix, penalties.repeat(outputs));
@@ -70,7 +71,7 @@ pub fn fit(
                 .into(),
         ),
     });
-    Ok(weights.chunks(matrix.columns()).map(|own| design.output(own, labels.unit, labels.origin)).collect())
+    Ok(weights.chunks(matrix.columns()).map(|of_output| design.output(of_output, labels.unit, labels.origin)).collect())
 }
 
 /// X'X, from a sample if that may be and shows that the evident dependencies are all. Else it adds the others.
@@ -87,13 +88,15 @@ fn gram(design: &Design, may_sample: bool, dependencies: &mut Dependencies) -> G
 fn settle_collinearity(design: &Design, known: &Dependencies, weights: &mut [f64], notes: &mut Vec<String>) {
     let is_in = |vectors: &[Vec<f64>], column: usize| vectors.iter().any(|vector| vector[column] != 0.0);
     let columns = design.matrix.columns();
-    let mut is_dependent: Vec<bool> = (0..columns).map(|own| known.constant[own] || is_in(&known.exact, own)).collect();
+    let mut is_dependent: Vec<bool> =
+        (0..columns).map(|column| known.constant[column] || is_in(&known.exact, column)).collect();
     let mut is_least = true;
     if design.intercept() > MOST_DENSE {
         let found = least_norm::dependent_columns(design);
         is_least = found.is_some();
         is_dependent.iter_mut().zip(found.unwrap_or_default()).for_each(|(known, found)| *known |= found);
-        is_least = is_least && weights.chunks_mut(columns).all(|own| least_norm::shorten(design, &is_dependent, own));
+        is_least = is_least
+            && weights.chunks_mut(columns).all(|of_output| least_norm::shorten(design, &is_dependent, of_output));
     }
     if is_dependent.contains(&true) {
         let names = design.names(|column| is_dependent[column]);

@@ -95,7 +95,7 @@ fn complete_rows(parts: &[Compressed], rows: usize, label: Option<usize>) -> Res
                 let tuples = map.decode_all(rows);
                 lacking.iter_mut().zip(tuples).for_each(|(lacks, tuple)| *lacks |= of_entry[usize::from(tuple)]);
             }
-            Compressed::Plain { .. } => lacking.iter_mut().zip(of_entry).for_each(|(lacks, own)| *lacks |= own),
+            Compressed::Plain { .. } => lacking.iter_mut().zip(of_entry).for_each(|(lacks, is_null)| *lacks |= is_null),
         }
     }
     if !lacking.contains(&true) {

@@ -75,7 +75,7 @@ fn a_wide_matrix_gets_the_least_norm() {
     assert_notes(&trained, &["(`town` and `land`, with the intercept): many weights fit equally well, and those of"]);
     assert!(table.slope(&trained.model, 0.0) < 1e-8);
     let (towns, lands) = trained.model.outputs[0].weights[4..].split_at(2100);
-    assert_close(&towns.chunks(700).map(|own| own.iter().sum()).collect::<Vec<f64>>(), lands, 1e-6);
+    assert_close(&towns.chunks(700).map(|land| land.iter().sum()).collect::<Vec<f64>>(), lands, 1e-6);
     assert_close(&[lands[0] + lands[1]], &[-lands[2]], 1e-6);
 }
 
@@ -89,7 +89,7 @@ fn separable_classes_are_told_apart_with_a_note() {
         assert_notes(&trained, &["the classes are separable"]);
         for row in 0..300 {
             let mut scores = vec![0.0; usize::from(classes == 2)];
-            scores.extend(trained.model.outputs.iter().map(|own| own.intercept + own.weights[0] * row as f64));
+            scores.extend(trained.model.outputs.iter().map(|output| output.intercept + output.weights[0] * row as f64));
             assert!(scores.iter().all(|score| *score <= scores[class(row) as usize]));
         }
         assert_notes(&table.train(&options(kind, 1e-6)).unwrap(), &[]);

@@ -20,7 +20,7 @@ fn the_gradient_vanishes() {
             for l2_reg in [0.0, 1e-9, 2.0, 1e7] {
                 let model = optimum(&table, &options(kind.0, l2_reg));
                 assert_eq!(model.outputs.len(), if kind.1 > 2 { kind.1 } else { 1 });
-                assert!(kind.1 <= 2 || model.outputs.iter().map(|own| own.intercept).sum::<f64>().abs() < 1e-12);
+                assert!(kind.1 <= 2 || model.outputs.iter().map(|output| output.intercept).sum::<f64>().abs() < 1e-12);
             }
         }
     }

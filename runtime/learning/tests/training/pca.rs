@@ -27,12 +27,12 @@ fn components_are_the_eigenvectors_of_the_covariances() {
         let means: Vec<f64> = dense.col_iter().map(|column| column.sum() / rows as f64).collect();
         let centred = Mat::from_fn(rows, 9, |row, column| dense[(row, column)] - means[column]);
         let eigen = (centred.transpose() * &centred).self_adjoint_eigen(Side::Lower).unwrap();
-        let variances: Vec<f64> = (0..9).rev().map(|own| eigen.S()[own] / (rows - 1) as f64).collect();
+        let variances: Vec<f64> = (0..9).rev().map(|at| eigen.S()[at] / (rows - 1) as f64).collect();
         assert_close(&model.variances, &variances[..7], 1e-10);
         assert_close(&[model.total_variance], &[variances.iter().sum()], 1e-10);
         for (output, vector) in model.outputs.iter().zip(eigen.U().col_iter().rev()) {
             let sign = vector.iter().max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap().signum();
-            assert_close(&output.weights, &vector.iter().map(|own| own * sign).collect::<Vec<_>>(), 1e-8);
+            assert_close(&output.weights, &vector.iter().map(|loading| loading * sign).collect::<Vec<_>>(), 1e-8);
             let mean: f64 = output.weights.iter().zip(&means).map(|(weight, mean)| weight * mean).sum();
             assert_close(&[output.intercept], &[-mean], 1e-10);
         }

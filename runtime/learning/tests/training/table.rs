@@ -83,7 +83,7 @@ impl Table {
     }
 
     pub fn column(&self, name: &str) -> &Column {
-        &self.columns[self.names.iter().position(|own| own == name).unwrap()]
+        &self.columns[self.names.iter().position(|known| known == name).unwrap()]
     }
 
     pub fn floats(&self, name: &str) -> Vec<f64> {

@@ -36,10 +36,10 @@ impl Compressed {
             }
             Compressed::Group { columns, values, map } => {
                 let (mut of_row, mut decoded) = (Vec::with_capacity(kept.len()), vec![0; rows.min(SEGMENT)]);
-                for own in kept.chunk_by(|a, b| *a as usize / SEGMENT == *b as usize / SEGMENT) {
-                    let segment = own[0] as usize / SEGMENT;
+                for in_segment in kept.chunk_by(|a, b| *a as usize / SEGMENT == *b as usize / SEGMENT) {
+                    let segment = in_segment[0] as usize / SEGMENT;
                     map.decode(segment, &mut decoded[..SEGMENT.min(rows - segment * SEGMENT)]);
-                    of_row.extend(own.iter().map(|row| decoded[*row as usize % SEGMENT]));
+                    of_row.extend(in_segment.iter().map(|row| decoded[*row as usize % SEGMENT]));
                 }
                 let (order, counts) = rank(&mut of_row, values[0].len());
                 Compressed::Group {

@@ -30,9 +30,9 @@ impl Counted {
         let widest = self.widest.max(other.widest);
         let tuples = self.tuples.pairs(&other.tuples, most_tuples(widest))?;
         let radix = other.tuples.keys.len();
-        let (own, others): (Vec<_>, Vec<_>) =
+        let (ours, others): (Vec<_>, Vec<_>) =
             tuples.keys.iter().map(|key| (*key as usize / radix, *key as usize % radix)).unzip();
-        let members = self.members_in(&own).chain(other.members_in(&others)).collect();
+        let members = self.members_in(&ours).chain(other.members_in(&others)).collect();
         let (width, cost_apart) = (self.width + other.width, self.cost_apart + other.cost_apart);
         Some(Counted { members, tuples, widest, width, cost_apart })
     }

@@ -32,7 +32,7 @@ impl Shape {
     /// `counts` has the rows of each tuple.
     pub fn exact(of_row: &[u16], counts: &[u32], width: usize) -> Shape {
         let usual = most_frequent(counts);
-        let starts_run = |(before, own): (&u16, &u16)| usize::from((before != own) & (*own != usual));
+        let starts_run = |(before, tuple): (&u16, &u16)| usize::from((before != tuple) & (*tuple != usual));
         let runs = |segment: &[u16]| {
             usize::from(segment[0] != usual) + segment.iter().zip(&segment[1..]).map(starts_run).sum::<usize>()
         };

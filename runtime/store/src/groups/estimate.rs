@@ -66,8 +66,8 @@ impl Candidate {
             shape.tuples =
                 shape.tuples.max(jackknife(&counts, seen.of_row.len() as f64 / rows as f64).round() as usize);
         }
-        let (own, others) = (self.shape.tuples, other.shape.tuples);
-        shape.tuples = shape.tuples.clamp(own.max(others), own * others);
+        let (ours, others) = (self.shape.tuples, other.shape.tuples);
+        shape.tuples = shape.tuples.clamp(ours.max(others), ours * others);
         (shape.tuples <= most).then_some(Candidate { columns, shape, seen, starts_run })
     }
 }
@@ -80,7 +80,8 @@ fn estimate(of_row: &[u16], counts: &[u32], starts_run: &[bool], rows: usize, wi
     let coverage = (1.0 - (1.0 - share) * singletons(counts) / sampled).max(share);
     let seen = counts[usize::from(usual)];
     let usual_rows = (f64::from(seen) / share * if seen > COMMON { 1.0 } else { coverage }).round() as usize;
-    let runs: usize = of_row.iter().zip(starts_run).map(|(own, starts)| usize::from(starts & (*own != usual))).sum();
+    let runs: usize =
+        of_row.iter().zip(starts_run).map(|(tuple, starts)| usize::from(starts & (*tuple != usual))).sum();
     let rare: Vec<u32> = counts.iter().copied().filter(|count| *count <= COMMON).collect();
     let tuples = (counts.len() - rare.len() + jackknife(&rare, share).round() as usize).min(rows);
     // Each tuple but the most frequent has a row and a run, even if the sample missed its start.

@@ -43,7 +43,8 @@ impl Source<'_> {
             return Vec::new();
         }
         let sample = estimate::sample_rows(self.rows);
-        let classify = |column| Some(Candidate::of_column(self, column, &sample)).filter(|own| own.shape.pays());
+        let classify =
+            |column| Some(Candidate::of_column(self, column, &sample)).filter(|candidate| candidate.shape.pays());
         let compressible = (0..self.widths.len()).into_par_iter().filter_map(classify).collect();
         let planned: Vec<Vec<usize>> = cocode::bins(compressible).into_par_iter().flat_map(cocode::merge).collect();
         let mut groups: Vec<Encoded> = planned.into_par_iter().flat_map(|plan| correct::build(self, plan)).collect();

@@ -38,7 +38,7 @@ impl Numbering {
         mut number: impl FnMut(u64, u32) -> u32,
     ) -> Option<Numbering> {
         let (mut of_row, mut distinct) = (vec![0; keys.len()], Vec::new());
-        for (own, key) in of_row.iter_mut().zip(keys) {
+        for (slot, key) in of_row.iter_mut().zip(keys) {
             let found = number(key, distinct.len() as u32);
             if found as usize == distinct.len() {
                 if distinct.len() == most {
@@ -46,7 +46,7 @@ impl Numbering {
                 }
                 distinct.push(key);
             }
-            *own = found as u16;
+            *slot = found as u16;
         }
         Some(Numbering { of_row, keys: distinct })
     }

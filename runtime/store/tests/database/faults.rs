@@ -27,9 +27,9 @@ type Log = Arc<Mutex<Vec<(Call, PathBuf, bool)>>>;
 
 fn failing(fault: Fault, at: usize) -> (Disk, Log) {
     let log = Log::default();
-    let own = log.clone();
+    let shared = log.clone();
     let disk = Disk::with_faults(move |call, path| {
-        let mut log = own.lock().unwrap();
+        let mut log = shared.lock().unwrap();
         let fails = log.len() == at || log.len() > at && fault == Fault::Crash;
         log.push((call, path.into(), !fails));
         if fails { Err(io::Error::other("the disk has failed")) } else { Ok(()) }
@@ -81,18 +81,18 @@ fn assert_recovers(folder: &Path) {
     database.write(|transaction| transaction.create(pairs("later"), vec![integers([2, 1]), integers([4, 3])])).unwrap();
     let names = |folder: &Path| BTreeSet::from_iter(folder.read_dir().unwrap().map(|entry| entry.unwrap().path()));
     assert_eq!(names(&folder.join("data")), database.catalog().files().map(|file| database.path(file)).collect());
-    let own = ["catalog", "data", "read.lock", "verified", "write.lock"];
-    assert_eq!(names(folder), own.map(|name| folder.join(name)).into());
+    let expected = ["catalog", "data", "read.lock", "verified", "write.lock"];
+    assert_eq!(names(folder), expected.map(|name| folder.join(name)).into());
 }
 
 /// A power cut keeps only what was synced, so each file must be synced before its rename, and each rename in `data`
 /// before the catalog's.
 fn assert_synced_in_order(log: &[(Call, PathBuf, bool)], folder: &Path) {
-    let done: Vec<(Call, &Path)> = log.iter().filter(|own| own.2).map(|own| (own.0, &*own.1)).collect();
+    let done: Vec<(Call, &Path)> = log.iter().filter(|entry| entry.2).map(|entry| (entry.0, &*entry.1)).collect();
     let data = folder.join("data");
-    for (at, (_, path)) in done.iter().enumerate().filter(|(_, own)| own.0 == Call::Rename) {
+    for (at, (_, path)) in done.iter().enumerate().filter(|(_, entry)| entry.0 == Call::Rename) {
         assert!(path.ends_with("verified") || done[..at].contains(&(Call::Sync, path)), "{done:?}");
-        let last_data = done[..at].iter().rposition(|own| own.0 == Call::Rename && own.1.starts_with(&data));
+        let last_data = done[..at].iter().rposition(|entry| entry.0 == Call::Rename && entry.1.starts_with(&data));
         if let Some(last) = last_data.filter(|_| path.ends_with("catalog")) {
             assert!(done[last..at].contains(&(Call::SyncFolder, &data)), "{done:?}");
         }
@@ -116,7 +116,8 @@ fn fail_each_call(prepare: fn(&Path), change: Change) -> BTreeSet<Call> {
         for at in 0.. {
             let ((_scratch, folder), (disk, log)) = (start(), failing(fault, at));
             let old_catalog = fs::read(folder.join("catalog")).ok();
-            let outcome = Database::open_on(disk, &folder, Durability::Synced).and_then(|mut own| change(&mut own));
+            let outcome =
+                Database::open_on(disk, &folder, Durability::Synced).and_then(|mut opened| change(&mut opened));
             let (log, found) = (log.lock().unwrap().clone(), contents(&folder));
             let case = format!("{fault:?} at {:?} gave {outcome:?}", log.get(at));
             assert_synced_in_order(&log, &folder);

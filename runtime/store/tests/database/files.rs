@@ -80,7 +80,8 @@ fn a_changed_byte_or_length_in_any_file_is_found() {
     assert_eq!(files.len(), 3, "the catalog, the codes and their dictionary");
     let verified = || open(&folder).and_then(|database| database.verify(database.catalog().files()));
     for (path, bytes) in files {
-        let flipped = |at| bytes.iter().enumerate().map(|(own, byte)| byte ^ u8::from(own == at)).collect::<Vec<_>>();
+        let flipped =
+            |at| bytes.iter().enumerate().map(|(place, byte)| byte ^ u8::from(place == at)).collect::<Vec<_>>();
         let resized = [Vec::new(), bytes[..bytes.len() - 1].to_vec(), [&bytes[..], &[0]].concat()];
         for damaged in (0..bytes.len()).step_by(5).map(flipped).chain(resized) {
             fs::write(&path, damaged).unwrap();
@@ -96,7 +97,7 @@ fn a_changed_byte_or_length_in_any_file_is_found() {
 }
 
 #[test]
-fn an_append_does_not_build_on_damage_and_a_reload_mends_it() {
+fn an_append_does_not_build_on_damage_and_a_reload_fixes_it() {
     let (folder, mut database) = database_of([3, 1, 2]);
     let path = database.path(database.catalog().files().next().unwrap());
     fs::write(path, "damage").unwrap();

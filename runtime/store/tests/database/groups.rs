@@ -26,7 +26,7 @@ fn assert_same<'a>(got: impl IntoIterator<Item = Value<'a>>, wanted: &Column) {
     for (row, got) in got.into_iter().enumerate() {
         match (got, wanted.get(row)) {
             (Value::Float(a), Value::Float(b)) => assert!(a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan()),
-            (got, own) => assert!(got == own, "row {row} of {}: {got:?} for {own:?}", wanted.ty),
+            (got, expected) => assert!(got == expected, "row {row} of {}: {got:?} for {expected:?}", wanted.ty),
         }
     }
 }
@@ -104,10 +104,13 @@ fn each_encoding_round_trips_across_the_edge_of_a_segment() {
             (SEGMENT, &mut |row| row as u16),
         ];
         for (tuples, pattern) in patterns {
-            let own: Vec<u16> = (0..rows).map(pattern).collect();
-            let maps = [TupleMap::ddc, |own: &[u16], _| TupleMap::sdc(own), TupleMap::ole, TupleMap::rle];
+            let of_row: Vec<u16> = (0..rows).map(pattern).collect();
+            let maps = [TupleMap::ddc, |of_row: &[u16], _| TupleMap::sdc(of_row), TupleMap::ole, TupleMap::rle];
             for (at, encode) in maps.into_iter().enumerate() {
-                assert!(encode(&own, tuples).decode_all(rows) == own, "encoding {at}, {rows} rows, {tuples} tuples");
+                assert!(
+                    encode(&of_row, tuples).decode_all(rows) == of_row,
+                    "encoding {at}, {rows} rows, {tuples} tuples"
+                );
             }
         }
     }
@@ -156,7 +159,7 @@ fn only_dependent_columns_share_a_group_of_over_a_byte() {
 #[test]
 fn a_group_has_at_most_as_many_tuples_as_a_segment_has_rows() {
     let floats = |values: usize| column(Type::Double, (0..4 * SEGMENT).map(|row| (row % values) as f64));
-    let tuples = [SEGMENT, SEGMENT + 1].map(|values| store(&[floats(values)]).groups.first().map(|own| own.tuples));
+    let tuples = [SEGMENT, SEGMENT + 1].map(|values| store(&[floats(values)]).groups.first().map(|group| group.tuples));
     assert_eq!(tuples, [Some(SEGMENT), None]);
 }
 
@@ -199,7 +202,7 @@ fn a_selection_is_a_plain_filter() {
         }];
     for test in tests {
         let kept: Vec<u32> = (0..ROWS as u32).filter(|row| test(*row as usize)).collect();
-        let wanted = columns.each_ref().map(|own| column(own.ty, kept.iter().map(|row| own.get(*row as usize))));
+        let wanted = columns.each_ref().map(|whole| column(whole.ty, kept.iter().map(|row| whole.get(*row as usize))));
         let selected: Vec<Compressed> = parts.iter().map(|part| part.select(ROWS, &kept)).collect();
         assert_holds(&selected, &wanted, &[0, 1, 2, 3, 4, 5]);
     }
@@ -225,7 +228,7 @@ fn indexes_hold_their_own_copies_of_grouped_columns() {
     assert!(held.all(|stored| !matches!(stored, Member { .. })));
     let in_order = table.indexes.iter().filter(|index| index.in_table_order).collect::<Vec<_>>();
     assert_eq!(in_order.len(), 2);
-    for (index, (at, wanted)) in in_order.iter().flat_map(|own| columns.iter().enumerate().map(move |c| (own, c))) {
+    for (index, (at, wanted)) in in_order.iter().flat_map(|index| columns.iter().enumerate().map(move |c| (index, c))) {
         assert_same(values(&database, &table, at, index.columns[at].unwrap()), wanted);
     }
 }

@@ -51,11 +51,11 @@ fn reader(codes: &[u32], encoding: Encoding) -> Box<dyn Reader> {
 fn fragment(rng: &mut Rng, length: usize, codes: Range<u32>, distinct: bool) -> (Vec<u32>, Range<usize>) {
     let (before, after) = (rng.usize(..300), rng.usize(..300));
     let mut draw = |count| (0..count).map(|_| rng.u32(codes.clone())).collect::<Vec<_>>();
-    let mut own = draw(length);
-    own.sort_unstable();
+    let mut fragment = draw(length);
+    fragment.sort_unstable();
     if distinct {
-        own.dedup();
+        fragment.dedup();
     }
-    let rows = before..before + own.len();
-    ([draw(before), own, draw(after)].concat(), rows)
+    let rows = before..before + fragment.len();
+    ([draw(before), fragment, draw(after)].concat(), rows)
 }

@@ -150,7 +150,7 @@ impl<'a> RowReader<'a> {
 pub fn read_rows(bytes: &[u8], types: &[Type]) -> Result<Vec<Column>, RowsError> {
     let mut rows = RowReader::open(bytes)?;
     let written = rows.columns().to_vec();
-    let fits = |(&(_, own), &ty): (&(&str, Type), &Type)| own == ty || own == Type::Null;
+    let fits = |(&(_, declared), &ty): (&(&str, Type), &Type)| declared == ty || declared == Type::Null;
     if written.len() != types.len() || !written.iter().zip(types).all(fits) {
         return Err(RowsError::Damaged);
     }

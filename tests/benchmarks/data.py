@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 import wordnet
 
 HERE = Path(__file__).resolve().parent
-HOME = HERE.parent.parent / "target" / "race"
+HOME = HERE.parent.parent / "target" / "benchmarks"
 
 Numbers = NDArray[np.int64]
 Tables = dict[str, dict[str, Numbers]]

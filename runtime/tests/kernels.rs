@@ -1,4 +1,4 @@
-//! The kernels that one thread runs, each against a naive twin on seeded inputs.
+//! The kernels that one thread runs, each against a naive reference implementation on seeded inputs.
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::collections::{BTreeMap, BTreeSet};
@@ -46,19 +46,19 @@ fn a_bitset_is_a_set() {
     let mut rng = Rng::with_seed(3);
     for _ in 0..500 {
         let slots = rng.usize(1..400);
-        let (mut halves, mut twin) = ([Bitset::new(slots), Bitset::new(slots)], BTreeSet::new());
+        let (mut halves, mut reference) = ([Bitset::new(slots), Bitset::new(slots)], BTreeSet::new());
         for _ in 0..rng.usize(..2 * slots) {
             let slot = rng.usize(..slots);
             halves[rng.usize(..2)].insert(slot);
-            twin.insert(slot);
+            reference.insert(slot);
         }
         let [mut set, other] = halves;
         set.merge(other);
         let within = range_within(&mut rng, slots);
-        assert_eq!(set.rows(), twin.len());
-        assert!((0..slots + 200).all(|slot| set.contains(slot) == twin.contains(&slot)));
-        assert!(set.slots(within.clone()).eq(twin.range(within).copied()));
-        assert_eq!(set.mask(), twin.range(..32).map(|slot| 1 << slot).sum::<u32>());
+        assert_eq!(set.rows(), reference.len());
+        assert!((0..slots + 200).all(|slot| set.contains(slot) == reference.contains(&slot)));
+        assert!(set.slots(within.clone()).eq(reference.range(within).copied()));
+        assert_eq!(set.mask(), reference.range(..32).map(|slot| 1 << slot).sum::<u32>());
     }
 }
 
@@ -71,21 +71,21 @@ fn dense_groups_are_a_map_as_a_list_as_an_array_and_between() {
         let pool: Vec<usize> = (0..rng.usize(1..1500)).map(|_| rng.usize(..slots)).chain([0, slots - 1]).collect();
         let (is_counted, plain) = (rng.bool(), || Dense::<Vec<u32>>::new(slots));
         let empty = || if is_counted { plain().counted_by(|rows| rows.len() as u64) } else { plain() };
-        let (mut total, mut twin) = (empty(), BTreeMap::<usize, Vec<u32>>::new());
+        let (mut total, mut reference) = (empty(), BTreeMap::<usize, Vec<u32>>::new());
         for _ in 0..rng.usize(1..5) {
             let mut part = empty();
             for _ in 0..[0, 3, 250, 2000][rng.usize(..4)] {
                 let (slot, row) = (pool[rng.usize(..pool.len())], rng.u32(..));
                 if is_counted { part.unmarked_entry(slot) } else { part.entry(slot) }.push(row);
-                twin.entry(slot).or_default().push(row);
+                reference.entry(slot).or_default().push(row);
             }
             total.merge(part, Vec::extend);
         }
         let total = total.finish();
-        assert_eq!(total.rows(), twin.len());
-        assert!(pool.iter().all(|slot| total.get(*slot) == twin.get(slot)));
+        assert_eq!(total.rows(), reference.len());
+        assert!(pool.iter().all(|slot| total.get(*slot) == reference.get(slot)));
         for within in [0..slots, range_within(&mut rng, slots)] {
-            assert!(total.entries(within.clone()).eq(twin.range(within).map(|(slot, rows)| (*slot, rows))));
+            assert!(total.entries(within.clone()).eq(reference.range(within).map(|(slot, rows)| (*slot, rows))));
         }
     }
 }
@@ -94,12 +94,12 @@ fn dense_groups_are_a_map_as_a_list_as_an_array_and_between() {
 fn a_drained_tile_starts_afresh() {
     let (mut rng, mut counts) = (Rng::with_seed(5), Tile::<u32>::default());
     for _ in 0..50 {
-        let mut twin = BTreeMap::<usize, u32>::new();
+        let mut reference = BTreeMap::<usize, u32>::new();
         for slot in (0..rng.usize(..60)).map(|_| rng.usize(..1000) * 65) {
             *counts.entry(3 * TILE + slot) += 1;
-            *twin.entry(slot).or_default() += 1;
+            *reference.entry(slot).or_default() += 1;
         }
-        assert!(counts.drain().eq(twin));
+        assert!(counts.drain().eq(reference));
     }
 }
 
@@ -116,15 +116,15 @@ fn a_stage_passes_on_every_row_in_order() {
 fn hashed_groups_come_in_the_order_of_their_first_rows() {
     let mut rng = Rng::with_seed(6);
     for (keys, hashes) in [(1, 1), (300, 7), (3000, 3000)] {
-        let (mut groups, mut twin) = (Groups::default(), Vec::<(u64, u32)>::new());
+        let (mut groups, mut reference) = (Groups::default(), Vec::<(u64, u32)>::new());
         for key in (0..10_000).map(|_| rng.u64(..keys)) {
             groups.entry((key % hashes).mix(0), |group: &(u64, u32)| group.0 == key, || (key, 0)).1 += 1;
-            match twin.iter_mut().find(|group| group.0 == key) {
+            match reference.iter_mut().find(|group| group.0 == key) {
                 Some(group) => group.1 += 1,
-                None => twin.push((key, 1)),
+                None => reference.push((key, 1)),
             }
         }
-        assert_eq!(groups.finish(), twin);
+        assert_eq!(groups.finish(), reference);
     }
 }
 
@@ -156,17 +156,17 @@ fn the_comparison_without_a_branch_orders_floats_as_keys_do() {
 
 #[test]
 fn exact_rounding_agrees_with_floats_where_they_are_exact() {
-    type Twin = fn(f64) -> f64;
-    let twins: [(Rounding, Twin); 5] = [
+    type Reference = fn(f64) -> f64;
+    let references: [(Rounding, Reference); 5] = [
         (Rounding::Nearest, f64::round),
         (Rounding::Down, f64::floor),
         (Rounding::Up, f64::ceil),
         (Rounding::TowardsZero, f64::trunc),
         (Rounding::Even, f64::round_ties_even),
     ];
-    for (rounding, twin) in twins {
+    for (rounding, reference) in references {
         for number in -1100..1100 {
-            let wanted = twin(f64::from(number) / 100.0) as i128 * 10;
+            let wanted = reference(f64::from(number) / 100.0) as i128 * 10;
             assert_eq!(round_exact(number.into(), rounding, 2, 1), Some(wanted), "{number}");
             assert_eq!(round_exact(i128::from(number) * 10i128.pow(25), rounding, 27, 1), Some(wanted), "{number}");
         }
@@ -183,19 +183,19 @@ fn of_each_run_the_kept_positions_remain() {
 #[test]
 fn a_block_keeps_its_bytes_as_it_moves_between_the_heap_the_arena_and_its_own_pages() {
     let layout = |size| Layout::from_size_align(size, 16).unwrap();
-    let (mut rng, mut twin) = (Rng::with_seed(7), vec![0; 1 << 20]);
+    let (mut rng, mut reference) = (Rng::with_seed(7), vec![0; 1 << 20]);
     // SAFETY: the block is always used with the size that it was last given, and only its written bytes are read.
     unsafe {
-        let mut block = Allocator.alloc_zeroed(layout(twin.len()));
+        let mut block = Allocator.alloc_zeroed(layout(reference.len()));
         // The arena is full by the last turn.
         for size in [3 << 20, 100, 40_000, 256 << 10, 5 << 20, 7 << 20, 300 << 10, (256 << 10) - 1].repeat(4) {
-            let kept = size.min(twin.len());
-            block = Allocator.realloc(block, layout(twin.len()), size);
-            assert!(std::slice::from_raw_parts(block, kept) == &twin[..kept], "at {size} bytes");
-            twin.resize(size, 0);
-            rng.fill(&mut twin);
-            block.copy_from_nonoverlapping(twin.as_ptr(), size);
+            let kept = size.min(reference.len());
+            block = Allocator.realloc(block, layout(reference.len()), size);
+            assert!(std::slice::from_raw_parts(block, kept) == &reference[..kept], "at {size} bytes");
+            reference.resize(size, 0);
+            rng.fill(&mut reference);
+            block.copy_from_nonoverlapping(reference.as_ptr(), size);
         }
-        Allocator.dealloc(block, layout(twin.len()));
+        Allocator.dealloc(block, layout(reference.len()));
     }
 }

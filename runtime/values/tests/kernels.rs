@@ -1,4 +1,4 @@
-//! Each fast kernel against a naive twin.
+//! Each fast kernel against a naive reference implementation.
 
 use std::collections::HashSet;
 

@@ -1,4 +1,4 @@
-"""Races approximate answers against DuckDB's exact ones: sums over TPC-H's joins, and the correlation of two series.
+"""Times approximate answers against DuckDB's exact ones: sums over TPC-H's joins, and the correlation of two series.
 
 rqc is timed as a whole process with a warm compile cache, and DuckDB inside a warm process. It fails if a sum is more
 than two intervals away from the truth, or the correlation is outside its guarantee.
@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import data
-from race import Rqc, load, once, timed
+from suites import Rqc, load, once, timed
 
 # Only the columns that the queries read are loaded, into either engine.
 COLUMNS = {
@@ -73,7 +73,7 @@ def write_readings(count: int, seed: int, folder: Path) -> None:
     pq.write_table(pa.table(columns), folder / "readings.parquet")
 
 
-def race(name: str, rqc: Rqc, ours: str, duck: duckdb.DuckDBPyConnection, theirs: str) -> tuple[float, float]:
+def compare(name: str, rqc: Rqc, ours: str, duck: duckdb.DuckDBPyConnection, theirs: str) -> tuple[float, float]:
     """Gives rqc's distance from the truth, and the distance that it claims."""
     exact_seconds, rows = timed(lambda: duck.sql(theirs).fetchall())
     rqc("run", "-c", ours)  # Builds the runtime, the indexes and the query.
@@ -86,20 +86,20 @@ def race(name: str, rqc: Rqc, ours: str, duck: duckdb.DuckDBPyConnection, theirs
     return abs(value - truth), margin
 
 
-def race_walks(options: argparse.Namespace, rqc: Rqc, duck: duckdb.DuckDBPyConnection) -> bool:
+def time_walks(options: argparse.Namespace, rqc: Rqc, duck: duckdb.DuckDBPyConnection) -> bool:
     folder = data.kept(f"walks-{options.scale}", partial(write_tpch, 10 * options.scale))
     tables = {name: folder / f"{name}.parquet" for name in COLUMNS}
     load(rqc, folder / "schema.sql", tables)
     for name, path in tables.items():
         duck.execute(f"CREATE TABLE {name} AS FROM '{path}'")
     results = [
-        race(name, rqc, f"SELECT ONLINE {REVENUE} {join} WITHIN ERROR 0.01", duck, f"SELECT {REVENUE} {join}")
+        compare(name, rqc, f"SELECT ONLINE {REVENUE} {join} WITHIN ERROR 0.01", duck, f"SELECT {REVENUE} {join}")
         for name, join in JOINS.items()
     ]
     return all(distance <= 2 * margin for distance, margin in results)
 
 
-def race_series(options: argparse.Namespace, rqc: Rqc, duck: duckdb.DuckDBPyConnection) -> bool:
+def time_series(options: argparse.Namespace, rqc: Rqc, duck: duckdb.DuckDBPyConnection) -> bool:
     count = int(10_000_000 * options.scale)
     path = (
         data.kept(f"series-{count}-{options.seed}", partial(write_readings, count, options.seed)) / "readings.parquet"
@@ -108,22 +108,22 @@ def race_series(options: argparse.Namespace, rqc: Rqc, duck: duckdb.DuckDBPyConn
     seconds, _ = once(partial(rqc, "run", "-c", TREES.format(path)))
     size = int(rqc("run", "-c", "SELECT sum(length(ts)) FROM s")[0][0])
     print(f"the trees take {size / (2 * 8 * count):.2%} of the values' bytes, and {seconds:.1f} s to import and build")
-    distance, guarantee = race("correlation", rqc, APPROXIMATE, duck, EXACT)
+    distance, guarantee = compare("correlation", rqc, APPROXIMATE, duck, EXACT)
     return distance <= guarantee
 
 
 def main() -> int:
-    races = {"walks": race_walks, "series": race_series}
+    benchmarks = {"walks": time_walks, "series": time_series}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rqc", type=Path, default=Path("target/release/rqc"), help="the binary to race")
-    parser.add_argument("--only", choices=races, help="run this race alone")
+    parser.add_argument("--rqc", type=Path, default=Path("target/release/rqc"), help="the binary to time")
+    parser.add_argument("--only", choices=benchmarks, help="run this benchmark alone")
     parser.add_argument("--scale", type=float, default=1.0, help="1 is TPC-H's scale 10, and ten million points")
     parser.add_argument("--seed", type=int, default=20261221, help="the seed of the series")
     options, are_right = parser.parse_args(), []
-    for name in [options.only] if options.only else races:
+    for name in [options.only] if options.only else benchmarks:
         with tempfile.TemporaryDirectory() as scratch, duckdb.connect() as duck:
             duck.execute("SET enable_progress_bar = false")
-            are_right.append(races[name](options, Rqc(options.rqc, Path(scratch) / "db"), duck))
+            are_right.append(benchmarks[name](options, Rqc(options.rqc, Path(scratch) / "db"), duck))
     return 0 if all(are_right) else 1
 
 

@@ -94,7 +94,7 @@ def main() -> int:
             run(options.rqc, db, query, "auto", options.time_limit)  # Builds the solver and the query.
             shutil.rmtree(db / "partitions", ignore_errors=True)
             runs = [run(options.rqc, db, query, heading.split(",")[0], options.time_limit) for heading in HEADINGS]
-            print(f"{query.name:10}" + "".join(str(own).rjust(WIDTH) for own in runs), flush=True)
+            print(f"{query.name:10}" + "".join(str(run).rjust(WIDTH) for run in runs), flush=True)
             if not is_best(query, runs[0], runs[1:]):
                 faults.append(f"{query.name}: auto has not the best package")
     for fault in faults:

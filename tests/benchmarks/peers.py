@@ -1,4 +1,4 @@
-"""The engines that rqc is raced against. Each has loaded its tables before the clock starts."""
+"""The engines that rqc is compared with. Each has loaded its tables before the clock starts."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager

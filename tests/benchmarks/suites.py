@@ -1,4 +1,4 @@
-"""Races rqc against DuckDB and Hyper, checks its answers, and prints how many times faster it is than the faster one.
+"""Times rqc against DuckDB and Hyper, checks its answers, and prints how many times faster it is than the faster one.
 
 rqc is timed as a whole `rqc run` process with a warm compile cache. The peers are timed inside a warm process.
 """
@@ -26,7 +26,7 @@ from peers import Engine, Rows, engines
 T = TypeVar("T")
 
 # Hyper does not finish the first of these queries, and has no such window functions as the others use.
-NOT_RACED = {("hyper", query) for query in ["as_prolific", "distinct", "median", "mode", "jumping"]}
+NOT_TIMED = {("hyper", query) for query in ["as_prolific", "distinct", "median", "mode", "jumping"]}
 TOP_TERMS = "SELECT term FROM dt GROUP BY term ORDER BY count(*) DESC, term LIMIT"
 # Each parameter is chosen from the data, so that it means the same at any scale and seed.
 PARAMETERS = {
@@ -83,13 +83,13 @@ def same(got: list[list[str]], wanted: Rows) -> bool:
     return shapes_agree and all(all(map(same_cell, a, b)) for a, b in zip(got, wanted, strict=True))
 
 
-def race_query(query: Path, rqc: Rqc, peers: dict[str, Engine]) -> Result:
+def time_query(query: Path, rqc: Rqc, peers: dict[str, Engine]) -> Result:
     # The peers cannot read AQuery, COMPARE or patterns, and get the same question in SQL.
-    twin = query.with_suffix(".twin")
-    sql = (twin if twin.exists() else query).read_text()
+    reference = query.with_suffix(".reference")
+    sql = (reference if reference.exists() else query).read_text()
     values = {name: peers["duckdb"](PARAMETERS[name])[0][0] for name in re.findall(r"\$(\w+)", sql)}
     sql = re.sub(r"\$(\w+)", lambda name: str(values[name[1]]), sql)
-    runs = {peer: timed(partial(run, sql)) for peer, run in peers.items() if (peer, query.stem) not in NOT_RACED}
+    runs = {peer: timed(partial(run, sql)) for peer, run in peers.items() if (peer, query.stem) not in NOT_TIMED}
 
     ours = partial(rqc, "run", query, "--format", "csv", *(f"--param={name}={value}" for name, value in values.items()))
     ours()  # Builds the runtime, the indexes and the query.
@@ -111,7 +111,7 @@ def load(rqc: Rqc, schema: Path, tables: dict[str, Path]) -> None:
         rqc("load", f"{name}={path}")
 
 
-def race_suite(suite: str, options: argparse.Namespace) -> bool:
+def time_suite(suite: str, options: argparse.Namespace) -> bool:
     """Says whether every answer was right."""
     tables, folder = data.tables(suite, options.scale, options.seed), data.workload(suite)
     queries = [query for query in sorted(folder.glob("*.sql")) if query.stem != "schema"]
@@ -121,7 +121,7 @@ def race_suite(suite: str, options: argparse.Namespace) -> bool:
     with tempfile.TemporaryDirectory() as scratch, engines(tables, Path(scratch)) as peers:
         rqc = Rqc(options.rqc, Path(scratch) / "db")
         load_seconds, _ = once(partial(load, rqc, folder / "schema.sql", tables))
-        results = [race_query(query, rqc, peers) for query in queries]
+        results = [time_query(query, rqc, peers) for query in queries]
         megabytes = sum(file.stat().st_size for file in rqc.db.rglob("*") if file.is_file()) / 1e6
     ratios = [result.ratio for result in results]
     print(
@@ -136,12 +136,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     suites = ["relationship", "graph", "wordnet", "tpch", "ordered", "windows", "compare"]
     parser.add_argument("suites", nargs="+", choices=suites)
-    parser.add_argument("--rqc", type=Path, default=Path("target/release/rqc"), help="the binary to race")
-    parser.add_argument("--only", nargs="+", metavar="QUERY", help="race these queries alone")
+    parser.add_argument("--rqc", type=Path, default=Path("target/release/rqc"), help="the binary to time")
+    parser.add_argument("--only", nargs="+", metavar="QUERY", help="time these queries alone")
     parser.add_argument("--scale", type=float, default=1.0, help="the size of the data")
     parser.add_argument("--seed", type=int, default=20261221, help="the seed of the data")
     options = parser.parse_args()
-    wrong = [suite for suite in options.suites if not race_suite(suite, options)]
+    wrong = [suite for suite in options.suites if not time_suite(suite, options)]
     return 1 if wrong else 0
 
 

@@ -33,13 +33,13 @@ def main() -> int:
             stores.mkdir()
             runs["duckdb"].append(run([*duckdb, f"CREATE TABLE lineitem AS FROM '{file}'"]))
             runs["rqc"].append(run([options.rqc, "load", file, "--db", stores / "rqc", "--quiet"]))
-        peer, own = (sorted(times, key=lambda one: one.seconds)[1] for times in runs.values())
-        print(f"{file.stat().st_size / 1e6:.0f} MB  duckdb {peer}  rqc {own}  {peer.seconds / own.seconds:.1f}x")
+        peer, ours = (sorted(times, key=lambda one: one.seconds)[1] for times in runs.values())
+        print(f"{file.stat().st_size / 1e6:.0f} MB  duckdb {peer}  rqc {ours}  {peer.seconds / ours.seconds:.1f}x")
         answer = run([options.rqc, "run", "-c", CHECK, "--db", stores / "rqc", "--quiet"]).answer
         is_same = answer.splitlines()[-1] == run([*duckdb, CHECK]).answer.splitlines()[-1]
     if not is_same:
         print("the tables differ", file=sys.stderr)
-    return 0 if is_same and own.seconds <= peer.seconds and own.megabytes < MOST_MEGABYTES else 1
+    return 0 if is_same and ours.seconds <= peer.seconds and ours.megabytes < MOST_MEGABYTES else 1
 
 
 if __name__ == "__main__":
