@@ -10,9 +10,6 @@ use crate::error::{Error, Result};
 use crate::plan::{Column, Latest, Plan, Query, Recursion};
 use crate::syntax::ast::{self, Body, SetOperator};
 
-/// The rounds after the first mostly have more rows than a small seed.
-const LEAST_EXPECTED: f64 = 16.0;
-
 /// The queries that a chain of one kind of UNION unites.
 fn terms(body: &Body, is_all: bool) -> Vec<&Body> {
     match body {
@@ -51,18 +48,18 @@ impl Binder<'_> {
                 continue;
             }
             // A column of NULLs takes its type from the step. Any other keeps that of the seed, as in DuckDB.
-            for ((name, own), (_, later)) in
-                seed.outputs.iter_mut().zip(&bound.outputs).filter(|((_, own), _)| own.ty == Type::Null)
+            for ((name, column), (_, later)) in
+                seed.outputs.iter_mut().zip(&bound.outputs).filter(|((_, column), _)| column.ty == Type::Null)
             {
-                *own = seed.plan.define(name, convert((*own).into(), later.ty, span)?);
+                *column = seed.plan.define(name, convert((*column).into(), later.ty, span)?);
             }
             steps.push(term);
         }
         let mut united = None;
         for term in steps {
             let mut step = self.step(term, cte, &seed, mark)?;
-            for ((name, own), (_, wanted)) in step.outputs.iter_mut().zip(&seed.outputs) {
-                *own = step.plan.define(name, convert((*own).into(), wanted.ty, span)?);
+            for ((name, column), (_, wanted)) in step.outputs.iter_mut().zip(&seed.outputs) {
+                *column = step.plan.define(name, convert((*column).into(), wanted.ty, span)?);
             }
             united = Some(match united {
                 Some(earlier) => unite(earlier, step)?,
@@ -97,9 +94,8 @@ impl Binder<'_> {
 
     /// A term in which the query's name means the latest rows, with the columns of `seed`.
     fn step(&mut self, term: &Body, cte: &ast::Cte, seed: &Query, mark: Column) -> Result<Query> {
-        let (outputs, expected) = (renewed(seed), seed.plan.rows().max(LEAST_EXPECTED));
-        let plan =
-            Plan::Latest(Latest { mark, columns: outputs.iter().map(|(_, column)| *column).collect(), expected });
+        let outputs = renewed(seed);
+        let plan = Plan::Latest(Latest::after(&seed.plan, mark, outputs.iter().map(|(_, column)| *column).collect()));
         self.ctes.push((cte.name.text.clone(), Query { plan, outputs }));
         let step = self.body(term, cte.query.span);
         self.ctes.pop();

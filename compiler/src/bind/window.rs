@@ -6,29 +6,13 @@ use rqc_values::Type;
 use super::Binder;
 use super::aggregate::{main_name, reduce};
 use super::coerce::{align, convert, meet};
-use super::function::{function, provided};
+use super::function::{WINDOW_FUNCTIONS, function, provided};
 use super::operator::{arithmetic, compare};
 use super::placement::Windowed;
 use crate::error::{Error, Result};
 use crate::plan::{Column, Comparison, Edge, Exclusion, Expr, Frame, Sorting, Unit, WindowCall, WindowFunction};
 use crate::source::Span;
 use crate::syntax::ast::{self, Bound, FrameUnit, Name};
-
-/// The functions that have no meaning without OVER.
-pub const WINDOW_FUNCTIONS: [&str; 12] = [
-    "row_number",
-    "rank",
-    "dense_rank",
-    "rank_dense",
-    "percent_rank",
-    "cume_dist",
-    "ntile",
-    "lag",
-    "lead",
-    "first_value",
-    "last_value",
-    "nth_value",
-];
 
 /// One call, while the windows that it is made of are added to the frame.
 struct Over<'a> {
@@ -55,9 +39,9 @@ impl Binder<'_> {
     /// A window with the parts of the one that it builds on.
     fn completed(&mut self, window: &ast::Window) -> Result<ast::Window> {
         let (Some(name), known) = (&window.base, &self.frame().named_windows) else { return Ok(window.clone()) };
-        let Some((_, base)) = known.iter().find(|(own, _)| same_name(own, &name.text)) else {
+        let Some((_, base)) = known.iter().find(|(title, _)| same_name(title, &name.text)) else {
             let error = Error::at(name.span, format!("there is no window `{}`", name.text));
-            return Err(error.suggest(&name.text, known.iter().map(|(own, _)| &**own)));
+            return Err(error.suggest(&name.text, known.iter().map(|(title, _)| &**title)));
         };
         let clashes = [
             ("PARTITION BY", !window.partition.is_empty()),
@@ -199,8 +183,8 @@ fn measured(key: Expr, offset: Expr, span: Span) -> Result<(Expr, Expr)> {
 }
 
 impl Over<'_> {
-    fn add(&mut self, own: Windowed) -> Expr {
-        Windowed { partition: self.partition.clone(), order: self.order.clone(), ..own }.among(self.known)
+    fn add(&mut self, windowed: Windowed) -> Expr {
+        Windowed { partition: self.partition.clone(), order: self.order.clone(), ..windowed }.among(self.known)
     }
 
     fn call(&mut self, function: WindowFunction, args: Vec<Expr>, frame: Frame) -> Expr {

@@ -2,11 +2,20 @@
 
 use rqc_values::Value;
 
-use super::{Column, Comparison, Expr, JoinKind, Op, Plan, Side, Trends};
+use super::{Column, Comparison, Expr, JoinKind, Latest, Op, Plan, Side, Trends};
 
 /// The share of rows that pass a test about which nothing is known.
 const UNKNOWN: f64 = 0.25;
 const LIKELY_ROUNDS: f64 = 8.0;
+/// The rounds after the first mostly have more rows than a small seed.
+const LEAST_PER_ROUND: f64 = 16.0;
+
+impl Latest {
+    /// The rows of a round in the recursion that starts from `seed`.
+    pub fn after(seed: &Plan, mark: Column, columns: Vec<Column>) -> Latest {
+        Latest { mark, columns, expected: seed.rows().max(LEAST_PER_ROUND) }
+    }
+}
 
 impl Plan {
     pub fn rows(&self) -> f64 {
@@ -76,7 +85,7 @@ impl Plan {
 
     /// One over the chance that two rows agree on a column. Under skew it is far below the distinct values.
     pub fn spread(&self, column: Column) -> Option<f64> {
-        let Some(at) = self.made().into_iter().position(|own| *own == column) else {
+        let Some(at) = self.made().into_iter().position(|made| *made == column) else {
             return self.inputs().into_iter().find_map(|input| input.spread(column));
         };
         let least = |spreads: &mut dyn Iterator<Item = Option<f64>>| spreads.flatten().reduce(f64::min);
@@ -89,7 +98,7 @@ impl Plan {
             Plan::Tuples(_) => self.statistics(column).map(|known| known.distinct.max(1) as f64),
             Plan::Shared { query, columns } => query.plan.spread(query.outputs[columns[at].1].1),
             Plan::Sets(sets) if column == sets.which => Some(sets.sets.len() as f64),
-            Plan::Union { inputs, .. } => least(&mut inputs.iter().map(|(input, own)| input.spread(own[at]))),
+            Plan::Union { inputs, .. } => least(&mut inputs.iter().map(|(input, outputs)| input.spread(outputs[at]))),
             Plan::Map { definitions, .. } => {
                 let expr = definitions[at].1.unmarked();
                 let picks =

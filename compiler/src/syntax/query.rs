@@ -12,7 +12,7 @@ use super::node::Node;
 use super::package::package;
 use super::statement::{file, unsupported_words};
 use super::window::named_windows;
-use super::{Rule, accuracy};
+use super::{Rule, online};
 use crate::error::{Error, Result};
 
 const MOST_GROUPING_SETS: usize = 256;
@@ -35,7 +35,7 @@ pub fn query(node: Node) -> Result<Query> {
     }
     let (limit, offset) = (condition(&node, Rule::limit)?, condition(&node, Rule::offset)?);
     let mut body = body(&node)?;
-    accuracy::read_last(&node, &mut body)?;
+    online::read_last(&node, &mut body)?;
     Ok(Query { with, body, order: order_by(&node)?, limit, offset, span: node.span() })
 }
 
@@ -92,7 +92,7 @@ fn body(node: &Node) -> Result<Body> {
 
 fn select_or_package(node: &Node) -> Result<Body> {
     let select = select(node)?;
-    Ok(package(node, &select)?.map_or_else(|| Body::Select(Box::new(select)), |own| Body::Package(Box::new(own))))
+    Ok(package(node, &select)?.map_or_else(|| Body::Select(Box::new(select)), |found| Body::Package(Box::new(found))))
 }
 
 fn select(node: &Node) -> Result<Select> {
@@ -104,7 +104,7 @@ fn select(node: &Node) -> Result<Select> {
         items.push(SelectItem::all(node.span()));
     }
     let mut accuracy = Accuracy { online: node.find(Rule::online).map(|word| word.span()), ..Accuracy::default() };
-    accuracy::read(node, &mut accuracy)?;
+    online::read(node, &mut accuracy)?;
     Ok(Select {
         distinct: node.has(Rule::DISTINCT),
         distinct_on: node.find(Rule::distinct_on).map_or(Ok(Vec::new()), |on| exprs(&on.get(Rule::row)))?,
@@ -178,7 +178,7 @@ fn grouping_sets(item: &Node) -> Result<Option<Vec<Vec<Expr>>>> {
 }
 
 pub fn from_list(node: &Node) -> Result<Vec<Table>> {
-    check_count(node.all(Rule::joined).map(|own| tables(&own)).sum(), MOST_JOINED, "tables in one FROM", node)?;
+    check_count(node.all(Rule::joined).map(|item| tables(&item)).sum(), MOST_JOINED, "tables in one FROM", node)?;
     node.all(Rule::joined).map(joined).collect()
 }
 

@@ -145,8 +145,9 @@ impl Blocks<'_> {
     /// What is tested for all the rows of a block at once.
     fn test(&self, scope: &mut Scope, conditions: &[Expr]) -> Term {
         let mut tests = vec![scope.all_hold(conditions)];
-        if let Some((column, set)) = &self.set {
-            tests.extend(scope.code(&(*column).into()).map(|code| set.clone().method("contains", [code.slot()])));
+        if let Some((code, set)) = self.set.clone().and_then(|(column, set)| Some((scope.code(&column.into())?, set))) {
+            // NULL's code may be that of a value in the set's domain.
+            tests.extend([code.is_present(), set.method("contains", [code.slot()])]);
         }
         if let Some(code) = self.owned.and_then(|column| scope.code(&column.into())) {
             let range = Term::Var(PART).method("owned", [code.coding.slots().min(1 << code.bits).into()]);
