@@ -24,3 +24,7 @@ SELECT sum(a.sent - b.seen) AS skew, sum(a.sent + -b.seen + 1) AS padded FROM cl
 CREATE TEMP TABLE wide AS
 SELECT i % 4 AS site, 1e306 AS large, 1e-300 AS small, '9e37'::DOUBLE::HUGEINT + i AS huge FROM range(2000) r(i);
 SELECT round(sum(a.large * b.small) / 1e12, 3) AS floats, sum(a.huge - b.huge + 1) AS integers FROM wide a JOIN wide b USING (site);
+
+-- NULL is in no set, even in one that has more values than its column.
+CREATE TEMP TABLE tags AS SELECT CASE WHEN i % 3 > 0 THEN i % 4 END AS tag FROM range(300) r(i);
+SELECT count(*) AS tagged FROM tags WHERE tag IN (SELECT hour FROM meter WHERE used < 9);

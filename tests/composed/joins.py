@@ -69,7 +69,7 @@ def as_of(build: Builder, left: Relation, right: Relation) -> Relation:
         a, b, _ = link(
             build, left, replace(right, rows=1, columns=[column for column in right.columns if column != time])
         )
-        on, shown = f"{a.text} = {b.text} AND {on}", [time, b]
+        on, shown = f"({a.text} {build.rng.choice(['=', '=', 'IS NOT DISTINCT FROM'])} {b.text}) AND {on}", [time, b]
     # Of several rows at the nearest time, any may be taken.
     if right.key == [time]:
         shown += build.some(right.columns, 1, 2)

@@ -112,8 +112,11 @@ impl Binder<'_> {
             return Err(Error::unsupported(span, "ASSUMING or GROUP BY in a change that joins other tables"));
         }
         let pick = |binder: &mut Self| {
+            // A bare name that a subquery in FROM lacks must not mean the changed table's, or every row would match.
+            let target = binder.frame().scope.clone();
+            binder.frame().scope.0.iter_mut().for_each(|entry| (entry.hidden, entry.is_row_number) = (true, false));
             let (others, scope) = binder.from(&change.from)?;
-            binder.frame().scope.0.extend(scope.0);
+            binder.frame().scope = Scope([target.0, scope.0].concat());
             let is_aquery = span.source.is_aquery() || !change.group_by.is_empty();
             let assuming = if alone { binder.assume(&change.assuming, is_aquery, span)? } else { Vec::new() };
             let conditions =

@@ -4,6 +4,7 @@ use rqc_store::same_name;
 
 use super::Binder;
 use super::defined::Expansion;
+use super::frame::OrderUse;
 use super::function::function;
 use super::grouping::distinguished;
 use crate::error::{Error, Result};
@@ -39,10 +40,21 @@ impl Binder<'_> {
         match argument {
             Some(argument) => Ok(argument),
             None if matches!(&*word, "current_date" | "current_timestamp") => function(&word, Vec::new(), span),
-            None if word == ROWID => self.use_order("ROWID", span).and_then(|()| self.frame().position(span)),
+            None if word == ROWID => self.position(span),
             None if table.is_none() => self.variable_value(name, span)?.ok_or_else(|| self.unknown_column(table, name)),
             None => Err(self.unknown_column(table, name)),
         }
+    }
+
+    /// AQuery's ROWID. In plain SQL the position in a view or a subquery would be taken for that in a table.
+    fn position(&mut self, span: Span) -> Result<Expr> {
+        if self.frame().order != OrderUse::Assumed && !span.source.is_aquery() && self.expansions.is_empty() {
+            let error = Error::at(span, "only a stored table or a file has a `rowid`");
+            return Err(
+                error.help("select it within the view or the subquery, or number the rows with row_number() OVER ()")
+            );
+        }
+        self.use_order("ROWID", span).and_then(|()| self.frame().position(span))
     }
 
     /// An alias's expression sees the columns, and only the aliases before it.

@@ -360,12 +360,15 @@ fn as_of_join(left: Plan, right: Plan, conditions: Vec<Expr>, outer: bool, span:
     let (left_columns, right_columns) = (left.columns(), right.columns());
     let misshapen =
         || Error::at(span, "an ASOF join needs one inequality between its sides, and otherwise only equalities");
+    let is_key = |a: &Expr, b: &Expr| !a.uses_any(&right_columns) && b.uses_only(&right_columns);
+    let is_between_sides = |both: &[Expr]| is_key(&both[0], &both[1]) || is_key(&both[1], &both[0]);
     let (mut filters, mut tests, mut inequalities) = (Vec::new(), Vec::new(), 0);
     for test in conditions {
         match (test.uses_any(&left_columns), test.uses_any(&right_columns)) {
             // The nearest row is one of those that pass.
             (false, true) => filters.push(test),
             (_, false) => tests.push(test),
+            (true, true) if test.op() == Some(Op::Same) && is_between_sides(test.args()) => tests.push(test),
             (true, true) => {
                 match test.as_comparison(|a| !a.uses_any(&right_columns), |b| b.uses_only(&right_columns)) {
                     None | Some((_, Comparison::NotEqual, _)) => return Err(misshapen()),

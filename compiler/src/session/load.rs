@@ -21,6 +21,7 @@ fn by_table<'a>(
     sources: &'a [(String, PathBuf)],
     options: &[(String, String)],
     catalog: &Catalog,
+    replace: bool,
 ) -> Result<Vec<(&'a str, Files)>> {
     let mut tables: Vec<(&str, Files)> = Vec::new();
     for (name, _) in sources {
@@ -32,6 +33,9 @@ fn by_table<'a>(
             let mut files = Files::given(own.map(|(_, path)| path.as_path()), options)?;
             if catalog.table(name).is_some_and(|table| has_declarations(&table.schema)) {
                 files.options.declared();
+                if replace {
+                    files.options.require_names();
+                }
             }
             tables.push((name, files));
         }
@@ -74,7 +78,7 @@ impl Session<'_> {
     pub fn load(mut self, sources: &[(String, PathBuf)], options: &[(String, String)], replace: bool) -> Result<()> {
         let (context, database) = (self.context, self.databases.for_new(false)?);
         let change = |transaction: &mut Transaction| {
-            let tables = by_table(sources, options, &transaction.catalog)?;
+            let tables = by_table(sources, options, &transaction.catalog, replace)?;
             // Rows that are about to go must not hold on to the keys that they refer to.
             for (name, _) in tables.iter().rev().filter(|_| replace) {
                 if let Some(table) = transaction.catalog.table(name).filter(|own| !own.schema.references.is_empty()) {

@@ -168,6 +168,11 @@ impl<'a> Schema<'a> {
                     "{path}: its columns ({file}) fill those of the list ({table}) by position, not by name"
                 ));
             } else if has_header && options.header.is_none() && found.iter().all(Option::is_none) {
+                if options.needs_names {
+                    return Err(format!(
+                        "its columns ({file}) are not the table's ({table}); set header = true to take them by position"
+                    ));
+                }
                 self.notes.push(format!(
                     "{path}: its column names ({file}) are not the table's ({table}), so they go by position"
                 ));

@@ -55,6 +55,7 @@ pub struct Options {
     pub(crate) rejects: Option<PathBuf>,
     pub(crate) verbatim: Option<bool>,
     pub(crate) is_positional: bool,
+    pub(crate) needs_names: bool,
 }
 
 const NAMES: &str = "all_varchar auto_detect columns compression dateformat decimal_separator delim delimiter encoding \
@@ -71,6 +72,11 @@ impl Options {
     /// Says that the rows are for a declared table, which makes `verbatim` the default.
     pub fn declared(&mut self) {
         self.verbatim.get_or_insert(true);
+    }
+
+    /// Refuses a header that has none of the table's names, unless `header` is given.
+    pub fn require_names(&mut self) {
+        self.needs_names = true;
     }
 
     /// Whether no guess may leave out a line that could be a row, or change a text.

@@ -123,3 +123,11 @@ fn replace_gives_new_columns_to_a_table_that_took_its_own_from_a_file() {
     scratch.sql("CREATE INDEX i ON nodes (x)").succeeds();
     scratch.rqc(&["load", "--db", "db", "--replace", "nodes.csv"]).fails(1, &["drop the table"]);
 }
+
+#[test]
+fn replacing_a_declared_table_refuses_a_header_of_other_names() {
+    let scratch = Scratch::with(&[("other.csv", "x,y\n5,6\n")]);
+    scratch.sql("CREATE TABLE t (id INT PRIMARY KEY, v TEXT); INSERT INTO t VALUES (1, 'kept')").succeeds();
+    scratch.rqc(&["load", "--db", "db", "--replace", "t=other.csv"]).fails(1, &["x, y", "id, v", "header = true"]);
+    assert_eq!(scratch.sql("FROM t").succeeds(), "id,v\n1,kept\n");
+}

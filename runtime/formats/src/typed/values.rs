@@ -7,11 +7,11 @@ use super::Failure;
 use crate::Options;
 
 /// The DOUBLE of the digits that a 32-bit float prints as. Its exact value would equal no literal: 19.99 is stored as
-/// 19.9899997…. Order and distinctness are kept.
+/// 19.9899997…. A whole number that a BIGINT holds stays exact. Order and distinctness are kept.
 #[inline]
 pub(crate) fn widened(number: f32) -> f64 {
-    const ALL_WHOLES_BELOW: f32 = 16_777_216.0;
-    if !number.is_finite() || number.abs() < ALL_WHOLES_BELOW && number == number as i32 as f32 {
+    const BIGINTS_BELOW: f32 = i64::MAX as f32;
+    if !number.is_finite() || number.abs() < BIGINTS_BELOW && number == number as i64 as f32 {
         return number.into();
     }
     ryu::Buffer::new().format_finite(number).parse().unwrap_or(number.into())

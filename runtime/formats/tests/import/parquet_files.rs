@@ -108,7 +108,7 @@ fn damaged_files_are_errors_not_panics() {
 
 #[test]
 fn a_short_float_is_the_number_that_it_prints_as() {
-    for text in ["0.3", "-24.95", "16777216.0", "1e-30", "3.4028235e+38", "inf"] {
+    for text in ["0.3", "-24.95", "16777216.0", "1073741824.0", "1e-30", "3.4028235e+38", "inf"] {
         let bytes = one::<FloatType>("float v", text.parse::<f32>().unwrap());
         parquet(bytes).gives(&[&format!("v DOUBLE: {text}|NULL")]);
     }
