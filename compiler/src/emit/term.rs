@@ -52,6 +52,10 @@ pub fn sql_type(ty: Type) -> TokenStream {
     }
 }
 
+fn applied(name: Ident, args: &[Kind]) -> TokenStream {
+    if args.is_empty() { quote!(#name) } else { quote!(#name<#(#args),*>) }
+}
+
 impl ToTokens for Kind {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         tokens.extend(match self {
@@ -63,10 +67,12 @@ impl ToTokens for Kind {
             Kind::F64 => quote!(f64),
             Kind::Text => quote!(&'static str),
             Kind::Dynamic => quote!(Value<'static>),
-            Kind::Named(name, args) => {
-                let name = ident(name);
-                if args.is_empty() { quote!(#name) } else { quote!(#name<#(#args),*>) }
+            Kind::Named(class, args) => applied(format_ident!("{class:?}"), args),
+            Kind::Record(name) => ident(name).into_token_stream(),
+            Kind::Aggregate(state) => {
+                applied(ident(state.reducer.state), if state.reducer.generic { &state.inputs } else { &[] })
             }
+            Kind::Unknown(_) => quote!(_),
         });
     }
 }
@@ -106,8 +112,10 @@ impl ToTokens for Term {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         tokens.extend(match self {
             Term::Var(name) => ident(name).into_token_stream(),
-            Term::Path(path, kinds) => {
-                let mut segments: Vec<_> = path.split("::").map(|name| ident(name).into_token_stream()).collect();
+            Term::Path(item, kinds) => {
+                let segment = |name| Ident::new(name, Span::call_site()).into_token_stream();
+                let path = item.to_string();
+                let mut segments: Vec<_> = path.split("::").map(segment).collect();
                 if !kinds.is_empty() {
                     segments.insert(1, quote!(<#(#kinds),*>));
                 }
@@ -127,13 +135,13 @@ impl ToTokens for Term {
                 quote!(run.parameter::<#kind>(#name, #ty))
             }
             Term::Call(function, args) => quote!(#function(#(#args),*)),
-            Term::Method(own, name, args) => {
-                let (own, name) = (operand(own, POSTFIX), ident(name));
-                quote!(#own.#name(#(#args),*))
+            Term::Method(receiver, call, args) => {
+                let (receiver, name) = (operand(receiver, POSTFIX), ident(call.spelling()));
+                quote!(#receiver.#name(#(#args),*))
             }
-            Term::Field(own, name) => {
-                let (own, name) = (operand(own, POSTFIX), ident(name));
-                quote!(#own.#name)
+            Term::Field(owner, property) => {
+                let (owner, name) = (operand(owner, POSTFIX), ident(property.spelling()));
+                quote!(#owner.#name)
             }
             Term::Index(own, index) => {
                 let own = operand(own, POSTFIX);

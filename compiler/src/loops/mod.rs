@@ -2,16 +2,20 @@
 //!
 //! A pipeline is a nest of steps. Each step encloses those after it, so the last runs once per row.
 
+mod calls;
+mod kind;
 mod package;
 mod print;
 mod term;
 mod tidy;
 mod verify;
 
+pub use calls::{Associated, Call, Item, Property};
+pub use kind::{AggregateState, Class, Kind, kind_of};
 pub use package::{Embedded, OpenTable, Package, Piece};
 use rqc_runtime::prelude::Statistic;
 use rqc_values::Type;
-pub use term::{Binary, CAST, Input, Kind, Name, POSTFIX, PREFIX, Term, Unary};
+pub use term::{Binary, CAST, Input, Name, POSTFIX, PREFIX, Term, Unary};
 
 use crate::plan::Native;
 
@@ -25,6 +29,10 @@ pub const CLOCK: Name = "started_at";
 /// What a record's methods call the record, and the second one that some of them take.
 pub const THIS: Name = "self";
 pub const OTHER: Name = "other";
+/// What stands for the record of a buffer whose rows are bare codes.
+pub const CODE_ROW: Name = "u32";
+/// The runtime's record of when estimates are good enough.
+pub const TARGET: Name = "Target";
 
 /// The pipelines of some queries, in the order in which they run.
 #[derive(Default)]
@@ -300,6 +308,11 @@ impl Program {
         }
     }
 
+    /// The pipelines, each after those within it.
+    pub fn all_pipelines(&self) -> impl Iterator<Item = &Pipeline> {
+        self.pipelines.iter().flat_map(|pipeline| pipeline.state.walks().chain([pipeline]))
+    }
+
     /// Whether a state is made within the rounds of a recursion.
     pub fn is_repeated(&self, name: Name) -> bool {
         let repeats = |rounds: &Rounds| rounds.latest == name || rounds.body.contains(&name);
@@ -307,7 +320,7 @@ impl Program {
     }
 
     pub fn reads_clock(&self) -> bool {
-        let (mut found, clock) = (false, Term::path(CLOCK));
+        let (mut found, clock) = (false, Term::path(Item::StartedAt));
         self.pipelines.iter().for_each(|own| own.visit(&mut |term| term.visit(&mut |part| found |= *part == clock)));
         found
     }

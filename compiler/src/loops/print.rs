@@ -2,7 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Arrangement, CAST, Kind, POSTFIX, PREFIX, Pipeline, Program, State, Step, Term, Unary, Wanted};
+use super::verify::Variables;
+use super::{
+    Arrangement, CAST, Class, Kind, Name, POSTFIX, PREFIX, Pipeline, Program, State, Step, Term, Unary, Wanted,
+};
 
 fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
@@ -11,10 +14,21 @@ fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
 impl Display for Kind {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
+            Kind::Bool => f.write_str("bool"),
             Kind::Code(bits) => write!(f, "u{bits}"),
-            Kind::Named(name, args) if args.is_empty() => f.write_str(name),
-            Kind::Named(name, args) => write!(f, "{name}<{}>", list(args)),
-            other => f.write_str(&format!("{other:?}").to_lowercase()),
+            Kind::Usize => f.write_str("usize"),
+            Kind::I64 => f.write_str("i64"),
+            Kind::I128 => f.write_str("i128"),
+            Kind::F64 => f.write_str("f64"),
+            Kind::Text => f.write_str("text"),
+            Kind::Dynamic => f.write_str("dynamic"),
+            _ if let Some((params, result)) = self.as_function() => write!(f, "fn({}) -> {result}", list(params)),
+            Kind::Named(Class::Tuple, items) => write!(f, "({})", list(items)),
+            Kind::Named(class, args) if args.is_empty() => write!(f, "{class:?}"),
+            Kind::Named(class, args) => write!(f, "{class:?}<{}>", list(args)),
+            Kind::Record(name) => f.write_str(name),
+            Kind::Aggregate(state) => write!(f, "{}({})", state.reducer.state, list(&state.inputs)),
+            Kind::Unknown(_) => f.write_str("_"),
         }
     }
 }
@@ -27,7 +41,8 @@ impl Display for Term {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let named = |pairs: &[(&str, Term)]| list(pairs.iter().map(|(name, term)| format!("{name}: {term}")));
         match self {
-            Term::Var(name) | Term::Path(name, _) => f.write_str(name),
+            Term::Var(name) => f.write_str(name),
+            Term::Path(item, _) => item.fmt(f),
             Term::Bool(value) => value.fmt(f),
             Term::Whole(number, _) => number.fmt(f),
             Term::Float(bits) => write!(f, "{:?}", f64::from_bits(*bits)),
@@ -36,8 +51,10 @@ impl Display for Term {
             Term::Input(input, kind) => write!(f, "{kind} of {}", input.name),
             Term::Parameter(name, ..) => write!(f, "${name}"),
             Term::Call(function, args) => write!(f, "{function}({})", list(args)),
-            Term::Method(own, name, args) => write!(f, "{}.{name}({})", operand(own, POSTFIX), list(args)),
-            Term::Field(own, name) => write!(f, "{}.{name}", operand(own, POSTFIX)),
+            Term::Method(receiver, call, args) => {
+                write!(f, "{}.{}({})", operand(receiver, POSTFIX), call.spelling(), list(args))
+            }
+            Term::Field(owner, property) => write!(f, "{}.{}", operand(owner, POSTFIX), property.spelling()),
             Term::Index(own, index) => write!(f, "{}[{index}]", operand(own, POSTFIX)),
             Term::Unary(Unary::Not, own) => write!(f, "!{}", operand(own, PREFIX)),
             Term::Unary(Unary::Minus, own) => write!(f, "-{}", operand(own, PREFIX)),
@@ -80,32 +97,47 @@ impl Display for State {
     }
 }
 
-impl Display for Pipeline {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        self.state.walks().try_for_each(|own| writeln!(f, "{own}"))?;
-        let parts = if self.parts == 1 { String::new() } else { format!(", in {} parts", self.parts) };
-        writeln!(f, "pipeline {}: {}{parts}", self.name, self.state)?;
-        self.setup.iter().try_for_each(|(name, term)| writeln!(f, "  once {name} = {term}"))?;
-        self.locals.iter().try_for_each(|(name, term)| writeln!(f, "  per thread {name} = {term}"))?;
-        print(&self.steps, 1, f)
-    }
-}
-
 impl Display for Program {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        f.write_str(&self.pipelines.iter().map(Pipeline::to_string).collect::<Vec<_>>().join("\n"))
+        let mut variables = self.variables().into_iter();
+        for (at, pipeline) in self.all_pipelines().enumerate() {
+            if at > 0 {
+                writeln!(f)?;
+            }
+            print_pipeline(pipeline, &variables.next().unwrap_or_default(), f)?;
+        }
+        Ok(())
     }
 }
 
-fn print(steps: &[Step], mut depth: usize, f: &mut Formatter) -> fmt::Result {
+/// A variable with its type, if it is used and has one.
+fn declaration(name: Name, variables: &Variables) -> String {
+    variables.get(name).filter(|_| name != "_").map_or(name.into(), |kind| format!("{name}: {kind}"))
+}
+
+fn print_pipeline(pipeline: &Pipeline, variables: &Variables, f: &mut Formatter) -> fmt::Result {
+    let parts = if pipeline.parts == 1 { String::new() } else { format!(", in {} parts", pipeline.parts) };
+    writeln!(f, "pipeline {}: {}{parts}", pipeline.name, pipeline.state)?;
+    for (when, bindings) in [("once", &pipeline.setup), ("per thread", &pipeline.locals)] {
+        bindings
+            .iter()
+            .try_for_each(|(name, term)| writeln!(f, "  {when} {} = {term}", declaration(name, variables)))?;
+    }
+    print(&pipeline.steps, variables, 1, f)
+}
+
+fn print(steps: &[Step], variables: &Variables, mut depth: usize, f: &mut Formatter) -> fmt::Result {
+    let typed = |name: &Name| declaration(name, variables);
     for step in steps {
         let indent = "  ".repeat(depth);
         let line = match step {
-            Step::Let(name, term) => format!("{name} = {term}"),
+            Step::Let(name, term) => format!("{} = {term}", typed(name)),
             Step::If(test) => format!("require {test}"),
-            Step::IfSome(name, option) => format!("require {name} = {option}"),
-            Step::For { names, over, .. } => format!("for {} in {over}", list(names)),
-            Step::Matches { names, sides, .. } => format!("for {} in intersection of {}", list(names), list(sides)),
+            Step::IfSome(name, option) => format!("require {} = {option}", typed(name)),
+            Step::For { names, over, .. } => format!("for {} in {over}", list(names.iter().map(typed))),
+            Step::Matches { names, sides, .. } => {
+                format!("for {} in intersection of {}", list(names.iter().map(typed)), list(sides))
+            }
             Step::Stop(test) => format!("stop if {test}"),
             Step::Do(term) => term.to_string(),
             Step::Nest(_) => "do".into(),
@@ -113,8 +145,10 @@ fn print(steps: &[Step], mut depth: usize, f: &mut Formatter) -> fmt::Result {
             Step::Either(test, ..) => format!("if {test}"),
             Step::Search(search) => {
                 let rows = if search.wanted == Wanted::First { "the first row" } else { "each row" };
-                let results =
-                    search.results.iter().map(|own| format!("{} = {} or {}", own.name, own.value, own.otherwise));
+                let results = search
+                    .results
+                    .iter()
+                    .map(|found| format!("{} = {} or {}", typed(&found.name), found.value, found.otherwise));
                 format!("{} from {rows} of", list(results))
             }
         };
@@ -123,7 +157,7 @@ fn print(steps: &[Step], mut depth: usize, f: &mut Formatter) -> fmt::Result {
             if at > 0 {
                 writeln!(f, "{indent}else")?;
             }
-            print(nest, depth + 1, f)?;
+            print(nest, variables, depth + 1, f)?;
         }
         depth += usize::from(matches!(step, Step::For { .. } | Step::Matches { .. }));
     }

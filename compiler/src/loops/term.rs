@@ -3,25 +3,10 @@
 use rqc_store::FileId;
 use rqc_values::Type;
 
+use super::{Call, Item, Kind, Property};
+
 /// A valid identifier that no other variable in reach has.
 pub type Name = &'static str;
-
-/// A machine type.
-#[derive(Clone, PartialEq, Debug)]
-pub enum Kind {
-    Bool,
-    /// An unsigned code of 8, 16, 32 or 64 bits.
-    Code(u32),
-    Usize,
-    I64,
-    I128,
-    F64,
-    Text,
-    /// A value of any SQL type.
-    Dynamic,
-    /// A type of the runtime, or a record.
-    Named(Name, Vec<Kind>),
-}
 
 /// A file of a database, which the program is given by name.
 #[derive(Clone, PartialEq)]
@@ -35,7 +20,7 @@ pub struct Input {
 pub enum Term {
     Var(Name),
     /// An item of the runtime, with its type arguments.
-    Path(&'static str, Vec<Kind>),
+    Path(Item, Vec<Kind>),
     Bool(bool),
     /// With no kind, it takes that of its surroundings.
     Whole(i128, Option<Kind>),
@@ -46,8 +31,8 @@ pub enum Term {
     Input(Input, Kind),
     Parameter(Name, Type, Kind),
     Call(Box<Term>, Vec<Term>),
-    Method(Box<Term>, Name, Vec<Term>),
-    Field(Box<Term>, Name),
+    Method(Box<Term>, Call, Vec<Term>),
+    Field(Box<Term>, Property),
     Index(Box<Term>, Box<Term>),
     Unary(Unary, Box<Term>),
     Binary(Binary, Box<Term>, Box<Term>),
@@ -97,20 +82,6 @@ pub enum Binary {
     Include,
 }
 
-impl Kind {
-    pub fn named(name: Name) -> Kind {
-        Kind::Named(name, Vec::new())
-    }
-
-    pub fn within(self, name: Name) -> Kind {
-        Kind::Named(name, vec![self])
-    }
-
-    pub fn optional(self, nullable: bool) -> Kind {
-        if nullable { self.within("Option") } else { self }
-    }
-}
-
 impl From<usize> for Term {
     fn from(number: usize) -> Term {
         Term::Whole(number as i128, None)
@@ -118,12 +89,12 @@ impl From<usize> for Term {
 }
 
 impl Term {
-    pub fn path(path: &'static str) -> Term {
-        Term::Path(path, Vec::new())
+    pub fn path(item: Item) -> Term {
+        Term::Path(item, Vec::new())
     }
 
-    pub fn call(path: &'static str, args: impl Into<Vec<Term>>) -> Term {
-        Term::Call(Term::path(path).into(), args.into())
+    pub fn call(item: Item, args: impl Into<Vec<Term>>) -> Term {
+        Term::Call(Term::path(item).into(), args.into())
     }
 
     pub fn float(number: f64) -> Term {
@@ -131,20 +102,25 @@ impl Term {
     }
 
     /// A call of a function, or of a method of a type, that takes type arguments.
-    pub fn generic(path: &'static str, kind: Kind, args: impl Into<Vec<Term>>) -> Term {
-        Term::Call(Term::Path(path, vec![kind]).into(), args.into())
+    pub fn generic(item: Item, kind: Kind, args: impl Into<Vec<Term>>) -> Term {
+        Term::Call(Term::Path(item, vec![kind]).into(), args.into())
     }
 
     pub fn closure(name: Name, body: Term) -> Term {
         Term::Closure(vec![name], body.into())
     }
 
-    pub fn method(self, name: Name, args: impl Into<Vec<Term>>) -> Term {
-        Term::Method(self.into(), name, args.into())
+    pub fn method(self, call: Call, args: impl Into<Vec<Term>>) -> Term {
+        Term::Method(self.into(), call, args.into())
     }
 
+    /// A field of one of the program's records.
     pub fn field(self, name: Name) -> Term {
-        Term::Field(self.into(), name)
+        self.property(Property::Declared(name))
+    }
+
+    pub fn property(self, property: Property) -> Term {
+        Term::Field(self.into(), property)
     }
 
     pub fn at(self, index: Term) -> Term {
@@ -168,7 +144,7 @@ impl Term {
     }
 
     pub fn some(self) -> Term {
-        Term::call("Some", [self])
+        Term::call(Item::Some, [self])
     }
 
     pub fn borrowed(self) -> Term {
@@ -183,8 +159,8 @@ impl Term {
         match self {
             Term::Bool(value) => Term::Bool(!value),
             Term::Unary(Unary::Not, inner) => *inner,
-            Term::Method(option, "is_none", args) => Term::Method(option, "is_some", args),
-            Term::Method(option, "is_some", args) => Term::Method(option, "is_none", args),
+            Term::Method(option, Call::IsNone, args) => Term::Method(option, Call::IsSome, args),
+            Term::Method(option, Call::IsSome, args) => Term::Method(option, Call::IsNone, args),
             other => Term::Unary(Unary::Not, other.into()),
         }
     }

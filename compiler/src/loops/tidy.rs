@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Name, Pipeline, Search, Step, Term, Wanted};
+use super::{Call, Name, Pipeline, Search, Step, Term, Wanted};
 
 type Used = BTreeSet<Name>;
 
@@ -35,7 +35,9 @@ fn tidy(steps: &mut Vec<Step>, used: &mut Used) {
             Step::Let(name, _) if !used.contains(name) => continue,
             Step::If(Term::Bool(true)) => continue,
             Step::For { names, .. } | Step::Matches { names, .. } => names.iter_mut().for_each(hide),
-            Step::IfSome(name, option) if !used.contains(name) => step = Step::If(option.clone().method("is_some", [])),
+            Step::IfSome(name, option) if !used.contains(name) => {
+                step = Step::If(option.clone().method(Call::IsSome, []))
+            }
             Step::Search(search) => search.results.retain(|found| used.contains(found.name)),
             _ => {}
         }
@@ -61,7 +63,9 @@ fn latest(name: Name, term: &Term, later: &[Step]) -> usize {
     term.visit(&mut |part| {
         can_wait &= !matches!(
             part,
-            Term::Index(..) | Term::Field(..) | Term::Method(_, "get" | "block" | "find" | "narrow" | "entry", _)
+            Term::Index(..)
+                | Term::Field(..)
+                | Term::Method(_, Call::Get | Call::Block | Call::Find | Call::Narrow | Call::Entry, _)
         )
     });
     let mut best = later.len();
@@ -72,7 +76,7 @@ fn latest(name: Name, term: &Term, later: &[Step]) -> usize {
             _ if is_used => break,
             Step::If(_) | Step::IfSome(..) | Step::For { rare: true, .. } => best = at,
             Step::Let(..) | Step::Search(Search { wanted: Wanted::First, .. }) => {}
-            Step::Do(Term::Method(_, "prefetch", _)) => {}
+            Step::Do(Term::Method(_, Call::Prefetch, _)) => {}
             Step::Stage if can_wait => best = at,
             _ => break,
         }

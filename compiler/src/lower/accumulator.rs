@@ -6,7 +6,7 @@ use super::expr::{from_optional_dynamic, or_fail};
 use super::nest::Nest;
 use super::packing::Packed;
 use super::value::{I128, Value, kind_of};
-use crate::loops::{Binary, Kind, Name, OTHER, Step, THIS, Term};
+use crate::loops::{AggregateState, Binary, Call, Item, Kind, Name, OTHER, Step, THIS, Term};
 use crate::plan::{Aggregate, Bounds, Column, Expr, LibraryReducer, Reducer, is_within, sum_bounds};
 use crate::source::Span;
 
@@ -31,7 +31,7 @@ enum Method {
     /// The one whose lane comes first in a word declares and merges that word.
     Packed(Packed),
     /// By the runtime's `least` or `greatest`.
-    Extreme(&'static str),
+    Extreme(Item),
     Library(LibraryReducer),
 }
 
@@ -130,7 +130,8 @@ impl Accumulator {
                 (kind, result, Method::Sum { seen, checked: exact == Some(None), span }, vec![term])
             }
             Reducer::Min | Reducer::Max => {
-                let method = Method::Extreme(if aggregate.reducer == Reducer::Min { "least" } else { "greatest" });
+                let method =
+                    Method::Extreme(if aggregate.reducer == Reducer::Min { Item::Least } else { Item::Greatest });
                 let value = &values[0];
                 (
                     value.kind.clone().optional(true),
@@ -140,10 +141,19 @@ impl Accumulator {
                 )
             }
             Reducer::Library(library) => {
-                let kinds = values.iter().filter(|_| library.generic).map(|value| value.kind.clone()).collect();
+                let input = |(value, arg): (&Value, &Expr)| {
+                    if library.generic || library.dynamic { value.kind.clone() } else { kind_of(arg.ty, None) }
+                };
+                let inputs: Vec<Kind> = values.iter().zip(&aggregate.args).map(input).collect();
+                let output = if library.generic { inputs[0].clone() } else { any.kind.clone() };
                 let result = if library.generic && !library.dynamic { values[0].clone() } else { any };
                 let terms = values.into_iter().map(|value| value.term).collect();
-                (Kind::Named(library.state, kinds), result.optional(true), Method::Library(library), terms)
+                (
+                    Kind::Aggregate(AggregateState { reducer: library, inputs, output }.into()),
+                    result.optional(true),
+                    Method::Library(library),
+                    terms,
+                )
             }
         };
         (Accumulator { column, field, kind, result, method }, terms)
@@ -162,20 +172,22 @@ impl Accumulator {
     }
 
     fn add(&self, group: &Term, values: Vec<Term>) -> Vec<Step> {
-        self.combine(group, "add", values, |seen| group.clone().field(seen).op(Binary::Assign, Term::Bool(true)))
+        self.combine(group, Call::Accumulate, values, |seen| {
+            group.clone().field(seen).op(Binary::Assign, Term::Bool(true))
+        })
     }
 
     pub fn merge(&self) -> Vec<Step> {
         let either = |seen| Term::Var(THIS).field(seen).op(Binary::Include, Term::Var(OTHER).field(seen));
-        self.combine(&Term::Var(THIS), "merge", vec![Term::Var(OTHER).field(self.field)], either)
+        self.combine(&Term::Var(THIS), Call::Merge, vec![Term::Var(OTHER).field(self.field)], either)
     }
 
-    fn combine(&self, group: &Term, verb: Name, mut values: Vec<Term>, note: impl Fn(Name) -> Term) -> Vec<Step> {
+    fn combine(&self, group: &Term, verb: Call, mut values: Vec<Term>, note: impl Fn(Name) -> Term) -> Vec<Step> {
         let own = group.clone().field(self.field);
         let (update, seen) = match self.method {
             Method::Sum { seen, checked: false, .. } => (own.op(Binary::Increase, values.remove(0)), seen),
             Method::Sum { seen, span, .. } => {
-                (own.clone().op(Binary::Assign, or_fail(own.method("checked_add", values), span)), seen)
+                (own.clone().op(Binary::Assign, or_fail(own.method(Call::CheckedAdd, values), span)), seen)
             }
             Method::Packed(_) if !self.has_field() => return Vec::new(),
             Method::Packed(_) => (own.op(Binary::Increase, values.remove(0)), None),
@@ -198,20 +210,21 @@ impl Accumulator {
                 if let (Type::Decimal { .. }, Some(bounds), Some(limits)) = (ty, result.bounds, ty.limits())
                     && !is_within(bounds, limits)
                 {
-                    let held = result.term.method("within", [limits.0, limits.1].map(|limit| Term::Whole(limit, None)));
+                    let held =
+                        result.term.method(Call::Within, [limits.0, limits.1].map(|limit| Term::Whole(limit, None)));
                     result = Value { term: or_fail(held, span), bounds: Some(limits), ..result };
                 }
                 seen.into_iter().fold(result, |sum, seen| {
-                    sum.with(group.clone().field(seen).method("then_some", [sum.term.clone()]))
+                    sum.with(group.clone().field(seen).method(Call::ThenSome, [sum.term.clone()]))
                 })
             }
             Method::Packed(packed) => self.result.with(packed.read(group)),
             Method::Extreme(_) => {
-                self.result.with(if self.result.nullable { own } else { own.method("unwrap_or_default", []) })
+                self.result.with(if self.result.nullable { own } else { own.method(Call::UnwrapOrDefault, []) })
             }
             Method::Library(library) => {
-                let term =
-                    own.method(library.finish, library.fraction.map(Term::float).into_iter().collect::<Vec<_>>());
+                let term = own
+                    .method(Call::Finish(library), library.fraction.map(Term::float).into_iter().collect::<Vec<_>>());
                 if library.generic && library.dynamic {
                     from_optional_dynamic(term, ty)
                 } else {

@@ -10,7 +10,7 @@ use super::pull::Pull;
 use super::row::{Row, has_fields, hash, same_fields};
 use super::{Lowering, Needed};
 use crate::error::Result;
-use crate::loops::{Binary, Kind, Method, Name, Record, SINK, State, Step, Term};
+use crate::loops::{Binary, Call, Kind, Method, Name, Record, SINK, State, Step, Term};
 use crate::plan::{Aggregate, Column, Expr, Plan};
 
 /// An array over several keys may always have this many slots, and never more than the second number.
@@ -70,7 +70,7 @@ pub fn digit(slot: Term, codings: &[Rc<Coding>], at: usize) -> Term {
 pub fn hashed_entry(nest: &mut Nest, table: Term, name: Name, fields: Vec<(Name, Term)>, whole: bool) -> Term {
     let (known, hash) = (nest.name("known"), hash(fields.iter().map(|(_, term)| term.clone())));
     let is_it = Term::closure(known, has_fields(&Term::Var(known), &fields));
-    table.method("entry", [hash, is_it, Term::Closure(Vec::new(), Term::Record { name, fields, whole }.into())])
+    table.method(Call::Entry, [hash, is_it, Term::Closure(Vec::new(), Term::Record { name, fields, whole }.into())])
 }
 
 impl Grouping<'_> {
@@ -165,14 +165,16 @@ impl Lowering {
         let in_order = |accumulators: &[Accumulator]| accumulators.iter().any(Accumulator::needs_order);
         let (layout, accumulators, state) = if let Some(codes) = grouping.codes.clone() {
             let codings: Vec<Rc<Coding>> = codes.iter().map(|code| code.coding.clone()).collect();
-            let (verb, slots) = (if grouping.aggregates.is_empty() { "insert" } else { "entry" }, slots(&codings));
+            let (verb, slots) =
+                (if grouping.aggregates.is_empty() { Call::Insert } else { Call::Entry }, slots(&codings));
             let nest = &mut grouping.nest;
-            if verb == "entry" && nest.should_stage(nest.rows, slots) && !nest.rising.contains(&codes[0].term) {
+            if verb == Call::Entry && nest.should_stage(nest.rows, slots) && !nest.rising.contains(&codes[0].term) {
                 nest.steps.push(Step::Stage);
             }
             let (is_crowded, packing) = (nest.rows >= CROWDED * slots as f64, grouping.pack());
             let counter = packing.counter.filter(|_| is_crowded);
-            let find = sink.method(if counter.is_some() { "unmarked_entry" } else { verb }, [slot(&codes, &codings)]);
+            let find =
+                sink.method(if counter.is_some() { Call::UnmarkedEntry } else { verb }, [slot(&codes, &codings)]);
             let all = grouping.accumulate_packed(find, packing);
             let state = match all.is_empty() {
                 true => State::Set { slots },
@@ -224,8 +226,11 @@ impl Grouped {
             Layout::Array(codings) => {
                 let range = nest.range("slots", Term::from(0).op(Binary::Until, slots(codings)), expected);
                 let (slot, group) = (nest.name("slot"), nest.name("group"));
-                let (names, verb) =
-                    if self.accumulators.is_empty() { (vec![slot], "slots") } else { (vec![slot, group], "entries") };
+                let (names, verb) = if self.accumulators.is_empty() {
+                    (vec![slot], Call::Slots)
+                } else {
+                    (vec![slot, group], Call::Entries)
+                };
                 nest.steps.push(Step::For { names, over: self.state.clone().method(verb, [range]), rare: false });
                 for (at, (key, coding)) in self.keys.iter().zip(codings).enumerate() {
                     let digit = digit(Term::Var(slot), codings, at);
@@ -257,9 +262,9 @@ impl Grouped {
         let codes: Vec<Code> = keys.iter().zip(codings).map(|(key, coding)| nest.code_in(key, coding)).collect();
         let slot = slot(&codes, codings);
         if self.accumulators.is_empty() {
-            nest.require(self.state.clone().method("contains", [slot]));
+            nest.require(self.state.clone().method(Call::Contains, [slot]));
         } else {
-            let group = nest.unwrap("group", self.state.clone().method("get", [slot]));
+            let group = nest.unwrap("group", self.state.clone().method(Call::Get, [slot]));
             self.set_results(nest, &group);
         }
         self.keys.iter().zip(codes).for_each(|(key, code)| nest.set_code(*key, code));

@@ -5,19 +5,19 @@ use super::row::{Field, Form, Row};
 use super::value::Value;
 use super::{Lowering, Needed};
 use crate::error::Result;
-use crate::loops::{Arrangement, Binary, Kind, Name, SINK, State, Term};
+use crate::loops::{Arrangement, Binary, Call, Kind, Name, SINK, State, Term};
 use crate::plan::{Column, Expr, Plan};
 
 impl Nest {
     /// Loops over a list, from `start` on.
     pub fn each_row(&mut self, list: Term, start: Term, expected: f64) -> Term {
-        let range = self.range("range", start.op(Binary::Until, list.clone().method("len", [])), expected);
+        let range = self.range("range", start.op(Binary::Until, list.clone().method(Call::Len, [])), expected);
         self.each_match("row", list.at(range).borrowed(), false)
     }
 
     /// Loops over the positions of a list.
     pub fn each_position(&mut self, list: &Term, expected: f64) -> Term {
-        let range = self.range("range", Term::from(0).op(Binary::Until, list.clone().method("len", [])), expected);
+        let range = self.range("range", Term::from(0).op(Binary::Until, list.clone().method(Call::Len, [])), expected);
         self.each("at", range, false)
     }
 
@@ -25,7 +25,7 @@ impl Nest {
         let (expected, count) = (count.as_integer().map_or(1000.0, |count| count as f64), self.value(count));
         let count = self.present("count", count);
         let most = count.bounds.map_or(i64::MAX.into(), |(_, most)| most.clamp(0, i64::MAX.into()));
-        let end = count.term.method("clamp", [0.into(), Term::Whole(most, None)]).cast(Kind::Usize);
+        let end = count.term.method(Call::Clamp, [0.into(), Term::Whole(most, None)]).cast(Kind::Usize);
         let range = self.range("range", Term::from(0).op(Binary::Until, end), expected.max(1.0));
         let number = self.each("number", range, false).cast(Kind::I64);
         self.set_value(column, Value::bounded(number, column.ty, Some((0, most))));
@@ -40,7 +40,7 @@ impl Lowering {
             Arrangement::Chained => "built",
             Arrangement::Sorted | Arrangement::Cut(_) => "ordered",
         };
-        nest.perform(Term::Var(SINK).method("push", [Term::Record { name: row, fields, whole: true }]));
+        nest.perform(Term::Var(SINK).method(Call::Push, [Term::Record { name: row, fields, whole: true }]));
         self.add(nest, stem, State::Buffer { row, then })
     }
 
@@ -88,9 +88,9 @@ impl Lowering {
         let (name, mut lists) = (self.record("Row", row.fields(), Vec::new()), Vec::new());
         for (input, own) in filling {
             let fields = row.pack(&input, own);
-            lists.push(Term::Var(self.buffer(input, name, fields, Arrangement::Kept)).method("as_slice", []));
+            lists.push(Term::Var(self.buffer(input, name, fields, Arrangement::Kept)).method(Call::AsSlice, []));
         }
-        let list = nest.hoist("united", Term::Array(lists).method("concat", []));
+        let list = nest.hoist("united", Term::Array(lists).method(Call::Concat, []));
         let each = nest.each_row(list, 0.into(), expected);
         row.unpack(&mut nest, columns, &each);
         Ok(nest)

@@ -7,7 +7,7 @@ use super::order::{SortField, sorting};
 use super::row::{Field, Form, Row, has_fields, hash};
 use super::value::Value;
 use crate::error::Result;
-use crate::loops::{Arrangement, Binary, Method, Name, SINK, State, Step, THIS, Term};
+use crate::loops::{Arrangement, Binary, Call, Item, Method, Name, SINK, State, Step, THIS, Term};
 use crate::plan::{Column, Comparison, Expr, JoinKind, Op, Plan};
 
 /// A key in the one form in which both sides have it.
@@ -93,10 +93,10 @@ impl Lowering {
                 building.code(key.right).or_else(|| nest.code(key.left)).filter(|code| code.coding.dense)
         {
             let (member, slots) = (building.code_in(key.right, &code.coding), code.coding.codes());
-            building.perform(Term::Var(SINK).method("insert", [member.slot()]));
+            building.perform(Term::Var(SINK).method(Call::Insert, [member.slot()]));
             let (set, own) =
                 (self.add(building, "members", State::Set { slots }), nest.code_in(key.left, &code.coding));
-            nest.require(Term::Var(set).method("contains", [own.slot()]));
+            nest.require(Term::Var(set).method(Call::Contains, [own.slot()]));
             nest.filter(&probe.rest);
             return Ok(());
         }
@@ -120,7 +120,7 @@ impl Lowering {
                 let candidates = self.search_sorted(nest, building, &keys, &row, &carried, comparison);
                 let record = nest.each_match(
                     "row",
-                    if is_as_of { candidates.method("take", [1.into()]) } else { candidates },
+                    if is_as_of { candidates.method(Call::Take, [1.into()]) } else { candidates },
                     is_as_of,
                 );
                 row.unpack(nest, &carried, &record);
@@ -181,7 +181,7 @@ impl Lowering {
         let table = Term::Var(self.build(building, keys, (row, carried), vec![own], Arrangement::Chained));
         nest.each_match(
             "row",
-            table.method("candidates", [hash(keys.iter().map(|key| key.probing.clone()))]),
+            table.method(Call::Candidates, [hash(keys.iter().map(|key| key.probing.clone()))]),
             probe.is_unique,
         )
     }
@@ -206,15 +206,16 @@ impl Lowering {
         let (list, each) =
             (Term::Var(self.build(building, keys, (row, carried), methods, Arrangement::Sorted)), nest.name("row"));
         let order = |(at, key): (usize, &Matched)| {
-            let order = Term::Var(each).field(key.field.name).method("order", [key.probing.clone()]);
-            if descends(at) { order.method("reverse", []) } else { order }
+            let order = Term::Var(each).field(key.field.name).method(Call::Order, [key.probing.clone()]);
+            if descends(at) { order.method(Call::Reverse, []) } else { order }
         };
-        let order = keys.iter().enumerate().map(order).reduce(|first, next| first.method("then", [next]));
+        let order = keys.iter().enumerate().map(order).reduce(|first, next| first.method(Call::Then, [next]));
         let is_strict = matches!(comparison, Comparison::Less | Comparison::Greater);
-        let is_before =
-            order.unwrap_or(Term::path("Ordering::Equal")).method(if is_strict { "is_le" } else { "is_lt" }, []);
-        let start = list.clone().method("partition_point", [Term::closure(each, is_before)]);
-        list.clone().at(start.op(Binary::Until, list.method("len", []))).method("iter", [])
+        let is_before = order
+            .unwrap_or(Term::path(Item::OrderingEqual))
+            .method(if is_strict { Call::IsLe } else { Call::IsLt }, []);
+        let start = list.clone().method(Call::PartitionPoint, [Term::closure(each, is_before)]);
+        list.clone().at(start.op(Binary::Until, list.method(Call::Len, []))).method(Call::Iter, [])
     }
 }
 

@@ -7,7 +7,7 @@ use rqc_values::Type;
 
 use super::nest::{Nest, Slot};
 use super::value::{I64, Value, kind_of, none};
-use crate::loops::{Binary, Input, Kind, Term};
+use crate::loops::{Binary, Call, Class, Input, Item, Kind, Term};
 use crate::plan::{Bounds, Column, Expr, is_within};
 
 /// What the codes of a column mean.
@@ -115,11 +115,11 @@ impl Nest {
     /// A `Dictionary` of the runtime for a domain of at most 32 bits.
     pub fn dictionary(&mut self, coding: &Coding) -> Term {
         let (file, kind) = match (coding.domain, coding.entry_kind()) {
-            (Domain::Dictionary { file, .. }, Kind::Text) => (file, Kind::named("Texts")),
-            (Domain::Dictionary { file, .. }, kind) => (file, kind.within("Numbers")),
+            (Domain::Dictionary { file, .. }, Kind::Text) => (file, Kind::named(Class::Texts)),
+            (Domain::Dictionary { file, .. }, kind) => (file, kind.within(Class::Numbers)),
             (domain, _) => {
                 let base = if let Domain::Range { base, .. } = domain { base } else { 0 };
-                return Term::call("Consecutive", [Term::Whole(base.into(), None), coding.codes().into()]);
+                return Term::call(Item::Consecutive, [Term::Whole(base.into(), None), coding.codes().into()]);
             }
         };
         let name = format!("{} values", coding.label);
@@ -132,13 +132,13 @@ impl Nest {
             Domain::Range { base, .. } => {
                 code.term.clone().cast(Kind::I64).op(Binary::Plus, Term::Whole(base.into(), None))
             }
-            Domain::Dictionary { .. } => self.dictionary(coding).method("value", [code.to(32)]),
-            Domain::Float => Term::call("f64::from_bits", [code.term.clone()]),
+            Domain::Dictionary { .. } => self.dictionary(coding).method(Call::Value, [code.to(32)]),
+            Domain::Float => Term::call(Item::F64FromBits, [code.term.clone()]),
         };
         let kind = kind_of(coding.ty, coding.bounds);
         let term = match coding.ty {
             Type::Boolean => stored.op(Binary::NotEqual, 0),
-            Type::Interval => Term::call("Interval::from_bits", [stored]),
+            Type::Interval => Term::call(Item::IntervalFromBits, [stored]),
             _ if kind == coding.entry_kind() => stored,
             _ => stored.cast(kind.clone()),
         };
@@ -170,7 +170,7 @@ impl Nest {
         let offset = |plain: Value| plain.to(&Kind::I64).op(Binary::Minus, base).cast(Kind::Code(32));
         let term = if value.nullable {
             let encode = Term::closure("value", offset(value.with(Term::Var("value")).optional(false)));
-            value.term.method("map_or", [null.into(), encode])
+            value.term.method(Call::MapOr, [null.into(), encode])
         } else {
             offset(value)
         };
@@ -193,7 +193,7 @@ impl Nest {
         let pays = |own: &Code| own.coding.dense && self.rows * 16.0 > (own.coding.codes() + target.codes()) as f64;
         let fits = |own: &Code| own.coding.entry_kind() == target.entry_kind() && target.domain.file().is_some();
         if let Some(own) = own.filter(|own| pays(own) && fits(own)) {
-            let table = self.dictionary(&own.coding).method("translate", [dictionary]);
+            let table = self.dictionary(&own.coding).method(Call::Translate, [dictionary]);
             let table = self.hoist("translation", table);
             self.require(own.is_present());
             return Code::new(self.unwrap("code", table.at(own.slot())), coding);
@@ -202,10 +202,10 @@ impl Nest {
         let found = self.strict(vec![value], |_, mut plain| {
             let value = plain.remove(0);
             let term = if (&value.kind, &kind) == (&Kind::I128, &Kind::I64) {
-                let search = Term::closure("value", dictionary.method("code", [Term::Var("value")]));
-                Term::call("i64::try_from", [value.term]).method("ok", []).method("and_then", [search])
+                let search = Term::closure("value", dictionary.method(Call::Code, [Term::Var("value")]));
+                Term::call(Item::I64TryFrom, [value.term]).method(Call::Ok, []).method(Call::AndThen, [search])
             } else {
-                dictionary.method("code", [value.to(&kind)])
+                dictionary.method(Call::Code, [value.to(&kind)])
             };
             Value { term, kind: Kind::Code(32), nullable: true, bounds: None }
         });

@@ -5,7 +5,7 @@ use super::nest::{Nest, Slot};
 use super::row::{Field, Form, Row};
 use super::value::Value;
 use crate::error::Result;
-use crate::loops::{Arrangement, Binary, Kind, Name, Term};
+use crate::loops::{Arrangement, Binary, Call, Item, Kind, Name, Property, Term};
 use crate::plan::{Column, Compare, Goal, Reducer, Trends};
 
 /// So many points are scored in the time of one turn of a plain loop.
@@ -22,57 +22,61 @@ struct Listed {
 /// A function from a record to these of its fields, as one key.
 fn key_of(fields: &Row) -> Term {
     let each = fields.0.iter().rev().map(|field| Term::Var("row").field(field.name));
-    Term::closure("row", each.reduce(|rest, first| Term::call("Both", [first, rest])).unwrap_or(Term::Bool(false)))
+    Term::closure("row", each.reduce(|rest, first| Term::call(Item::Both, [first, rest])).unwrap_or(Term::Bool(false)))
 }
 
 impl Nest {
     fn goal(&mut self, goal: &Option<Goal>) -> Term {
-        let Some(Goal { count, descending, is_mean }) = goal else { return Term::path("Goal::ALL") };
-        let count = self.row_count(&Some(count.clone()), Term::path("usize::MAX"));
-        Term::call(if *descending { "Goal::highest" } else { "Goal::lowest" }, [count, Term::Bool(*is_mean)])
+        let Some(Goal { count, descending, is_mean }) = goal else { return Term::path(Item::GoalAll) };
+        let count = self.row_count(&Some(count.clone()), Term::path(Item::UsizeMax));
+        Term::call(if *descending { Item::GoalHighest } else { Item::GoalLowest }, [count, Term::Bool(*is_mean)])
     }
 }
 
 impl Lowering {
     pub fn compare(&mut self, compare: &Compare) -> Result<Nest> {
         let (sides, mut nest) = (self.list_points(&compare.sides)?, Nest::new());
-        let points = Term::call("Labels::of", [sides[0].list.clone(), key_of(&sides[0].points)]);
+        let points = Term::call(Item::LabelsOf, [sides[0].list.clone(), key_of(&sides[0].points)]);
         let points = nest.hoist("points", points.borrowed());
         let mut args = Vec::new();
         for Listed { list, keys, points: own, measure } in &sides {
             let measure = Term::closure("row", Term::Var("row").field(measure));
-            let trends = Term::call("Trends::new", [list.clone(), key_of(keys), points.clone(), key_of(own), measure]);
+            let trends =
+                Term::call(Item::TrendsNew, [list.clone(), key_of(keys), points.clone(), key_of(own), measure]);
             args.push(nest.hoist("trends", trends.borrowed()));
         }
         let fold = match compare.fold {
-            Reducer::Min => "Fold::Min",
-            Reducer::Max => "Fold::Max",
-            _ => "Fold::Sum",
+            Reducer::Min => Item::FoldMin,
+            Reducer::Max => Item::FoldMax,
+            _ => Item::FoldSum,
         };
         args.extend([
-            Term::call("Scorer::new", [Term::path(fold), Term::float(compare.power)]),
+            Term::call(Item::ScorerNew, [Term::path(fold), Term::float(compare.power)]),
             nest.goal(&compare.goal),
         ]);
-        let pairs = Term::call(if sides.len() == 1 { "Pairs::within" } else { "Pairs::between" }, args);
+        let pairs = Term::call(if sides.len() == 1 { Item::PairsWithin } else { Item::PairsBetween }, args);
         let (pairs, scratch) =
-            (nest.hoist("pairs", pairs.borrowed()), nest.local("scratch", Term::call("Scratch::default", [])));
+            (nest.hoist("pairs", pairs.borrowed()), nest.local("scratch", Term::call(Item::ScratchDefault, [])));
 
         let (left, expected) = (&compare.sides[0], compare.product(Trends::expected));
-        let tiles = nest.range("tiles", Term::from(0).op(Binary::Until, pairs.clone().method("tiles", [])), expected);
+        let tiles =
+            nest.range("tiles", Term::from(0).op(Binary::Until, pairs.clone().method(Call::Tiles, [])), expected);
         nest.work += expected * left.input.groups(&left.points) / POINTS_PER_TURN;
         nest.may_share = false;
         let tile = nest.each("tile", tiles, false);
-        let pair = nest.each("pair", pairs.clone().method("tile", [tile, scratch.borrowed_mutably()]), false);
+        let pair = nest.each("pair", pairs.clone().method(Call::Tile, [tile, scratch.borrowed_mutably()]), false);
         let right_keys = compare.sides.get(1).map_or(&compare.mirrored, |right| &right.keys);
-        for (side, field, keys) in [(&sides[0], "left", &left.keys), (&sides[sides.len() - 1], "right", right_keys)] {
-            side.keys.unpack(&mut nest, keys, &side.list.clone().at(pair.clone().field(field)));
+        for (side, field, keys) in
+            [(&sides[0], Property::Left, &left.keys), (&sides[sides.len() - 1], Property::Right, right_keys)]
+        {
+            side.keys.unpack(&mut nest, keys, &side.list.clone().at(pair.clone().property(field)));
         }
-        nest.set_value(compare.score, Value::new(pair.clone().field("score"), compare.score.ty));
-        let count = pair.clone().field("count").cast(Kind::I64);
+        nest.set_value(compare.score, Value::new(pair.clone().property(Property::Score), compare.score.ty));
+        let count = pair.clone().property(Property::Count).cast(Kind::I64);
         nest.set_value(compare.count, Value::bounded(count, compare.count.ty, Some((1, u32::MAX.into()))));
         nest.filter(&compare.conditions);
         if compare.goal.is_some() {
-            nest.perform(pairs.method("note", [pair]));
+            nest.perform(pairs.method(Call::Note, [pair]));
         }
         Ok(nest)
     }

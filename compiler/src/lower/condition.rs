@@ -7,7 +7,7 @@ use rqc_values::cast::POWERS_OF_TEN;
 use super::coding::Code;
 use super::nest::Nest;
 use super::value::{Value, wider};
-use crate::loops::{Binary, Kind, Term};
+use crate::loops::{Binary, Call, Item, Kind, Term};
 use crate::plan::{Column, Comparison, Expr, Op};
 
 const MICROS_PER_DAY: i128 = 86_400_000_000;
@@ -18,8 +18,8 @@ pub fn is_light(term: &Term) -> bool {
         Term::Var(_) | Term::Bool(_) | Term::Whole(..) | Term::Float(_) | Term::Path(..) => true,
         Term::Index(..) | Term::Unary(..) | Term::As(..) => true,
         Term::Binary(op, ..) => !matches!(op, Binary::Over | Binary::Modulo),
-        Term::Method(_, name, _) => matches!(*name, "holds" | "of"),
-        Term::Call(function, _) => matches!(**function, Term::Path("less" | "f64::from_bits", _)),
+        Term::Method(_, name, _) => matches!(*name, Call::Holds | Call::Of),
+        Term::Call(function, _) => matches!(**function, Term::Path(Item::Less | Item::F64FromBits, _)),
         _ => false,
     };
     own && term.parts().into_iter().all(is_light)
@@ -52,13 +52,13 @@ pub fn compare(comparison: Comparison, mut both: Vec<Value>) -> Term {
     let (a, b) = (both.remove(0).to(&kind), both.remove(0).to(&kind));
     match (kind, comparison) {
         (Kind::I64 | Kind::I128 | Kind::Bool, _) => a.op(operator(comparison), b),
-        (Kind::F64, Comparison::Less) => Term::call("less", [a, b]),
-        (Kind::F64, Comparison::Greater) => Term::call("less", [b, a]),
-        (Kind::F64, Comparison::AtLeast) => Term::call("less", [a, b]).negation(),
-        (Kind::F64, Comparison::AtMost) => Term::call("less", [b, a]).negation(),
-        (_, Comparison::Equal) => a.method("same", [b]),
-        (_, Comparison::NotEqual) => a.method("same", [b]).negation(),
-        _ => a.method("order", [b]).op(operator(comparison), Term::path("Ordering::Equal")),
+        (Kind::F64, Comparison::Less) => Term::call(Item::Less, [a, b]),
+        (Kind::F64, Comparison::Greater) => Term::call(Item::Less, [b, a]),
+        (Kind::F64, Comparison::AtLeast) => Term::call(Item::Less, [a, b]).negation(),
+        (Kind::F64, Comparison::AtMost) => Term::call(Item::Less, [b, a]).negation(),
+        (_, Comparison::Equal) => a.method(Call::Same, [b]),
+        (_, Comparison::NotEqual) => a.method(Call::Same, [b]).negation(),
+        _ => a.method(Call::Order, [b]).op(operator(comparison), Term::path(Item::OrderingEqual)),
     }
 }
 
@@ -110,12 +110,14 @@ impl Nest {
             (Some(Op::Not), [inner]) => self.has_truth(inner, !truth),
             (Some(Op::IsNull), [inner]) => match (self.code(inner), self.value(inner)) {
                 (Some(code), _) => signed(code.is_present().negation()),
-                (_, value) => signed(if value.nullable { value.term.method("is_none", []) } else { Term::Bool(false) }),
+                (_, value) => {
+                    signed(if value.nullable { value.term.method(Call::IsNone, []) } else { Term::Bool(false) })
+                }
             },
             (Some(Op::Same), [a, b]) => {
                 let (a, b) = (self.value(a), self.value(b));
                 let form = a.common(&b);
-                signed(a.like(&form).method("same", [b.like(&form)]))
+                signed(a.like(&form).method(Call::Same, [b.like(&form)]))
             }
             (Some(Op::Compare(comparison)), [a, b]) => {
                 self.comparison(a, if truth { comparison } else { comparison.negated() }, b)
@@ -189,7 +191,7 @@ impl Nest {
         let ((column, code, factor), bound) = (self.scaled(own)?, self.value(bound));
         let (dictionary, kind) = match code.coding.domain {
             Domain::Range { base, .. } => {
-                (Term::call("Scaled::new", [base.into(), factor].map(|number| Term::Whole(number, None))), Kind::I128)
+                (Term::call(Item::ScaledNew, [base.into(), factor].map(|number| Term::Whole(number, None))), Kind::I128)
             }
             _ => (self.dictionary(&code.coding), code.coding.entry_kind()),
         };
@@ -197,7 +199,7 @@ impl Nest {
             return None;
         }
         let bound = bound.to(&kind);
-        let [below, up_to] = ["below", "up_to"].map(|count| dictionary.clone().method(count, [bound.clone()]));
+        let [below, up_to] = [Call::Below, Call::UpTo].map(|count| dictionary.clone().method(count, [bound.clone()]));
         let (starts, ends) = match comparison {
             Comparison::Equal => (vec![below], vec![up_to]),
             Comparison::Less => (vec![], vec![below]),
@@ -215,14 +217,14 @@ impl Nest {
         ends.push((code.coding.codes() as u128).min(1 << code.bits).try_into().unwrap_or(usize::MAX).into());
         let lists = [starts, ends].map(|list| Term::Array(list).borrowed());
         (
-            self.hoist(&format!("{} span", column.name), Term::generic("Span::new", Kind::Code(code.bits), lists)),
+            self.hoist(&format!("{} span", column.name), Term::generic(Item::SpanNew, Kind::Code(code.bits), lists)),
             code.term,
         )
     }
 
     fn within(&mut self, limits: Limits) -> Term {
         let (span, code) = self.span(limits);
-        span.method("holds", [code])
+        span.method(Call::Holds, [code])
     }
 
     /// Tests each code of a column once, ahead of the rows, if that is cheaper than testing each row.
@@ -242,12 +244,12 @@ impl Nest {
         self.rows = rows;
         let (name, set) = (
             format!("{} passes", column.name),
-            Term::call("Bitset::of", [code.coding.slots().into(), test.borrowed()]),
+            Term::call(Item::BitsetOf, [code.coding.slots().into(), test.borrowed()]),
         );
         if code.coding.slots() > 32 {
-            return Some(self.hoist(&name, set).method("contains", [code.slot()]));
+            return Some(self.hoist(&name, set).method(Call::Contains, [code.slot()]));
         }
-        let bit = self.hoist(&name, set.method("mask", [])).op(Binary::ShiftRight, code.term).op(Binary::BitAnd, 1);
+        let bit = self.hoist(&name, set.method(Call::Mask, [])).op(Binary::ShiftRight, code.term).op(Binary::BitAnd, 1);
         Some(bit.op(Binary::Equal, 1))
     }
 }

@@ -5,26 +5,26 @@ use rqc_values::{Type, Value as Literal};
 
 use super::nest::Nest;
 use super::value::{Value, kind_of, none};
-use crate::loops::{CLOCK, Kind, Term};
+use crate::loops::{Call, Item, Kind, Term};
 use crate::plan::{Bounds, Column, Expr, ExprKind, Kernel, Native, Op};
 use crate::source::Span;
 
 pub fn or_fail(term: Term, span: Span) -> Term {
-    term.method("or_fail", [Term::Text(span.describe())])
+    term.method(Call::OrFail, [Term::Text(span.describe())])
 }
 
 /// The value of type `ty` in a dynamic one that is not NULL.
 pub fn from_dynamic(term: Term, ty: Type) -> Value {
-    Value::new(Term::generic("held", kind_of(ty, None), [term]).method("unwrap_or_default", []), ty)
+    Value::new(Term::generic(Item::Held, kind_of(ty, None), [term]).method(Call::UnwrapOrDefault, []), ty)
 }
 
 /// The same for an `Option` of a dynamic value, which may be NULL.
 pub fn from_optional_dynamic(term: Term, ty: Type) -> Value {
-    Value::new(term.method("and_then", [Term::Path("held", vec![kind_of(ty, None)])]), ty).optional(true)
+    Value::new(term.method(Call::AndThen, [Term::Path(Item::Held, vec![kind_of(ty, None)])]), ty).optional(true)
 }
 
 fn list(items: impl Iterator<Item = Value>) -> Term {
-    Term::call("make_list", [Term::Array(items.map(Value::dynamic).collect()).borrowed()])
+    Term::call(Item::MakeList, [Term::Array(items.map(Value::dynamic).collect()).borrowed()])
 }
 
 fn literal(value: Literal, ty: Type) -> Value {
@@ -37,7 +37,7 @@ fn literal(value: Literal, ty: Type) -> Value {
         Literal::Bool(flag) => Term::Bool(flag),
         Literal::Float(number) => Term::float(number),
         Literal::Text(text) => Term::Text(text.into()),
-        Literal::Interval(interval) => Term::call("Interval::from_bits", [Term::Whole(interval.to_bits(), None)]),
+        Literal::Interval(interval) => Term::call(Item::IntervalFromBits, [Term::Whole(interval.to_bits(), None)]),
         Literal::List(items) => list(items.iter().map(|item| literal(*item, ty.element()))),
     };
     Value::new(term, ty)
@@ -125,15 +125,15 @@ impl Nest {
             Op::Coalesce => self.guarded(|nest| nest.coalesce(args, form)),
             Op::Greatest | Op::Least => {
                 let (name, optional) =
-                    (if op == Op::Least { "least" } else { "greatest" }, form.clone().optional(true));
+                    (if op == Op::Least { Item::Least } else { Item::Greatest }, form.clone().optional(true));
                 let values = self.values(args);
                 let nullable = values.iter().all(|value| value.nullable);
                 let terms = values.into_iter().map(|value| value.like(&optional));
                 let term = terms.reduce(|a, b| Term::call(name, [a, b])).unwrap_or(none(&form.kind));
-                form.with(if nullable { term } else { term.method("unwrap_or_default", []) }).optional(nullable)
+                form.with(if nullable { term } else { term.method(Call::UnwrapOrDefault, []) }).optional(nullable)
             }
             Op::PerTuple => self.value_per_tuple(&args[0]),
-            Op::Now => form.with(Term::call(CLOCK, [])),
+            Op::Now => form.with(Term::call(Item::StartedAt, [])),
             Op::List => form.with(list(self.values(args).into_iter())),
             Op::Function(Kernel(function), span) => self.function(function, args, expr.ty, form, span),
             Op::Native(native) => self.native(native, args),
@@ -176,28 +176,30 @@ impl Nest {
         self.strict(values, |_, plain| {
             let passed = plain.into_iter().zip(&native.params).map(|(value, ty)| value.to(&kind_of(*ty, None)));
             let place = native.has_text().then(|| Term::Text(native.span.describe()));
-            let call = Term::call(&native.entry, passed.chain(place).collect::<Vec<_>>());
+            let call = Term::call(Item::Native(native), passed.chain(place).collect::<Vec<_>>());
             Value::new(call, native.result).optional(native.result == Type::Text)
         })
     }
 
-    fn function(&mut self, function: &Function, args: &[Expr], ty: Type, form: Value, span: Span) -> Value {
+    fn function(&mut self, function: &'static Function, args: &[Expr], ty: Type, form: Value, span: Span) -> Value {
         self.needs_regex |= function.needs_regex;
         let is_prepared_once = args.iter().skip(1).all(|arg| self.is_fixed(arg));
         let values = self.values(args);
         self.strict(values, |nest, plain| {
             let pass = |(value, param): (Value, &Type)| match (kind_of(*param, None), &value.kind) {
                 _ if *param == Type::Null => value.dynamic(),
-                (Kind::I64, Kind::I128) => or_fail(Term::call("i64::try_from", [value.term]).method("ok", []), span),
+                (Kind::I64, Kind::I128) => {
+                    or_fail(Term::call(Item::I64TryFrom, [value.term]).method(Call::Ok, []), span)
+                }
                 (kind, _) => value.to(&kind),
             };
             let mut terms: Vec<Term> = plain.into_iter().zip(function.params).map(pass).collect();
-            if let Some(prepare) = function.prepare {
-                let prepared = or_fail(Term::call(prepare, terms.split_off(1)), span);
+            if function.prepare.is_some() {
+                let prepared = or_fail(Term::call(Item::Prepare(Kernel(function)), terms.split_off(1)), span);
                 let once = is_prepared_once && nest.is_hoisted(&prepared);
                 terms.push(if once { nest.hoist("prepared", prepared) } else { prepared }.borrowed());
             }
-            let term = Term::call(function.kernel, terms);
+            let term = Term::call(Item::Kernel(Kernel(function)), terms);
             let term = if function.fallible { or_fail(term, span) } else { term };
             if function.result == Type::Null {
                 return from_optional_dynamic(if function.nullable { term } else { term.some() }, ty);

@@ -11,7 +11,7 @@ use super::row::{Field, Form, Row};
 use super::scan::Source;
 use super::{Lowering, Needed};
 use crate::error::{Error, Result};
-use crate::loops::{Arrangement, Binary, Kind, Step, Term};
+use crate::loops::{Arrangement, Binary, Call, Item, Kind, Step, Term};
 use crate::plan::{Column, Expr, Plan, Side};
 
 /// A side that is ready to be intersected.
@@ -41,13 +41,13 @@ impl<'a> Indexed<'a> {
     /// A cursor over the sorted column, with codes that compare with those of the `others`.
     fn recoded_cursor(&self, nest: &mut Nest, others: &[&Indexed]) -> Term {
         let mut below = |other: &&Indexed| {
-            let count = nest.dictionary(&other.source.coding(other.then)).method("below", [Term::Var("value")]);
+            let count = nest.dictionary(&other.source.coding(other.then)).method(Call::Below, [Term::Var("value")]);
             Term::closure("value", count).borrowed()
         };
         let others = Term::Array(others.iter().map(&mut below).collect()).borrowed();
-        let ranks = nest.dictionary(&self.source.coding(self.then)).method("ranks_among", [others]);
+        let ranks = nest.dictionary(&self.source.coding(self.then)).method(Call::RanksAmong, [others]);
         let column = [self.source.reader(nest, self.then), nest.hoist("ranks", ranks).borrowed()];
-        nest.local("cursor", Term::call("Cursor::new", [Term::call("Recoded", column)]))
+        nest.local("cursor", Term::call(Item::CursorNew, [Term::call(Item::Recoded, column)]))
     }
 }
 
@@ -57,8 +57,8 @@ impl Nest {
         let distinct = Term::Bool(fragments.iter().all(|fragment| fragment.distinct));
         let (mut ranges, cursors): (Vec<_>, _) = fragments.into_iter().map(|own| (own.rows, own.cursor)).unzip();
         ranges[0] = self.range("rows", ranges[0].clone(), sides[0].length());
-        let intersection = self.local("intersection", Term::call("Intersection::default", []));
-        self.perform(intersection.clone().method("start", [Term::Array(ranges).borrowed(), distinct]));
+        let intersection = self.local("intersection", Term::call(Item::IntersectionDefault, []));
+        self.perform(intersection.clone().method(Call::Start, [Term::Array(ranges).borrowed(), distinct]));
         let common = self.name("common");
         let rows: Vec<_> = sides.iter().map(|side| self.name(&format!("{} row", side.then.name))).collect();
         self.steps.push(Step::Matches { names: [&[common], &rows[..]].concat(), intersection, sides: cursors });
@@ -75,7 +75,7 @@ impl Nest {
             let mut rows = own.source.fragment(self, &key);
             if sorted.nullable {
                 let present = Term::from(0).op(Binary::Until, sorted.codes());
-                rows = own.source.cursor(self, own.then).method("narrow", [rows, present]);
+                rows = own.source.cursor(self, own.then).method(Call::Narrow, [rows, present]);
             }
             let others: Vec<&Indexed> = all.iter().filter(|other| !std::ptr::eq(*other, own)).collect();
             let cursor = if agree { own.source.cursor(self, own.then) } else { own.recoded_cursor(self, &others) };
@@ -119,16 +119,16 @@ impl Lowering {
             let name = self.record("Row", [by.fields(), row.fields()].concat(), methods);
             let (list, each) =
                 (Term::Var(self.buffer(input, name, fields.concat(), Arrangement::Sorted)), nest.name("row"));
-            let order = Term::Var(each).field(key.field.name).method("order", [key.probing]);
-            ranges.push(Term::call("equal_range", [list.clone(), Term::closure(each, order)]));
+            let order = Term::Var(each).field(key.field.name).method(Call::Order, [key.probing]);
+            ranges.push(Term::call(Item::EqualRange, [list.clone(), Term::closure(each, order)]));
             let value = Term::closure(each, Term::Var(each).field(then.name));
-            values.push(list.clone().method("iter", []).method("map", [value]).method("collect", []));
+            values.push(list.clone().method(Call::Iter, []).method(Call::Map, [value]).method(Call::Collect, []));
             lists.push((list, row, carried));
         }
-        let ranks = nest.hoist("ranks", Term::call("common_ranks", [Term::Array(values)]));
+        let ranks = nest.hoist("ranks", Term::call(Item::CommonRanks, [Term::Array(values)]));
         let fragment = |(at, (side, rows)): (usize, (&Side, Term))| Fragment {
             rows,
-            cursor: nest.local("cursor", Term::call("Cursor::new", [ranks.clone().at(at.into())])),
+            cursor: nest.local("cursor", Term::call(Item::CursorNew, [ranks.clone().at(at.into())])),
             distinct: side.plan.is_unique(&[side.first, side.then]),
         };
         let fragments = sides.iter().zip(ranges).enumerate().map(fragment).collect();

@@ -10,7 +10,7 @@ use super::nest::Nest;
 use super::scan::{Source, machine_bits};
 use super::value::Value;
 use crate::error::Result;
-use crate::loops::{Binary, Input, Kind, Name, Term};
+use crate::loops::{Binary, Call, Class, Input, Item, Kind, Name, Property, Term};
 use crate::plan::{Column, Tuples};
 
 /// The current row's tuple in one group.
@@ -45,7 +45,7 @@ impl Tuple {
 
 impl Member {
     pub fn code_of(&self, tuple: Term) -> Code {
-        Code { term: self.codes.clone().method("of", [tuple]), bits: self.bits, coding: self.coding.clone() }
+        Code { term: self.codes.clone().method(Call::Of, [tuple]), bits: self.bits, coding: self.coding.clone() }
     }
 
     pub fn code(&self) -> Code {
@@ -69,17 +69,21 @@ impl Source<'_> {
         let (own, alias) = (&self.scan.relation.table.groups[group], &self.scan.alias);
         let (kind, count) = (number_kind(own.tuples), Term::from(own.tuples));
         let mut cursor = |open, more: &[Term]| {
-            let file = self.group_input(nest, group, "map", own.map, Kind::named("Array"));
-            let cursor = Term::generic("TupleCursor::new", kind.clone(), [Term::call(open, [&[file], more].concat())]);
+            let file = self.group_input(nest, group, "map", own.map, Kind::named(Class::Array));
+            let cursor =
+                Term::generic(Item::TupleCursorNew, kind.clone(), [Term::call(open, [&[file], more].concat())]);
             nest.local(&format!("{alias} cursor {}", group + 1), cursor)
         };
         let reader = match own.encoding {
-            GroupEncoding::Sdc => cursor("TupleMap::open_sdc", &[]),
-            GroupEncoding::Ole => cursor("TupleMap::open_ole", &[count]),
-            GroupEncoding::Rle => cursor("TupleMap::open_rle", &[count]),
-            GroupEncoding::Ddc => self.group_input(nest, group, "map", own.map, kind.within("Ua")),
+            GroupEncoding::Sdc => cursor(Item::TupleMapOpenSdc, &[]),
+            GroupEncoding::Ole => cursor(Item::TupleMapOpenOle, &[count]),
+            GroupEncoding::Rle => cursor(Item::TupleMapOpenRle, &[count]),
+            GroupEncoding::Ddc => self.group_input(nest, group, "map", own.map, kind.within(Class::Ua)),
         };
-        nest.bind(&format!("{alias} tuples {}", group + 1), reader.method("block", [block.clone().field("index")]))
+        nest.bind(
+            &format!("{alias} tuples {}", group + 1),
+            reader.method(Call::Block, [block.clone().property(Property::Index)]),
+        )
     }
 
     /// The scan's columns that lie in groups. `number` is asked once for the row's tuple in each of these.
@@ -97,7 +101,7 @@ impl Source<'_> {
 
     /// The type of the table of codes that a group has for one of its columns.
     pub fn by_tuple(&self, group: usize, bits: u32) -> Kind {
-        Kind::Named("ByTuple", vec![number_kind(self.scan.relation.table.groups[group].tuples), Kind::Code(bits)])
+        Kind::Named(Class::ByTuple, vec![number_kind(self.scan.relation.table.groups[group].tuples), Kind::Code(bits)])
     }
 
     /// The members in the row at a position of a block, for use within a closure.
@@ -139,7 +143,7 @@ pub fn scan_tuples(Tuples { scan, group, count }: &Tuples) -> Result<Nest> {
     let range = nest.range("tuples", Term::from(0).op(Binary::Until, own.tuples), own.tuples as f64);
     let number = nest.each("at", range, false).cast(number_kind(own.tuples));
     let counts = source.group_input(&mut nest, *group, "counts", own.counts, source.by_tuple(*group, 32));
-    let rows_of_tuple = counts.method("of", [number.clone()]).cast(Kind::I64);
+    let rows_of_tuple = counts.method(Call::Of, [number.clone()]).cast(Kind::I64);
     nest.set_value(*count, Value::bounded(rows_of_tuple, count.ty, Some((0, rows as i128))));
     let members = source.members(&mut nest, |_, _| number.clone());
     nest.set_members(members);

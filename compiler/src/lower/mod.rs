@@ -38,7 +38,7 @@ use rqc_values::Type;
 use scan::Source;
 
 use crate::error::Result;
-use crate::loops::{Kind, Method, Name, Program, Record, SINK, State, Term};
+use crate::loops::{Call, Kind, Method, Name, Program, Record, SINK, State, Term};
 use crate::plan::{Column, Expr, Plan, Query, Scan};
 
 /// Even unoptimised code goes through this many rows in about a millisecond.
@@ -64,7 +64,7 @@ pub fn lower(queries: &[Query]) -> Result<Program> {
         let columns = query.output_columns();
         let mut nest = lowering.produce(&query.plan, &columns.iter().copied().collect())?;
         let values = columns.iter().map(|column| nest.slot(*column).value.dynamic()).collect();
-        nest.perform(Term::Var(SINK).method("row", [Term::Array(values).borrowed()]));
+        nest.perform(Term::Var(SINK).method(Call::Row, [Term::Array(values).borrowed()]));
         // Printing a row costs far more than a turn of a loop.
         nest.work += 10.0 * nest.rows;
         let titles = query.outputs.iter().map(|(title, column)| (title.clone(), column.ty)).collect();

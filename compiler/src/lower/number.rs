@@ -5,7 +5,7 @@ use rqc_values::cast::POWERS_OF_TEN;
 
 use super::expr::{from_dynamic, from_optional_dynamic, or_fail};
 use super::value::{I64, I128, Value, kind_of, wider};
-use crate::loops::{Binary, Kind, Term, Unary};
+use crate::loops::{Binary, Call, Item, Kind, Term, Unary};
 use crate::plan::{Arithmetic, Bounds, Expr, Op, Rounding, is_within};
 use crate::source::Span;
 
@@ -20,23 +20,23 @@ pub fn apply(expr: &Expr, mut args: Vec<Value>, form: Value, unchecked: Option<B
         Some(Op::Arithmetic(op, span)) => Exact { to, form, unchecked, span }.arithmetic(op, args),
         Some(Op::Round(rounding, digits, span)) => {
             let rounding = Term::path(match rounding {
-                Rounding::Nearest => "Rounding::Nearest",
-                Rounding::Even => "Rounding::Even",
-                Rounding::Down => "Rounding::Down",
-                Rounding::Up => "Rounding::Up",
-                Rounding::TowardsZero => "Rounding::TowardsZero",
+                Rounding::Nearest => Item::RoundingNearest,
+                Rounding::Even => Item::RoundingEven,
+                Rounding::Down => Item::RoundingDown,
+                Rounding::Up => Item::RoundingUp,
+                Rounding::TowardsZero => Item::RoundingTowardsZero,
             });
             let [dropped, zeros] =
                 [i32::from(from.scale()) - digits, -digits].map(|count| Term::from(count.max(0) as usize));
-            let rounded = Term::call("round_exact", [args.remove(0).to(&Kind::I128), rounding, dropped, zeros]);
+            let rounded = Term::call(Item::RoundExact, [args.remove(0).to(&Kind::I128), rounding, dropped, zeros]);
             Exact { to, form, unchecked, span }.held(or_fail(rounded, span), Kind::I128)
         }
         Some(Op::Cast(span)) => Exact { to, form, unchecked, span }.cast(args.remove(0), from),
-        _ => from_optional_dynamic(any_cast("cast::attempt", args.remove(0), from, to), to),
+        _ => from_optional_dynamic(any_cast(Item::CastAttempt, args.remove(0), from, to), to),
     }
 }
 
-fn any_cast(kernel: &'static str, value: Value, from: Type, to: Type) -> Term {
+fn any_cast(kernel: Item, value: Value, from: Type, to: Type) -> Term {
     Term::call(kernel, [value.dynamic(), Term::Type(from), Term::Type(to)])
 }
 
@@ -44,7 +44,7 @@ fn plain(op: Arithmetic, mut args: Vec<Term>) -> Term {
     let first = args.remove(0);
     let op = match op {
         Arithmetic::Negate => return Term::Unary(Unary::Minus, first.into()),
-        Arithmetic::Abs => return first.method("abs", []),
+        Arithmetic::Abs => return first.method(Call::Abs, []),
         Arithmetic::Add => Binary::Plus,
         Arithmetic::Subtract => Binary::Minus,
         Arithmetic::Multiply => Binary::Times,
@@ -70,8 +70,10 @@ impl Exact {
     fn held(&self, mut term: Term, kind: Kind) -> Value {
         let (limits, machine) = (self.to.limits().unwrap_or(I128), if kind == Kind::I64 { I64 } else { I128 });
         if !self.fits(limits) && !is_within(machine, limits) {
-            term =
-                or_fail(term.method("within", [limits.0, limits.1].map(|limit| Term::Whole(limit, None))), self.span);
+            term = or_fail(
+                term.method(Call::Within, [limits.0, limits.1].map(|limit| Term::Whole(limit, None))),
+                self.span,
+            );
         }
         self.form.with(Value { term, kind, ..self.form.clone() }.to(&self.form.kind))
     }
@@ -81,21 +83,21 @@ impl Exact {
         let divisor = args.get(1).and_then(|second| second.bounds).unwrap_or(I128);
         let mut terms: Vec<Term> = args.into_iter().map(|arg| arg.to(&kind)).collect();
         if matches!(op, Arithmetic::Divide | Arithmetic::Remainder) && divisor.0 <= 0 && divisor.1 >= 0 {
-            terms[1] = terms[1].clone().method("divisor", [Term::Text(self.span.describe())]);
+            terms[1] = terms[1].clone().method(Call::Divisor, [Term::Text(self.span.describe())]);
         }
         let checked = match op {
             // The remainder of the least number by -1 is 0, though Rust's operator panics.
             Arithmetic::Remainder if divisor.0 < 0 => {
-                return self.held(terms.remove(0).method("wrapping_rem", terms), kind);
+                return self.held(terms.remove(0).method(Call::WrappingRem, terms), kind);
             }
             Arithmetic::Remainder => return self.held(plain(op, terms), kind),
             _ if self.fits(if kind == Kind::I64 { I64 } else { I128 }) => return self.held(plain(op, terms), kind),
-            Arithmetic::Add => "checked_add",
-            Arithmetic::Subtract => "checked_sub",
-            Arithmetic::Multiply => "checked_mul",
-            Arithmetic::Divide => "checked_div",
-            Arithmetic::Negate => "checked_neg",
-            Arithmetic::Abs => "checked_abs",
+            Arithmetic::Add => Call::CheckedAdd,
+            Arithmetic::Subtract => Call::CheckedSub,
+            Arithmetic::Multiply => Call::CheckedMul,
+            Arithmetic::Divide => Call::CheckedDiv,
+            Arithmetic::Negate => Call::CheckedNeg,
+            Arithmetic::Abs => Call::CheckedAbs,
         };
         self.held(or_fail(terms.remove(0).method(checked, terms), self.span), kind)
     }
@@ -104,18 +106,18 @@ impl Exact {
         let (to, is_whole) = (self.to, |ty: Type| ty.is_numeric() && ty != Type::Double);
         let unit = POWERS_OF_TEN[usize::from(to.scale().abs_diff(from.scale()))];
         let term = match (from, to) {
-            (Type::Date, Type::Timestamp) => or_fail(Term::call("cast::date_to_timestamp", [value.term]), self.span),
-            (Type::Timestamp, Type::Date) => Term::call("cast::timestamp_to_date", [value.term]),
+            (Type::Date, Type::Timestamp) => or_fail(Term::call(Item::CastDateToTimestamp, [value.term]), self.span),
+            (Type::Timestamp, Type::Date) => Term::call(Item::CastTimestampToDate, [value.term]),
             (_, Type::Double) if is_whole(from) && unit == 1 => value.term.cast(Kind::F64),
             (_, Type::Double) if is_whole(from) => {
-                Term::call("cast::decimal_to_double", [value.to(&Kind::I128), usize::from(from.scale()).into()])
+                Term::call(Item::CastDecimalToDouble, [value.to(&Kind::I128), usize::from(from.scale()).into()])
             }
             (Type::Double, _) if is_whole(to) => {
-                let whole = or_fail(Term::call("cast::double_to_whole", [value.term, Term::Type(to)]), self.span);
+                let whole = or_fail(Term::call(Item::CastDoubleToWhole, [value.term, Term::Type(to)]), self.span);
                 Value::new(whole, Type::HugeInt).to(&self.form.kind)
             }
             _ if is_whole(from) && is_whole(to) && to.scale() < from.scale() => {
-                let rounded = Term::call("cast::divide_rounding", [value.to(&Kind::I128), Term::Whole(unit, None)]);
+                let rounded = Term::call(Item::CastDivideRounding, [value.to(&Kind::I128), Term::Whole(unit, None)]);
                 return self.held(rounded, Kind::I128);
             }
             _ if is_whole(from) && is_whole(to) && unit == 1 => return self.held(value.term, value.kind),
@@ -124,7 +126,7 @@ impl Exact {
                 let factor = Value::bounded(Term::Whole(unit, Some(kind_of(to, bounds))), to, bounds);
                 return self.arithmetic(Arithmetic::Multiply, vec![value, factor]);
             }
-            _ => from_dynamic(or_fail(any_cast("cast::value", value, from, to), self.span), to).to(&self.form.kind),
+            _ => from_dynamic(or_fail(any_cast(Item::CastValue, value, from, to), self.span), to).to(&self.form.kind),
         };
         self.form.with(term)
     }

@@ -5,7 +5,7 @@ use super::nest::{Nest, Slot};
 use super::row::{Field, Form, Row, identity};
 use super::value::Value;
 use crate::error::Result;
-use crate::loops::{Estimates, SINK, State, Term, WALKS};
+use crate::loops::{Call, Estimates, Property, SINK, State, TARGET, Term, WALKS};
 use crate::plan::{Column, Online, Walk};
 
 impl Nest {
@@ -26,9 +26,9 @@ impl Nest {
         let Some(walk) = self.walk.clone().filter(|_| self.is_walking() && !rare) else {
             return self.each(name, items, rare);
         };
-        let drawn = self.unwrap("drawn", walk.method("draw", [items]));
-        self.walk = Some(drawn.clone().field("walk"));
-        self.bind(name, drawn.field("item"))
+        let drawn = self.unwrap("drawn", walk.method(Call::Draw, [items]));
+        self.walk = Some(drawn.clone().property(Property::Walk));
+        self.bind(name, drawn.property(Property::Item))
     }
 }
 
@@ -49,14 +49,14 @@ impl Lowering {
             let value = |column: &Column| nest.value(&online.as_double((*column).into())).option();
             let values = columns[row.0.len()..].iter().map(value).collect();
             let args = nest.walk.clone().into_iter().chain([record, Term::Array(values)]);
-            nest.perform(Term::Var(SINK).method("add", args.collect::<Vec<_>>()));
+            nest.perform(Term::Var(SINK).method(Call::Add, args.collect::<Vec<_>>()));
             self.note_needs(&nest);
             let name = format!("walker_{}", walks.len() + 1).leak();
             walks.push((nest.finish(name, State::Findings { keys }, 1, None), [cost.round(), *widest]));
         }
         let target =
             online.target.iter().map(|(name, value)| (*name, driver.value(value).option())).collect::<Vec<_>>();
-        let target = Term::Record { name: "Target", whole: target.len() == 4, fields: target };
+        let target = Term::Record { name: TARGET, whole: target.len() == 4, fields: target };
         let statistics = online.estimates.iter().map(|own| (own.statistic, own.title.clone())).collect();
         let (is_grouped, place) = (!online.keys.is_empty(), online.span.describe());
         let (extremes, most_groups, may_be_exact) = (online.extremes(), online.most_groups(), online.may_be_exact);
@@ -65,11 +65,11 @@ impl Lowering {
         let state = State::Estimates(estimates);
         self.program.takes_interrupt = true;
         let group = reader.each_row(Term::Var(self.add(driver, "estimates", state)), 0.into(), online.expected());
-        row.unpack(&mut reader, &online.keys, &group.clone().method("keys", []));
+        row.unpack(&mut reader, &online.keys, &group.clone().method(Call::Keys, []));
         for (at, estimate) in online.estimates.iter().enumerate() {
-            let ([value, margin], own) = (estimate.columns, group.clone().field("estimates").at(at.into()));
-            reader.set_value(value, Value::new(own.clone().field("value"), value.ty).optional(true));
-            reader.set_value(margin, Value::new(own.field("margin"), margin.ty));
+            let ([value, margin], own) = (estimate.columns, group.clone().property(Property::Estimates).at(at.into()));
+            reader.set_value(value, Value::new(own.clone().property(Property::Value), value.ty).optional(true));
+            reader.set_value(margin, Value::new(own.property(Property::Margin), margin.ty));
         }
         Ok(reader)
     }

@@ -6,7 +6,9 @@ use super::share::Sharing;
 use super::value::Value;
 use super::{Lowering, Needed};
 use crate::error::Result;
-use crate::loops::{Arrangement, Binary, Kind, Method, Name, OTHER, PART, SINK, State, Step, THIS, Term};
+use crate::loops::{
+    Arrangement, Associated, Binary, Call, Item, Kind, Method, Name, OTHER, PART, SINK, State, Step, THIS, Term,
+};
 use crate::plan::{Column, Expr, Order, SortKey};
 
 /// A field that rows are sorted by.
@@ -23,7 +25,7 @@ impl SortField {
         match &self.field.form {
             // NULL's code is the greatest.
             Form::Coded(coding) if coding.nullable && self.nulls_first != self.descending => {
-                (term.clone().op(Binary::NotEqual, coding.codes()).method("then_some", [term]), true)
+                (term.clone().op(Binary::NotEqual, coding.codes()).method(Call::ThenSome, [term]), true)
             }
             Form::Coded(_) => (term, false),
             Form::Plain(value) => (term, value.nullable),
@@ -34,18 +36,19 @@ impl SortField {
         let ((a, optional), (b, _)) =
             if self.descending { (self.of(OTHER), self.of(THIS)) } else { (self.of(THIS), self.of(OTHER)) };
         if optional && self.nulls_first != self.descending {
-            Term::call("order_nulls_first", [a, b])
+            Term::call(Item::OrderNullsFirst, [a, b])
         } else {
-            a.method("order", [b])
+            a.method(Call::Order, [b])
         }
     }
 
     fn prefix(&self) -> Term {
-        let prefix =
-            |term: Term| if self.descending { term.method("prefix", []).negation() } else { term.method("prefix", []) };
-        let null = if self.nulls_first { 0.into() } else { Term::path("u64::MAX") };
+        let prefix = |term: Term| {
+            if self.descending { term.method(Call::Prefix, []).negation() } else { term.method(Call::Prefix, []) }
+        };
+        let null = if self.nulls_first { 0.into() } else { Term::path(Item::U64Max) };
         match self.of(THIS) {
-            (term, true) => term.method("map_or", [null, Term::closure("value", prefix(Term::Var("value")))]),
+            (term, true) => term.method(Call::MapOr, [null, Term::closure("value", prefix(Term::Var("value")))]),
             (term, false) => prefix(term),
         }
     }
@@ -53,8 +56,8 @@ impl SortField {
 
 /// The methods by which records are sorted.
 pub fn sorting(keys: &[SortField]) -> Vec<Method> {
-    let then = |first: Term, next| first.method("then_with", [Term::Closure(Vec::new(), Box::new(next))]);
-    let order = keys.iter().map(SortField::order).reduce(then).unwrap_or(Term::path("Ordering::Equal"));
+    let then = |first: Term, next| first.method(Call::ThenWith, [Term::Closure(Vec::new(), Box::new(next))]);
+    let order = keys.iter().map(SortField::order).reduce(then).unwrap_or(Term::path(Item::OrderingEqual));
     vec![Method::Order(order), Method::Prefix(keys.first().map_or(0.into(), SortField::prefix))]
 }
 
@@ -65,14 +68,14 @@ impl Nest {
             return Term::from(number).cast(Kind::Usize);
         }
         let count = self.value(count).like(&Value::new(Term::Bool(false), rqc_values::Type::BigInt).optional(true));
-        self.hoist("count", Term::call("row_count", [count, otherwise]))
+        self.hoist("count", Term::call(Item::RowCount, [count, otherwise]))
     }
 
     /// The positions of the rows that are kept.
     fn kept(&mut self, order: &Order) -> (Term, Term) {
         let (start, limit) =
-            (self.row_count(&order.offset, 0.into()), self.row_count(&order.limit, Term::path("usize::MAX")));
-        (start.clone(), if order.offset.is_some() { limit.method("saturating_add", [start]) } else { limit })
+            (self.row_count(&order.offset, 0.into()), self.row_count(&order.limit, Term::path(Item::UsizeMax)));
+        (start.clone(), if order.offset.is_some() { limit.method(Call::SaturatingAdd, [start]) } else { limit })
     }
 
     /// Makes each loop end once `enough` holds. The rows then come in order, so one thread does all the work.
@@ -112,19 +115,21 @@ impl Lowering {
         let state = if !order.per.is_empty() {
             self.buffer(input, name, fields, Arrangement::Cut(start.op(Binary::Until, end)))
         } else if keys.is_empty() {
-            input.stop_when(&Term::Var(SINK).method("len", []).op(Binary::AtLeast, end));
+            input.stop_when(&Term::Var(SINK).method(Call::Len, []).op(Binary::AtLeast, end));
             self.buffer(input, name, fields, Arrangement::Kept)
         } else if order.limit.is_some() {
             let (record, by) =
-                (Term::Record { name, fields, whole: true }, Term::path(format!("{name}::order").leak()));
-            input.perform(Term::Var(SINK).method("offer", [Term::Var(PART), record, by]));
+                (Term::Record { name, fields, whole: true }, Term::path(Item::Associated(name, Associated::Order)));
+            input.perform(Term::Var(SINK).method(Call::Offer, [Term::Var(PART), record, by]));
             self.add(input, "ordered", State::Top { row: name, count: end })
         } else {
             self.buffer(input, name, fields, Arrangement::Sorted)
         };
         let (mut nest, list) = (Nest::new(), Term::Var(state));
         let start = match order.offset {
-            Some(_) if order.per.is_empty() => list.clone().method("len", []).method("min", [nest.kept(order).0]),
+            Some(_) if order.per.is_empty() => {
+                list.clone().method(Call::Len, []).method(Call::Min, [nest.kept(order).0])
+            }
             _ => 0.into(),
         };
         let each = nest.each_row(list, start, expected);

@@ -2,23 +2,23 @@
 
 use super::nest::Nest;
 use super::{Lowering, Needed};
-use crate::error::Result;
-use crate::loops::{Binary, Term};
+use crate::error::{Error, Result};
+use crate::loops::{Binary, Call, Item, Property, Term};
 use crate::plan::{Column, Combination, Expr, Linear, Package, Test};
 
 fn linear(expr: &Linear, constants: &[Term]) -> Term {
     match expr {
-        Linear::Zero => Term::call("rqc_solver::Linear::Number", [Term::float(0.0)]),
-        Linear::Constant(at) => Term::call("rqc_solver::Linear::Number", [constants[*at].clone()]),
-        Linear::Count => Term::path("rqc_solver::Linear::Count"),
-        Linear::Sum(at) => Term::call("rqc_solver::Linear::Sum", [(*at).into()]),
-        Linear::Distinct(at) => Term::call("rqc_solver::Linear::Distinct", [(*at).into()]),
+        Linear::Zero => Term::call(Item::LinearNumber, [Term::float(0.0)]),
+        Linear::Constant(at) => Term::call(Item::LinearNumber, [constants[*at].clone()]),
+        Linear::Count => Term::path(Item::LinearCount),
+        Linear::Sum(at) => Term::call(Item::LinearSum, [(*at).into()]),
+        Linear::Distinct(at) => Term::call(Item::LinearDistinct, [(*at).into()]),
         Linear::Combined(combination, both) => {
             let name = match combination {
-                Combination::Plus => "plus",
-                Combination::Minus => "minus",
-                Combination::Times => "times",
-                Combination::Over => "over",
+                Combination::Plus => Call::Plus,
+                Combination::Minus => Call::Minus,
+                Combination::Times => Call::Times,
+                Combination::Over => Call::Over,
             };
             linear(&both[0], constants).method(name, [linear(&both[1], constants)])
         }
@@ -28,13 +28,13 @@ fn linear(expr: &Linear, constants: &[Term]) -> Term {
 fn test(constraint: &Test, constants: &[Term]) -> Term {
     let compare = |a, name, b| linear(a, constants).method(name, [linear(b, constants)]);
     let list =
-        |parts: &[Test]| Term::Array(parts.iter().map(|part| test(part, constants)).collect()).method("into", []);
+        |parts: &[Test]| Term::Array(parts.iter().map(|part| test(part, constants)).collect()).method(Call::Into, []);
     match constraint {
-        Test::Less(a, b) => compare(a, "less", b),
-        Test::AtMost(a, b) => compare(a, "at_most", b),
-        Test::Equal(a, b) => compare(a, "equal", b),
-        Test::All(parts) => Term::call("rqc_solver::Test::All", [list(parts)]),
-        Test::Any(parts) => Term::call("rqc_solver::Test::Any", [list(parts)]),
+        Test::Less(a, b) => compare(a, Call::Less, b),
+        Test::AtMost(a, b) => compare(a, Call::AtMost, b),
+        Test::Equal(a, b) => compare(a, Call::Equal, b),
+        Test::All(parts) => Term::call(Item::TestAll, [list(parts)]),
+        Test::Any(parts) => Term::call(Item::TestAny, [list(parts)]),
     }
 }
 
@@ -50,34 +50,35 @@ impl Lowering {
         let field = |column: &Column| &row.0[columns.partition_point(|other| other < column)];
         let read = |nest: &mut Nest, column| field(column).form.value(nest, Term::Var("row").field(field(column).name));
 
-        let mut problem = Term::call("rqc_solver::Problem::new", [list.clone().method("len", [])]);
+        let mut problem = Term::call(Item::ProblemNew, [list.clone().method(Call::Len, [])]);
         for (column, span) in &package.sums {
             let share = Term::closure("row", read(&mut nest, column).or(Term::float(0.0)));
             problem = problem.method(
-                "column",
-                [Term::Text(span.on_one_line()), Term::call("shares", [list.clone().borrowed(), share])],
+                Call::Column,
+                [Term::Text(span.on_one_line()), Term::call(Item::Shares, [list.clone().borrowed(), share])],
             );
         }
         for column in &package.labels {
             let label = Term::closure("row", read(&mut nest, column).option());
-            problem = problem.method("labels", [Term::call("labels_of", [list.clone().borrowed(), label])]);
+            problem = problem.method(Call::Labels, [Term::call(Item::PackageLabels, [list.clone().borrowed(), label])]);
         }
         for (constraint, span) in &package.constraints {
-            problem = problem.method("require", [Term::Text(span.on_one_line()), test(constraint, &constants)]);
+            problem = problem.method(Call::Require, [Term::Text(span.on_one_line()), test(constraint, &constants)]);
         }
         if let Some((objective, is_maximised)) = &package.objective {
-            problem =
-                problem.method(if *is_maximised { "maximize" } else { "minimize" }, [linear(objective, &constants)]);
+            problem = problem
+                .method(if *is_maximised { Call::Maximize } else { Call::Minimize }, [linear(objective, &constants)]);
         }
         for (name, at) in &package.settings {
-            problem = problem.method(name, [constants[*at].clone()]);
+            let setter = Call::setting(name).ok_or_else(|| Error::bug(format!("the solver has no option {name}")))?;
+            problem = problem.method(setter, [constants[*at].clone()]);
         }
-        let solved = problem.method("solve", [Term::call("threads", []), Term::call("kept_folder", [])]);
-        let chosen = nest.hoist("package", Term::call("chosen", [solved, Term::Text(package.span.describe())]));
+        let solved = problem.method(Call::Solve, [Term::call(Item::Threads, []), Term::call(Item::KeptFolder, [])]);
+        let chosen = nest.hoist("package", Term::call(Item::Chosen, [solved, Term::Text(package.span.describe())]));
         let choice = nest.each_row(chosen, 0.into(), expected);
         nest.may_share = false;
-        nest.each("copy", Term::from(0).op(Binary::Until, choice.clone().field("copies")), false);
-        let record = list.at(choice.field("row"));
+        nest.each("copy", Term::from(0).op(Binary::Until, choice.clone().property(Property::Copies)), false);
+        let record = list.at(choice.property(Property::Row));
         for column in &shown {
             field(column).form.unpack(&mut nest, *column, record.clone().field(field(column).name));
         }
@@ -94,7 +95,7 @@ impl Lowering {
                 Some((list, field)) => field.form.value(nest, list.clone().at(0.into()).field(field.name)),
                 None => nest.value(constant),
             };
-            value.or(if constant.ty.is_numeric() { Term::path("f64::NAN") } else { Term::Text(String::new()) })
+            value.or(if constant.ty.is_numeric() { Term::path(Item::F64Nan) } else { Term::Text(String::new()) })
         };
         Ok(package.constants.iter().map(term).collect())
     }

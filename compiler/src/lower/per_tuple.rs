@@ -3,7 +3,7 @@
 use super::members::{Member, Tuple};
 use super::nest::{Nest, Slot};
 use super::value::Value;
-use crate::loops::{Binary, Kind, Name, Term};
+use crate::loops::{Binary, Call, Item, Kind, Name, Term};
 use crate::plan::{Column, Expr};
 
 /// What the closure that computes an entry calls its tuple.
@@ -34,11 +34,12 @@ impl Nest {
     fn look_up(&mut self, expr: &Expr, entry: Term, kind: Kind, tuple: Tuple) -> Term {
         let entry = Term::closure(TUPLE, entry);
         if !self.is_total(expr) {
-            let known = self.local("on demand", Term::generic("OnDemand::new", kind, [tuple.count.into()]));
-            return known.method("get", [tuple.number, entry]);
+            let known = self.local("on demand", Term::generic(Item::OnDemandNew, kind, [tuple.count.into()]));
+            return known.method(Call::Get, [tuple.number, entry]);
         }
-        let new = Term::Path("ByTuple::new", vec![tuple.kind(), kind]);
-        self.hoist("per tuple", Term::Call(new.into(), vec![tuple.count.into(), entry])).method("of", [tuple.number])
+        let new = Term::Path(Item::ByTupleNew, vec![tuple.kind(), kind]);
+        self.hoist("per tuple", Term::Call(new.into(), vec![tuple.count.into(), entry]))
+            .method(Call::Of, [tuple.number])
     }
 
     pub fn value_per_tuple(&mut self, expr: &Expr) -> Value {
@@ -53,8 +54,8 @@ impl Nest {
         match &tuple.number {
             // Within the selection of a block, vector instructions look up all its rows at once.
             Term::Index(block, at) if tuple.kind() == Kind::Code(8) && self.is_total(expr) => {
-                let set = Term::call("TupleSet::new", [tuple.count.into(), Term::closure(TUPLE, test)]);
-                let flags = self.hoist("passing", set).method("among", [(**block).clone()]);
+                let set = Term::call(Item::TupleSetNew, [tuple.count.into(), Term::closure(TUPLE, test)]);
+                let flags = self.hoist("passing", set).method(Call::Among, [(**block).clone()]);
                 self.bind("passes", flags).at((**at).clone()).op(Binary::NotEqual, 0)
             }
             _ => self.look_up(expr, test, Kind::Bool, tuple),

@@ -9,7 +9,7 @@ use super::aggregate::Grouped;
 use super::nest::Nest;
 use super::scan::{Source, can_seek};
 use super::tile::Sorted;
-use crate::loops::{Binary, Step, Term};
+use crate::loops::{Binary, Call, Step, Term};
 use crate::plan::{Expr, Scan};
 
 /// Pulling a row costs about as much as pushing this many to groups that are in the cache.
@@ -84,7 +84,7 @@ impl Pull {
     /// Both ways. Pushing costs so much per key of the factor, and per row.
     pub fn or_push(mut self, nest: &mut Nest, push: Vec<Step>, (per_key, per_row): (f64, f64)) -> Step {
         let most = (self.rows * PULL / (per_key + per_row * self.length)) as usize;
-        let is_sparse = nest.hoist("is sparse", self.factor.method("rows", []).op(Binary::AtMost, most));
+        let is_sparse = nest.hoist("is sparse", self.factor.method(Call::Rows, []).op(Binary::AtMost, most));
         self.steps.extend_from_slice(&push[self.resume..]);
         Step::Either(is_sparse, push, self.steps)
     }

@@ -6,7 +6,7 @@ use super::nest::{Nest, Slot};
 use super::row::{Field, Form, Row, identity};
 use super::value::Value;
 use crate::error::Result;
-use crate::loops::{Arrangement, Binary, Kind, SINK, State, Step, Term};
+use crate::loops::{Arrangement, Associated, Binary, CODE_ROW, Call, Item, Kind, Property, SINK, State, Step, Term};
 use crate::plan::{Column, End, Expr, Reach};
 
 /// A pipeline, and the vertices that each of its rows adds to a list.
@@ -29,7 +29,7 @@ impl Lowering {
             [Field { form: Form::Coded(coding), .. }] if coding.dense => Some(coding.clone()),
             _ => None,
         };
-        let record = if coding.is_some() { "u32" } else { self.record("Vertex", row.fields(), identity(&row)) };
+        let record = if coding.is_some() { CODE_ROW } else { self.record("Vertex", row.fields(), identity(&row)) };
         let lists = listings.map(|(mut nest, vertices)| {
             for vertex in vertices {
                 let mut fields: Vec<_> =
@@ -39,22 +39,26 @@ impl Lowering {
                 } else {
                     Term::Record { name: record, fields, whole: true }
                 };
-                nest.perform(Term::Var(SINK).method("push", [item]));
+                nest.perform(Term::Var(SINK).method(Call::Push, [item]));
             }
             Term::Var(self.add(nest, "buffer", State::Buffer { row: record, then: Arrangement::Kept }))
         });
         let (mut lists, mut count) = (Term::Array(lists.into()), coding.as_ref().map_or(0, |own| own.slots()).into());
         let numbered = coding.is_none().then(|| {
-            let method = |name| Term::path(format!("{record}::{name}").leak());
+            let method = |function| Term::path(Item::Associated(record, function));
             let vertices = nest.hoist(
                 "vertices",
-                Term::call("Vertices::of", [lists.clone(), method("hash"), method("same")]).borrowed(),
+                Term::call(Item::VerticesOf, [lists.clone(), method(Associated::Hash), method(Associated::Same)])
+                    .borrowed(),
             );
-            (lists, count) = (vertices.clone().method("lists", []), vertices.clone().field("keys").method("len", []));
-            vertices.field("keys")
+            (lists, count) = (
+                vertices.clone().method(Call::Lists, []),
+                vertices.clone().property(Property::Keys).method(Call::Len, []),
+            );
+            vertices.property(Property::Keys)
         });
-        let most = reach.lengths.most.map_or(Term::path("usize::MAX"), |most| (most as usize).into());
-        let search = Term::call("Search::new", [count, lists, (reach.lengths.least as usize).into(), most]);
+        let most = reach.lengths.most.map_or(Term::path(Item::UsizeMax), |most| (most as usize).into());
+        let search = Term::call(Item::SearchNew, [count, lists, (reach.lengths.least as usize).into(), most]);
         let search = nest.hoist("search", search.borrowed());
         for (end, number) in reach.ends.iter().zip(nest.each_pair(reach, search, expected)) {
             for (column, field) in end.made.iter().zip(&row.0[end.place..]) {
@@ -83,18 +87,18 @@ impl Nest {
     /// Loops over the pairs that a search finds, and gives the numbers of their vertices.
     fn each_pair(&mut self, reach: &Reach, search: Term, expected: f64) -> [Term; 2] {
         if reach.ends[0].made.is_empty() {
-            let reached = self.hoist("reached", search.method("reached_by_any", []).borrowed());
+            let reached = self.hoist("reached", search.method(Call::ReachedByAny, []).borrowed());
             let at = self.each_position(&reached, expected);
             return [0.into(), self.bind("end", reached.at(at))];
         }
-        let frontiers = self.local("frontiers", Term::call("Frontiers::default", []));
-        let batches = Term::from(0).op(Binary::Until, search.clone().method("batches", []));
+        let frontiers = self.local("frontiers", Term::call(Item::FrontiersDefault, []));
+        let batches = Term::from(0).op(Binary::Until, search.clone().method(Call::Batches, []));
         let batches = self.range("batches", batches, expected);
         self.work += reach.ends[0].plan.rows() * 8.0;
         self.may_share = false;
         let (batch, end, starts) = (self.each("batch", batches, false), self.name("end"), self.name("starts"));
-        let over = search.clone().method("reached_by", [batch.clone(), frontiers.borrowed_mutably()]);
+        let over = search.clone().method(Call::ReachedBy, [batch.clone(), frontiers.borrowed_mutably()]);
         self.steps.push(Step::For { names: vec![end, starts], over, rare: false });
-        [self.each("start", search.method("starts", [batch, Term::Var(starts)]), false), Term::Var(end)]
+        [self.each("start", search.method(Call::Starts, [batch, Term::Var(starts)]), false), Term::Var(end)]
     }
 }

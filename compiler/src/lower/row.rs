@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::coding::{Code, Coding};
 use super::nest::{Nest, Slot};
 use super::value::{Value, none};
-use crate::loops::{Binary, Kind, Method, Name, OTHER, THIS, Term};
+use crate::loops::{Binary, Call, Kind, Method, Name, OTHER, THIS, Term};
 use crate::plan::{Column, hull};
 
 #[derive(Clone)]
@@ -124,7 +124,7 @@ impl Row {
 pub fn has_fields(record: &Term, fields: &[(Name, Term)]) -> Term {
     Term::chain(
         Binary::And,
-        fields.iter().map(|(name, term)| record.clone().field(name).method("same", [term.clone()])),
+        fields.iter().map(|(name, term)| record.clone().field(name).method(Call::Same, [term.clone()])),
     )
 }
 
@@ -140,5 +140,5 @@ pub fn identity(row: &Row) -> Vec<Method> {
 }
 
 pub fn hash(terms: impl Iterator<Item = Term>) -> Term {
-    terms.fold(0.into(), |hash, term| term.method("mix", [hash]))
+    terms.fold(0.into(), |hash, term| term.method(Call::Mix, [hash]))
 }

@@ -10,7 +10,7 @@ use super::members::Member;
 use super::nest::Nest;
 use super::tile::Sorted;
 use crate::error::{Error, Result};
-use crate::loops::{Binary, Input, Kind, Name, PART, Step, Term};
+use crate::loops::{Binary, Call, Class, Input, Item, Kind, Name, PART, Property, Step, Term};
 use crate::plan::{Column, Expr, Scan};
 
 /// From this many rows on, a range is decoded and tested a block at a time.
@@ -47,8 +47,8 @@ pub struct Selection {
 impl Selection {
     fn step(&self) -> Step {
         let over = match &self.test {
-            Term::Bool(true) => self.block.clone().method("all", []),
-            test => self.block.clone().method("select", [Term::closure(self.at, test.clone())]),
+            Term::Bool(true) => self.block.clone().method(Call::All, []),
+            test => self.block.clone().method(Call::Select, [Term::closure(self.at, test.clone())]),
         };
         Step::For { names: vec![self.at], over, rare: false }
     }
@@ -57,11 +57,11 @@ impl Selection {
 impl Nest {
     /// Adds a step. The first test of a block's codes against a set is made for the whole block, without a branch.
     pub fn select_or_add(&mut self, step: Step) {
-        if let Step::If(Term::Method(set, "contains", slot)) = &step
+        if let Step::If(Term::Method(set, Call::Contains, slot)) = &step
             && let Some(mut selection) = self.selection.take_if(|own| own.is_open).filter(|_| self.pull.is_none())
             && let Some((_, code)) = selection.codes.iter().find(|(named, _)| named.slot() == slot[0])
         {
-            selection.test = set.clone().method("contains", [code.slot()]);
+            selection.test = set.clone().method(Call::Contains, [code.slot()]);
             self.steps[selection.loop_at] = selection.step();
             return self.selection = Some(Selection { is_open: false, ..selection });
         }
@@ -77,11 +77,11 @@ impl Nest {
         let Some((_, code)) = self.selection.as_ref().and_then(find) else { return false };
         let Some(mut selection) = self.selection.take() else { return false };
         let slots = code.coding.slots().min(1 << code.bits);
-        let (owned, range) = (self.name("owned"), Term::Var(PART).method("owned", [slots.into()]));
+        let (owned, range) = (self.name("owned"), Term::Var(PART).method(Call::Owned, [slots.into()]));
         selection.test =
-            Term::chain(Binary::BitAnd, [selection.test.clone(), Term::Var(owned).method("holds", [code.term])]);
+            Term::chain(Binary::BitAnd, [selection.test.clone(), Term::Var(owned).method(Call::Holds, [code.term])]);
         self.steps[selection.loop_at] = selection.step();
-        self.steps.insert(0, Step::Let(owned, Term::generic("Span::of", Kind::Code(code.bits), [range])));
+        self.steps.insert(0, Step::Let(owned, Term::generic(Item::SpanOf, Kind::Code(code.bits), [range])));
         true
     }
 }
@@ -92,7 +92,7 @@ fn quoted(name: &str) -> String {
 }
 
 fn position_in(block: &Term, at: Term) -> Term {
-    block.clone().field("index").op(Binary::Times, Term::path("BLOCK")).op(Binary::Plus, at)
+    block.clone().property(Property::Index).op(Binary::Times, Term::path(Item::Block)).op(Binary::Plus, at)
 }
 
 /// Whether a column can be searched in its table's own order. A member of a group has no code per row to search.
@@ -158,39 +158,39 @@ impl<'a> Source<'a> {
     /// That of a member is addressed by tuple, and any other by row.
     pub fn reader(&self, nest: &mut Nest, position: usize) -> Term {
         let kind = match self.stored(position) {
-            Stored::Position => Kind::named("Positions"),
+            Stored::Position => Kind::named(Class::Positions),
             Stored::Member { group, bits, .. } => self.by_tuple(group, machine_bits(bits)),
-            Stored::Offsets { bits, .. } => Kind::Code(machine_bits(bits)).within("Runs"),
+            Stored::Offsets { bits, .. } => Kind::Code(machine_bits(bits)).within(Class::Runs),
             Stored::Codes { encoding, bits, .. } => match encoding {
-                Encoding::Ua => Kind::Code(machine_bits(bits)).within("Ua"),
-                Encoding::Bca => Kind::named("Bca"),
-                Encoding::Frames => Kind::named("Frames"),
-                Encoding::Gaps => Kind::named("Gaps"),
-                Encoding::Bb => Kind::named("Bb"),
-                Encoding::Huffman => Kind::named("Huffman"),
+                Encoding::Ua => Kind::Code(machine_bits(bits)).within(Class::Ua),
+                Encoding::Bca => Kind::named(Class::Bca),
+                Encoding::Frames => Kind::named(Class::Frames),
+                Encoding::Gaps => Kind::named(Class::Gaps),
+                Encoding::Bb => Kind::named(Class::Bb),
+                Encoding::Huffman => Kind::named(Class::Huffman),
             },
         };
-        let input = self.input(position, kind).unwrap_or(Term::path("Positions"));
+        let input = self.input(position, kind).unwrap_or(Term::path(Item::Positions));
         nest.hoist(&format!("{} column", self.stem(position)), input)
     }
 
     pub fn cursor(&self, nest: &mut Nest, position: usize) -> Term {
         let reader = self.reader(nest, position);
-        nest.local(&format!("{} cursor", self.stem(position)), Term::call("Cursor::new", [reader]))
+        nest.local(&format!("{} cursor", self.stem(position)), Term::call(Item::CursorNew, [reader]))
     }
 
     /// The index's table of offsets, unless each code is the position of its one row.
     pub fn offsets(&self, nest: &mut Nest) -> Option<Term> {
         let Stored::Offsets { file, bits } = self.index?.offsets else { return None };
         let input = Input { name: self.label(), database: self.scan.relation.database, file };
-        let kind = Kind::Code(machine_bits(bits)).within("Offsets");
+        let kind = Kind::Code(machine_bits(bits)).within(Class::Offsets);
         Some(nest.hoist(&format!("{} offsets", self.scan.alias), Term::Input(input, kind)))
     }
 
     /// The rows of a key's code.
     pub fn fragment(&self, nest: &mut Nest, key: &Code) -> Term {
         match self.offsets(nest) {
-            Some(offsets) => offsets.method("fragment", [key.slot()]),
+            Some(offsets) => offsets.method(Call::Fragment, [key.slot()]),
             None => key.slot().op(Binary::Until, key.slot().op(Binary::Plus, 1)),
         }
     }
@@ -205,7 +205,7 @@ impl<'a> Source<'a> {
         if !read.is_empty() && !is_in_order && nest.should_stage(lookups, self.scan.relation.table.rows) {
             for position in read {
                 let reader = self.reader(nest, position);
-                nest.perform(reader.method("prefetch", [row.clone()]));
+                nest.perform(reader.method(Call::Prefetch, [row.clone()]));
             }
             nest.steps.push(Step::Stage);
         }
@@ -224,7 +224,7 @@ impl<'a> Source<'a> {
                     Stored::Codes { encoding, .. } if encoding.is_direct() => (self.reader(nest, position), 32),
                     _ => (self.cursor(nest, position), 32),
                 };
-                Code { term: reader.method("get", [row.clone()]), bits, coding: self.coding(position) }
+                Code { term: reader.method(Call::Get, [row.clone()]), bits, coding: self.coding(position) }
             });
             nest.set_code(column, code);
         }
@@ -240,7 +240,7 @@ impl<'a> Source<'a> {
         let extent = |file| {
             let input =
                 Input { name: format!("{} rows", self.table_label()), database: self.scan.relation.database, file };
-            nest.hoist("extent", Term::Input(input, Kind::named("Extent"))).field("rows")
+            nest.hoist("extent", Term::Input(input, Kind::named(Class::Extent))).property(Property::Rows)
         };
         let end = self.scan.relation.extent.map_or(table.rows.into(), extent);
         let (rows, sorted) = (Term::from(0).op(Binary::Until, end), (0..table.columns.len()).filter(is_sorted));
@@ -276,7 +276,7 @@ impl<'a> Source<'a> {
         if let Some(then) = index.key.then {
             if let Some(key) = self.take_key(then, &mut conditions) {
                 let code = nest.code_in(&key, &self.coding(then));
-                (rows, expected) = (self.cursor(nest, then).method("find", [rows, code.slot()]), 1.0);
+                (rows, expected) = (self.cursor(nest, then).method(Call::Find, [rows, code.slot()]), 1.0);
                 fixed.push((then, code));
             } else {
                 sorted.push(then);
@@ -306,7 +306,7 @@ impl<'a> Source<'a> {
             return nest.filter(conditions);
         }
         if expected < LONG && !is_grouped {
-            self.prefetch(nest, starts, rows.clone().field("start"), &fixed);
+            self.prefetch(nest, starts, rows.clone().property(Property::Start), &fixed);
             let row = nest.each(&format!("{alias} row"), rows, expected <= 1.0);
             self.read_row(nest, &row, &fixed);
             nest.position.get_or_insert(row);
@@ -324,7 +324,7 @@ impl<'a> Source<'a> {
     }
 
     fn read_blocks(&self, nest: &mut Nest, rows: Term, fixed: &[(usize, Code)], conditions: &[Expr]) {
-        let block = nest.each(&format!("{} block", self.scan.alias), Term::call("blocks", [rows]), false);
+        let block = nest.each(&format!("{} block", self.scan.alias), Term::call(Item::Blocks, [rows]), false);
         let (first_step, at, mut codes) = (nest.steps.len(), nest.name("at"), Vec::new());
         let members = self.members_in_block(nest, &block, at);
         for &(column, position) in &self.scan.columns {
@@ -341,10 +341,10 @@ impl<'a> Source<'a> {
         for limits in nest.limits(&light, true).0.into_iter().filter(|_| self.index.is_none()) {
             let position =
                 self.scan.position(limits.column).filter(|at| matches!(self.stored(*at), Stored::Codes { .. }));
-            if let Some(zones) = position.and_then(|position| self.input(position, Kind::named("Zones"))) {
+            if let Some(zones) = position.and_then(|position| self.input(position, Kind::named(Class::Zones))) {
                 let (zones, (span, _)) =
                     (nest.hoist(&format!("{} zones", limits.column.name), zones), nest.span(limits));
-                nest.steps.insert(first_step, Step::If(zones.method("may_hold", [block.clone(), span])));
+                nest.steps.insert(first_step, Step::If(zones.method(Call::MayHold, [block.clone(), span])));
             }
         }
         nest.position.get_or_insert(position_in(&block, Term::Var(at)));
@@ -365,13 +365,13 @@ impl<'a> Source<'a> {
     }
 
     fn in_block(&self, nest: &mut Nest, position: usize, block: &Term, at: Term) -> Code {
-        let (index, coding) = (block.clone().field("index"), self.coding(position));
+        let (index, coding) = (block.clone().property(Property::Index), self.coding(position));
         let (reader, bits) = match self.stored(position) {
             Stored::Position => return Code::new(position_in(block, at).cast(Kind::Code(32)), coding),
             Stored::Codes { encoding: Encoding::Ua, bits, .. } => (self.reader(nest, position), machine_bits(bits)),
             _ => (self.cursor(nest, position), 32),
         };
-        let codes = nest.bind(&format!("{} codes", self.stem(position)), reader.method("block", [index]));
+        let codes = nest.bind(&format!("{} codes", self.stem(position)), reader.method(Call::Block, [index]));
         Code { term: codes.at(at), bits, coding }
     }
 }

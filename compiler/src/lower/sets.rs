@@ -10,7 +10,7 @@ use super::nest::Nest;
 use super::value::Value;
 use super::{Lowering, Needed};
 use crate::error::Result;
-use crate::loops::{Binary, Kind, Term};
+use crate::loops::{Binary, Item, Kind, Term};
 use crate::plan::{Column, Sets};
 
 /// The term that belongs to the set of this number.
@@ -94,7 +94,7 @@ impl Lowering {
             let (column, slot) = (key.renewed(), nest.slot(key));
             let having = (0..sets.sets.len()).filter(|at| sets.sets[*at].contains(&key));
             let has = Term::chain(Binary::Or, having.map(|at| number.clone().op(Binary::Equal, at)));
-            let blank = |term: Term| has.choose(term, Term::call("Default::default", []));
+            let blank = |term: Term| has.choose(term, Term::call(Item::DefaultDefault, []));
             match slot.code {
                 Some(code) => nest.set_code(column, Code { term: blank(code.term.clone()), ..code }),
                 None => nest.set_value(column, slot.value.with(blank(slot.value.term.clone()))),

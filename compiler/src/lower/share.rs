@@ -3,7 +3,7 @@
 use super::nest::Nest;
 use super::pull::Pull;
 use super::tile::Sorted;
-use crate::loops::{Name, PART, Pipeline, State, Step, Term};
+use crate::loops::{Call, Name, PART, Pipeline, State, Step, Term};
 use crate::plan::Column;
 
 /// A part should be worth starting a thread for.
@@ -128,15 +128,15 @@ impl Nest {
             .rposition(|own| own.work_before <= FEW_TURNS && own.work_before.max(1.0) * enough <= own.turns);
         let shared = inner.or_else(|| self.loops.iter().position(|own| own.turns >= enough)).unwrap_or(0);
         if parts > 1 && !self.loops.is_empty() {
-            let method = if shared == 0 { "share" } else { "share_inner" };
+            let method = if shared == 0 { Call::Share } else { Call::ShareInner };
             let aligned_to = self.loops[shared].aligned_to.take();
             let share = |range| {
                 let own = Term::Var(PART).method(method, [range]);
-                aligned_to.into_iter().fold(own, |own, state| state.method("whole_partitions", [own]))
+                aligned_to.into_iter().fold(own, |own, state| state.method(Call::WholePartitions, [own]))
             };
             Nest::change_range(&mut self.steps, self.loops[shared].range_at, share);
             if let Some(pull) = pull.as_mut().filter(|pull| self.loops[shared].range_at < pull.resume) {
-                Nest::change_range(&mut pull.steps, 0, |range| Term::Var(PART).method("share", [range]));
+                Nest::change_range(&mut pull.steps, 0, |range| Term::Var(PART).method(Call::Share, [range]));
             }
         }
         if let Some(pull) = pull {

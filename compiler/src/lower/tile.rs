@@ -10,7 +10,7 @@ use super::aggregate::Grouping;
 use super::coding::Code;
 use super::nest::Nest;
 use super::row::Row;
-use crate::loops::{Binary, Kind, Step, Term};
+use crate::loops::{Binary, Call, Item, Kind, Step, Term};
 
 /// Seeking the two ends of a tile costs about as much as reading this many rows.
 const SEEK: f64 = 100.0;
@@ -44,16 +44,16 @@ impl Lowering {
     ) -> Nest {
         let [array, first, slot, group] =
             ["tile groups", "first", "slot", "group"].map(|name| grouping.nest.name(name));
-        let find = Term::Var(array).method("entry", [key.slot()]);
+        let find = Term::Var(array).method(Call::Entry, [key.slot()]);
         let (pull, accumulators) = (grouping.take_pull(), grouping.accumulate(find));
         let (record, mut nest) = (self.group_record(&Row::default(), &accumulators), grouping.nest);
-        nest.locals.push((array, Term::generic("Tile::default", Kind::named(record), [])));
+        nest.locals.push((array, Term::generic(Item::TileDefault, Kind::Record(record), [])));
 
         let (mut filling, loops) = (std::mem::take(&mut nest.steps), std::mem::take(&mut nest.loops));
         let codes = Term::Var(first).op(Binary::Until, Term::Var(first).op(Binary::Plus, TILE));
         let mut narrow = |steps: &mut [Step], range_at: usize, reader: Term| {
-            let cursor = nest.local("tile cursor", Term::call("Cursor::new", [reader]));
-            Nest::change_range(steps, range_at, |rows| cursor.method("narrow", [rows, codes.clone()]));
+            let cursor = nest.local("tile cursor", Term::call(Item::CursorNew, [reader]));
+            Nest::change_range(steps, range_at, |rows| cursor.method(Call::Narrow, [rows, codes.clone()]));
         };
         narrow(&mut filling, loops[at].range_at, reader);
         let tiles = key.coding.slots().div_ceil(TILE);
@@ -72,7 +72,7 @@ impl Lowering {
         let tile = nest.each("tile", range, false);
         nest.steps.push(Step::Let(first, tile.op(Binary::Times, TILE)));
         nest.steps.push(filling);
-        let over = Term::Var(array).method("drain", []);
+        let over = Term::Var(array).method(Call::Drain, []);
         nest.steps.push(Step::For { names: vec![slot, group], over, rare: false });
         nest.work += expected;
         let code = Term::Var(first).op(Binary::Plus, Term::Var(slot)).cast(Kind::Code(32));

@@ -2,8 +2,9 @@
 
 use rqc_values::Type;
 
-use crate::loops::{Kind, Name, Term};
-use crate::plan::{Bounds, is_within};
+pub use crate::loops::kind_of;
+use crate::loops::{Call, Item, Kind, Name, Term};
+use crate::plan::Bounds;
 
 pub const I64: Bounds = (i64::MIN as i128, i64::MAX as i128);
 pub const I128: Bounds = (i128::MIN, i128::MAX);
@@ -17,26 +18,13 @@ pub struct Value {
     pub bounds: Option<Bounds>,
 }
 
-/// The narrowest machine type for values of `ty`.
-pub fn kind_of(ty: Type, bounds: Option<Bounds>) -> Kind {
-    match ty {
-        Type::Boolean => Kind::Bool,
-        Type::Double => Kind::F64,
-        Type::Text => Kind::Text,
-        Type::Interval => Kind::named("Interval"),
-        Type::List(_) => Kind::named("List"),
-        _ if bounds.or(ty.limits()).is_none_or(|bounds| is_within(bounds, I64)) => Kind::I64,
-        _ => Kind::I128,
-    }
-}
-
 /// The kind that holds both.
 pub fn wider(a: &Kind, b: &Kind) -> Kind {
     if *b == Kind::I128 { Kind::I128 } else { a.clone() }
 }
 
 pub fn none(kind: &Kind) -> Term {
-    Term::Path("None", vec![kind.clone()])
+    Term::Path(Item::None, vec![kind.clone()])
 }
 
 impl Value {
@@ -67,7 +55,7 @@ impl Value {
     pub fn to(self, kind: &Kind) -> Term {
         match self.nullable {
             _ if self.kind == *kind => self.term,
-            true => self.term.method("map", [Term::closure("value", Term::Var("value").cast(kind.clone()))]),
+            true => self.term.method(Call::Map, [Term::closure("value", Term::Var("value").cast(kind.clone()))]),
             false => self.term.cast(kind.clone()),
         }
     }
@@ -91,11 +79,11 @@ impl Value {
 
     /// The term, with `otherwise` for NULL.
     pub fn or(self, otherwise: Term) -> Term {
-        if self.nullable { self.term.method("unwrap_or", [otherwise]) } else { self.term }
+        if self.nullable { self.term.method(Call::UnwrapOr, [otherwise]) } else { self.term }
     }
 
     pub fn dynamic(self) -> Term {
-        Term::call("Value::from", [self.term])
+        Term::call(Item::ValueFrom, [self.term])
     }
 
     /// A form that holds the values of both. Its term is this one's.

@@ -4,14 +4,16 @@
 
 use rqc_values::Type;
 
-use crate::loops::{Binary, Kind, Method, Name, SINK, State, Term};
+use crate::loops::{Binary, Call, Kind, Method, Name, Property, SINK, State, Term};
 use crate::lower::nest::Nest;
 use crate::lower::order::{SortField, sorting};
 use crate::lower::row::{Field, Form, Row, hash, same_fields};
 use crate::lower::share::Sharing;
 use crate::lower::value::Value;
 use crate::lower::{Lowering, Needed};
-use crate::plan::{Column, Edge, Expr, Reducer, SortKey, Unit, Way, Window, WindowCall, WindowFunction};
+use crate::plan::{
+    Column, Edge, Expr, LibraryReducer, Reducer, SortKey, Unit, Way, Window, WindowCall, WindowFunction,
+};
 
 /// What the closures that are given to kernels call their row.
 pub const ROW: Name = crate::loops::OTHER;
@@ -66,7 +68,7 @@ pub enum Kernel {
     DenseRank,
     CountDistinct,
     Mode,
-    Quantile(&'static str, f64),
+    Quantile(LibraryReducer, f64),
     Shift(bool),
     Nth(bool),
     Fold,
@@ -81,7 +83,7 @@ pub fn kernel(call: &WindowCall) -> Kernel {
             (Reducer::Count, false, []) if call.filter.is_none() => Kernel::Size,
             (Reducer::Count, true, [_]) => Kernel::CountDistinct,
             (Reducer::Library(own), false, _) if reducer.is_holistic() => {
-                own.fraction.map_or(Kernel::Mode, |fraction| Kernel::Quantile(own.finish, fraction))
+                own.fraction.map_or(Kernel::Mode, |fraction| Kernel::Quantile(own, fraction))
             }
             _ => Kernel::Fold,
         },
@@ -121,12 +123,12 @@ impl Lowering {
         let methods = sorting(&keys).into_iter().filter(|_| !keys.is_empty()).chain(is_mixed.then_some(same)).collect();
         let kinds = held.fields.iter().map(|(_, field)| (field.name, field.form.kind())).collect();
         let (record, fields) = (self.record("Row", kinds, methods), std::mem::take(&mut held.terms));
-        input.perform(Term::Var(SINK).method("push", [Term::Record { name: record, fields, whole: true }]));
+        input.perform(Term::Var(SINK).method(Call::Push, [Term::Record { name: record, fields, whole: true }]));
         let (bucket, needs_sort) = (Term::closure(ROW, bucket), !keys.is_empty());
         let state = State::Partitioned { row: record, buckets, bucket, is_mixed, needs_sort };
 
         let (state, mut nest) = (Term::Var(self.add(input, "partitions", state)), Nest::new());
-        let rows = state.clone().field("rows");
+        let rows = state.clone().property(Property::Rows);
         let at = nest.each_position(&rows, window.input.rows());
         nest.keep_order();
         nest.sharing = Sharing::Arranged(state.clone(), window.partition.clone());
@@ -198,6 +200,6 @@ impl Arranged {
     }
 
     pub fn row_at(&self, at: Term) -> Term {
-        self.state.clone().field("rows").at(at)
+        self.state.clone().property(Property::Rows).at(at)
     }
 }

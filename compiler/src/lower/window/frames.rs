@@ -3,7 +3,7 @@
 use rqc_values::Type;
 
 use super::arrange::{Arranged, ROW};
-use crate::loops::{Binary, Kind, Term};
+use crate::loops::{Binary, Call, Item, Kind, Term};
 use crate::lower::nest::Nest;
 use crate::lower::row::{Field, Form, has_fields};
 use crate::lower::value::{Value, kind_of};
@@ -17,44 +17,44 @@ impl Nest {
 }
 
 impl Arranged {
-    pub fn call(&self, method: &'static str, args: impl Into<Vec<Term>>) -> Term {
+    pub fn call(&self, method: Call, args: impl Into<Vec<Term>>) -> Term {
         self.state.clone().method(method, args)
     }
 
     pub fn peers(&mut self) -> Term {
         let fields: Vec<_> = self.order.iter().map(|name| (*name, Term::Var(ROW).field(name))).collect();
         let same = Term::Closure(vec!["into", ROW], has_fields(&Term::Var("into"), &fields).into());
-        self.nest.hoist("peers", self.call("peers", [same])).borrowed()
+        self.nest.hoist("peers", self.call(Call::Peers, [same])).borrowed()
     }
 
     pub fn frames(&mut self, call: &WindowCall) -> Term {
         let exclude = match call.frame.exclude {
-            Exclusion::Nothing => Term::path("Exclude::Nothing"),
-            Exclusion::Row => Term::path("Exclude::Row"),
-            Exclusion::Group => Term::call("Exclude::Group", [self.peers()]),
-            Exclusion::Ties => Term::call("Exclude::Ties", [self.peers()]),
+            Exclusion::Nothing => Term::path(Item::ExcludeNothing),
+            Exclusion::Row => Term::path(Item::ExcludeRow),
+            Exclusion::Group => Term::call(Item::ExcludeGroup, [self.peers()]),
+            Exclusion::Ties => Term::call(Item::ExcludeTies, [self.peers()]),
         };
         let place = Term::Text(call.span.describe());
         let edges = [self.edge(&call.frame.start, false, &place), self.edge(&call.frame.end, true, &place), exclude];
-        self.nest.hoist("frames", self.call("frames", edges))
+        self.nest.hoist("frames", self.call(Call::Frames, edges))
     }
 
     fn edge(&mut self, edge: &Edge, is_end: bool, place: &Term) -> Term {
         let rest = |following: bool| [Term::Bool(following), Term::Bool(is_end), place.clone()];
         let Edge::Away { unit, offset, following } = edge else {
-            return Term::call("Edge::rows", [&[Term::path("i64::MAX").some()][..], &rest(is_end)].concat());
+            return Term::call(Item::EdgeRows, [&[Term::path(Item::I64Max).some()][..], &rest(is_end)].concat());
         };
         let (method, first) = match unit {
             Unit::Rows if offset.is_constant() => {
-                return Term::call("Edge::rows", [&[self.nest.row_offset(offset)][..], &rest(*following)].concat());
+                return Term::call(Item::EdgeRows, [&[self.nest.row_offset(offset)][..], &rest(*following)].concat());
             }
-            Unit::Rows => ("edge_by_rows", vec![self.reader(offset, &Kind::I64)]),
-            Unit::Groups => ("edge_by_groups", vec![self.peers(), self.reader(offset, &Kind::I64)]),
+            Unit::Rows => (Call::EdgeByRows, vec![self.reader(offset, &Kind::I64)]),
+            Unit::Groups => (Call::EdgeByGroups, vec![self.peers(), self.reader(offset, &Kind::I64)]),
             Unit::Value { key, descending } => {
                 let is_whole = offset.ty.is_numeric() && offset.ty != Type::Double;
                 let [key, offset] = [key, offset]
                     .map(|own| self.reader(own, &if is_whole { Kind::I128 } else { kind_of(own.ty, None) }));
-                ("edge_by_value", vec![key, offset, Term::Bool(*descending)])
+                (Call::EdgeByValue, vec![key, offset, Term::Bool(*descending)])
             }
         };
         self.call(method, [&first[..], &rest(*following)].concat())
@@ -64,7 +64,8 @@ impl Arranged {
     fn held_option(&mut self, expr: &Expr) -> (Term, bool) {
         if let Some(Field { name, form: Form::Coded(coding) }) = self.field(expr) {
             let code = Term::Var(ROW).field(name);
-            let if_present = |code: Term| code.clone().op(Binary::NotEqual, coding.codes()).method("then_some", [code]);
+            let if_present =
+                |code: Term| code.clone().op(Binary::NotEqual, coding.codes()).method(Call::ThenSome, [code]);
             return (if coding.nullable { if_present(code) } else { code.some() }, true);
         }
         let value = self.value_in(&Term::Var(ROW), expr);
@@ -73,14 +74,14 @@ impl Arranged {
 
     pub fn ranks(&mut self, expr: &Expr) -> Term {
         let (option, _) = self.held_option(expr);
-        self.call("ranks", [Term::closure(ROW, option)])
+        self.call(Call::Ranks, [Term::closure(ROW, option)])
     }
 
     /// Numbers that compare as the values of an expression do.
     pub fn keys(&mut self, expr: &Expr) -> Term {
         let keys = match self.held_option(expr) {
             (option, true) => {
-                self.call("keys", [Term::closure(ROW, option.method("map", [Term::path("Prefix::prefix")]))])
+                self.call(Call::Keys, [Term::closure(ROW, option.method(Call::Map, [Term::path(Item::PrefixPrefix)]))])
             }
             _ => self.ranks(expr),
         };
@@ -90,9 +91,9 @@ impl Arranged {
     /// Keys that tell only whether an expression is NULL, if that matters.
     pub fn presence(&mut self, expr: &Expr, matters: bool) -> Term {
         if !matters {
-            return Term::path("None");
+            return Term::path(Item::None);
         }
-        let is_there = self.held_option(expr).0.method("and", [Term::from(0).some()]);
-        self.call("keys", [Term::closure(ROW, is_there)]).borrowed().some()
+        let is_there = self.held_option(expr).0.method(Call::And, [Term::from(0).some()]);
+        self.call(Call::Keys, [Term::closure(ROW, is_there)]).borrowed().some()
     }
 }

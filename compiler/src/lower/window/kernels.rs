@@ -6,7 +6,7 @@ use rqc_values::{Type, Value as Literal};
 
 use super::arrange::{Arranged, Kernel, ROW, arguments, kernel};
 use super::{alike, as_aggregate};
-use crate::loops::{Kind, Method, THIS, Term};
+use crate::loops::{Associated, Call, Item, Kind, Method, THIS, Term};
 use crate::lower::Lowering;
 use crate::lower::accumulator::{Accumulator, Input};
 use crate::lower::nest::Nest;
@@ -62,12 +62,14 @@ impl Lowering {
 
         let mut args = vec![arranged.frames(first).borrowed()];
         let directed = |key: &Sorting| {
-            arranged.ranks(&key.expr).method("directed", [key.descending, key.nulls_first].map(Term::Bool))
+            arranged.ranks(&key.expr).method(Call::Directed, [key.descending, key.nulls_first].map(Term::Bool))
         };
-        let keys = fold_keys(first).iter().map(directed).reduce(|first, next| first.method("then", [next]));
-        let method = if keys.is_some() { "fold_ordered" } else { "fold" };
+        let keys = fold_keys(first).iter().map(directed).reduce(|first, next| first.method(Call::Then, [next]));
+        let method = if keys.is_some() { Call::FoldOrdered } else { Call::Fold };
         args.extend(keys.into_iter().flat_map(|keys| [keys.borrowed(), Term::Bool(is_distinct(first))]));
-        args.extend(["add", "merge"].map(|verb| Term::path(format!("{record}::{verb}").leak())));
+        args.extend(
+            [Associated::Add, Associated::Merge].map(|function| Term::path(Item::Associated(record, function))),
+        );
         let group = arranged.own("folded", arranged.call(method, args));
         accumulators.iter().for_each(|own| arranged.nest.set_value(own.column, own.result(&group)));
     }
@@ -87,44 +89,47 @@ impl Arranged {
         Some(match kernel(call) {
             Kernel::Fold => return None,
             Kernel::Size => {
-                let sizes = self.frames(call).method("sizes", []);
+                let sizes = self.frames(call).method(Call::Sizes, []);
                 count(self.own(&name, sizes))
             }
             Kernel::DenseRank => {
                 let peers = self.peers();
-                count(self.own(&name, self.call("dense_ranks", [peers])))
+                count(self.own(&name, self.call(Call::DenseRanks, [peers])))
             }
             Kernel::CountDistinct => {
-                let counts = self.frames(call).method("count_distinct", [self.keys(&args[0])]);
+                let counts = self.frames(call).method(Call::CountDistinct, [self.keys(&args[0])]);
                 count(self.own(&name, counts))
             }
             Kernel::Mode => {
-                let modes = self.frames(call).method("modes", [self.keys(&args[0])]);
+                let modes = self.frames(call).method(Call::Modes, [self.keys(&args[0])]);
                 let position = self.own(&name, modes);
                 self.value_at(position, &args[0], &null)
             }
-            Kernel::Quantile(finish, fraction) => {
-                let interpolates = finish != "quantile_disc";
+            Kernel::Quantile(reducer, fraction) => {
+                let interpolates = reducer.finish != "quantile_disc";
                 let asked = [self.keys(&args[0]), Term::float(fraction), Term::Bool(interpolates)];
-                let quantiles = self.frames(call).method("quantiles", asked);
+                let quantiles = self.frames(call).method(Call::Quantiles, asked);
                 let picked = self.own(&name, quantiles);
                 if !interpolates {
-                    return Some(self.value_at(picked.method("row", []), &args[0], &null));
+                    return Some(self.value_at(picked.method(Call::Row, []), &args[0], &null));
                 }
                 let value = self.value_in(&self.row_at(Term::Var(ROW)), &args[0]);
                 let sure = if value.nullable {
-                    value.term.clone().method("unwrap_or_default", [])
+                    value.term.clone().method(Call::UnwrapOrDefault, [])
                 } else {
                     value.term.clone()
                 };
-                let between = picked.method("between", [Term::float(fraction), Term::closure(ROW, sure)]);
+                let between = picked.method(Call::Between, [Term::float(fraction), Term::closure(ROW, sure)]);
                 value
-                    .with(between.method("map", [Term::closure(ROW, Term::Var(ROW).method(finish, []))]))
+                    .with(
+                        between
+                            .method(Call::Map, [Term::closure(ROW, Term::Var(ROW).method(Call::Finish(reducer), []))]),
+                    )
                     .optional(true)
             }
             Kernel::Shift(skips_nulls) => {
                 let asked = [self.reader(&args[1], &Kind::I64), self.presence(&args[0], skips_nulls)];
-                let position = self.own(&name, self.call("shifted", asked));
+                let position = self.own(&name, self.call(Call::Shifted, asked));
                 // No offset gives NULL, and not the value for rows past the edge.
                 let ahead = self.value_in(&self.row_at(self.at.clone()), &args[1]);
                 let value = self.value_at(position, &args[0], &args[2]);
@@ -136,7 +141,7 @@ impl Arranged {
                     self.reader(&args[1], &Kind::I64),
                     self.presence(&args[0], skips_nulls),
                 ];
-                let position = self.own(&name, self.call("nth", asked));
+                let position = self.own(&name, self.call(Call::Nth, asked));
                 self.value_at(position, &args[0], &null)
             }
         })
@@ -146,6 +151,10 @@ impl Arranged {
     fn value_at(&mut self, position: Term, expr: &Expr, otherwise: &Expr) -> Value {
         let known = self.nest.name("known");
         let value = self.value_in(&self.row_at(Term::Var(known)), expr);
-        value.or_else(known, Term::call("found", [position]), self.value_in(&self.row_at(self.at.clone()), otherwise))
+        value.or_else(
+            known,
+            Term::call(Item::Found, [position]),
+            self.value_in(&self.row_at(self.at.clone()), otherwise),
+        )
     }
 }

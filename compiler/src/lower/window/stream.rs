@@ -3,7 +3,7 @@
 use rqc_values::Type;
 
 use super::{alike, as_aggregate};
-use crate::loops::{Binary, Kind, Name, Record, Term};
+use crate::loops::{Associated, Binary, Call, Class, Item, Kind, Name, Record, Term};
 use crate::lower::Lowering;
 use crate::lower::accumulator::{Accumulator, Input};
 use crate::lower::aggregate::hashed_entry;
@@ -16,7 +16,7 @@ use crate::plan::{Column, Edge, Window, WindowCall, WindowFunction, sum_bounds};
 const MOST_EAGER_STATES: usize = 1 << 16;
 
 fn default_of(record: Name) -> Term {
-    Term::call(format!("{record}::default").leak(), [])
+    Term::call(Item::Associated(record, Associated::Default), [])
 }
 
 impl Lowering {
@@ -45,12 +45,12 @@ impl Lowering {
         most_rows: f64,
     ) -> (Name, Kind) {
         let (record, first) = (self.record_name("Group"), &calls[0].1);
-        let (merge, mut input) = (Term::path(format!("{record}::merge").leak()), Input::of(most_rows));
+        let (merge, mut input) = (Term::path(Item::Associated(record, Associated::Merge)), Input::of(most_rows));
         let width = match &first.frame.start {
             Edge::Unbounded => None,
             Edge::Away { offset, .. } => {
                 input.most_rows = offset.as_integer().map_or(most_rows, |rows| most_rows.min(rows as f64 + 1.0));
-                let width = Term::call("frame_width", [nest.row_offset(offset), Term::Text(first.span.describe())]);
+                let width = Term::call(Item::FrameWidth, [nest.row_offset(offset), Term::Text(first.span.describe())]);
                 Some(nest.hoist("width", width))
             }
         };
@@ -71,13 +71,13 @@ impl Lowering {
             accumulators.push(accumulator);
         }
         self.define_group(record, &Row::default(), &accumulators);
-        let mut kind = Kind::named(record);
+        let mut kind = Kind::Record(record);
         if let Some(width) = width {
-            nest.perform(own.clone().method("slide", [width, group.clone(), merge]));
+            nest.perform(own.clone().method(Call::Slide, [width, group.clone(), merge]));
             let rows =
-                Value::bounded(own.method("rows", []), Type::BigInt, sum_bounds((0, 1), input.most_rows.min(9e18)));
+                Value::bounded(own.method(Call::Rows, []), Type::BigInt, sum_bounds((0, 1), input.most_rows.min(9e18)));
             counts.into_iter().for_each(|column| nest.set_value(column, rows.clone()));
-            kind = kind.within("Sliding");
+            kind = kind.within(Class::Sliding);
         }
         accumulators.iter().for_each(|own| nest.set_value(own.column, own.result(&group)));
         (field, kind)
@@ -87,7 +87,7 @@ impl Lowering {
 impl Nest {
     /// The state of the row's partition, which is a record called `name`, and the fields that find it.
     fn partition_state(&mut self, name: Name, keys: &[Column]) -> (Term, Vec<(Name, Kind)>) {
-        let record = Kind::named(name);
+        let record = Kind::Record(name);
         if keys.is_empty() {
             return (self.local("partition", default_of(name)), Vec::new());
         }
@@ -96,13 +96,13 @@ impl Nest {
         {
             let slots = code.coding.slots();
             if slots <= MOST_EAGER_STATES {
-                let all = self.local("states", Term::generic("fresh_states", record, [slots.into()]));
+                let all = self.local("states", Term::generic(Item::FreshStates, record, [slots.into()]));
                 return (self.bind("partition", all.at(code.slot()).borrowed_mutably()), Vec::new());
             }
-            let all = self.local("states", Term::generic("Dense::new", record, [slots.into()]));
-            return (self.bind("partition", all.method("entry", [code.slot()])), Vec::new());
+            let all = self.local("states", Term::generic(Item::DenseNew, record, [slots.into()]));
+            return (self.bind("partition", all.method(Call::Entry, [code.slot()])), Vec::new());
         }
-        let (all, row) = (self.local("states", Term::generic("Groups::default", record, [])), Row::of(self, keys));
+        let (all, row) = (self.local("states", Term::generic(Item::GroupsDefault, record, [])), Row::of(self, keys));
         let entry = hashed_entry(self, all, name, row.pack(self, keys), false);
         (self.bind("partition", entry), row.fields())
     }
@@ -113,11 +113,11 @@ impl Nest {
         let distance = call.args[1].as_integer().map_or(1, |ahead| ahead.unsigned_abs() as usize);
         let (own, kind) = (state.clone().field(field), value.kind.clone().optional(value.nullable));
         let (due, push, holder) = match distance {
-            1 => (own.clone(), own.op(Binary::Assign, value.term.clone().some()), "Option"),
+            1 => (own.clone(), own.op(Binary::Assign, value.term.clone().some()), Class::Option),
             _ => (
-                own.clone().method("due", [distance.into()]),
-                own.method("push", [distance.into(), value.term.clone()]),
-                "Delay",
+                own.clone().method(Call::Due, [distance.into()]),
+                own.method(Call::Push, [distance.into(), value.term.clone()]),
+                Class::Delay,
             ),
         };
         let (known, otherwise) = (self.name("known"), self.guarded(|nest| nest.value(&call.args[2])));
