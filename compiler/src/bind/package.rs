@@ -9,11 +9,17 @@ use super::linear::Reader;
 use super::scope::{Entry, Frame, Order, Scope};
 use super::subquery::{attach, filter, take_needed};
 use crate::error::{Error, Result};
-use crate::plan::{Column, Comparison, Expr, Package, Plan, Query, SortKey};
+use crate::plan::{Column, Comparison, Expr, Package, Plan, Query, Setting, SortKey};
 use crate::source::Span;
 use crate::syntax::ast::{self, Body, ExprKind, Name, SelectItem, TableKind};
 
-const OPTIONS: [&str; 5] = ["method", "gap", "time_limit", "partition_size", "partition_radius"];
+const OPTIONS: [(&str, Setting); 5] = [
+    ("method", Setting::Method),
+    ("gap", Setting::Gap),
+    ("time_limit", Setting::TimeLimit),
+    ("partition_size", Setting::PartitionSize),
+    ("partition_radius", Setting::PartitionRadius),
+];
 const METHODS: [&str; 3] = ["auto", "direct", "sketchrefine"];
 
 /// The clauses, bound as plain SQL.
@@ -21,7 +27,7 @@ struct Clauses {
     conditions: Vec<Expr>,
     constraints: Vec<(Expr, Span)>,
     objective: Option<(Expr, Span)>,
-    settings: Vec<(&'static str, Expr)>,
+    settings: Vec<(Setting, Expr)>,
 }
 
 impl Binder<'_> {
@@ -65,23 +71,25 @@ impl Binder<'_> {
         let objective = package.objective.as_ref().map(|own| Ok::<_, Error>((self.expr(&own.expr)?, own.expr.span)));
         let (objective, mut settings) = (objective.transpose()?, Vec::new());
         let options = package.options.iter().map(|(name, value)| {
-            let known = OPTIONS.into_iter().find(|known| *known == name.text).ok_or_else(|| {
+            let known = OPTIONS.into_iter().find(|(known, _)| *known == name.text).ok_or_else(|| {
                 Error::at(name.span, format!("a package query has no option `{}`", name.text))
-                    .suggest(&name.text, OPTIONS)
+                    .suggest(&name.text, OPTIONS.map(|(known, _)| known))
             });
-            known.map(|known| (known, value))
+            known.map(|(_, setting)| (setting, value))
         });
-        for option in package.repeat.iter().map(|value| Ok(("repeat", value))).chain(options) {
-            let (name, value) = option?;
-            if let ("method", ExprKind::Text(method)) = (name, &value.kind)
+        for option in package.repeat.iter().map(|value| Ok((Setting::Repeat, value))).chain(options) {
+            let (setting, value) = option?;
+            if let (Setting::Method, ExprKind::Text(method)) = (setting, &value.kind)
                 && !METHODS.contains(&&*method.to_ascii_lowercase())
             {
                 let error = Error::at(value.span, format!("there is no method `{method}`"));
                 return Err(error.help("the methods are 'auto', 'direct' and 'sketchrefine'"));
             }
             let bound = self.without_aggregates("REPEAT or OPTIONS", |binder| binder.expr(value))?;
-            settings
-                .push((name, convert(bound, if name == "method" { Type::Text } else { Type::Double }, value.span)?));
+            settings.push((
+                setting,
+                convert(bound, if setting == Setting::Method { Type::Text } else { Type::Double }, value.span)?,
+            ));
         }
         Ok(Clauses { conditions, constraints, objective, settings })
     }
@@ -225,7 +233,7 @@ fn assemble(input: Plan, clauses: Clauses, mut frame: Frame, written: &ast::Pack
     let constraints = clauses.constraints.iter().map(|(test, span)| Ok((reader.test(test, false, *span)?, *span)));
     let constraints = constraints.collect::<Result<_>>()?;
     let objective = clauses.objective.map(|(expr, span)| reader.linear(&expr, span)).transpose()?;
-    let settings = clauses.settings.into_iter().map(|(name, value)| (name, reader.constant(value))).collect();
+    let settings = clauses.settings.into_iter().map(|(setting, value)| (setting, reader.constant(value))).collect();
     let Reader { mut constants, sums, labels, .. } = reader;
 
     // A subquery may serve both the rows and the bounds, so the bounds get a copy of it.

@@ -2,9 +2,9 @@
 
 use rqc_values::Type;
 
-pub use crate::loops::kind_of;
-use crate::loops::{Call, Item, Kind, Name, Term};
+use crate::loops::{Call, Item, Kind, Name, Term, kind_of};
 use crate::plan::Bounds;
+use crate::source::Span;
 
 pub const I64: Bounds = (i64::MIN as i128, i64::MAX as i128);
 pub const I128: Bounds = (i128::MIN, i128::MAX);
@@ -25,6 +25,20 @@ pub fn wider(a: &Kind, b: &Kind) -> Kind {
 
 pub fn none(kind: &Kind) -> Term {
     Term::Path(Item::None, vec![kind.clone()])
+}
+
+pub fn or_fail(term: Term, span: Span) -> Term {
+    term.method(Call::OrFail, [Term::Text(span.describe())])
+}
+
+/// The value of type `ty` in a dynamic one that is not NULL.
+pub fn from_dynamic(term: Term, ty: Type) -> Value {
+    Value::new(Term::generic(Item::Held, kind_of(ty, None), [term]).method(Call::UnwrapOrDefault, []), ty)
+}
+
+/// The same for an `Option` of a dynamic value, which may be NULL.
+pub fn from_optional_dynamic(term: Term, ty: Type) -> Value {
+    Value::new(term.method(Call::AndThen, [Term::Path(Item::Held, vec![kind_of(ty, None)])]), ty).optional(true)
 }
 
 impl Value {

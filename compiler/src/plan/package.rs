@@ -5,10 +5,10 @@ use crate::source::Span;
 
 /// The input's rows that make the best package, in the order in which they arrive, each as often as it is chosen.
 #[derive(Clone)]
-pub struct Package {
-    pub input: Plan,
+pub struct Package<Input = Plan, Bounds = Plan> {
+    pub input: Input,
     /// One row, with the columns that `constants` use.
-    pub bounds: Plan,
+    pub bounds: Bounds,
     /// Each is a literal or a column of `bounds`.
     pub constants: Vec<Expr>,
     /// What a row adds to each sum: a DOUBLE that is never NULL. Each comes with the sum as the query spells it.
@@ -19,8 +19,18 @@ pub struct Package {
     /// With whether it is to be large.
     pub objective: Option<(Linear, bool)>,
     /// REPEAT and the options, each with the position of its constant.
-    pub settings: Vec<(&'static str, usize)>,
+    pub settings: Vec<(Setting, usize)>,
     pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setting {
+    Repeat,
+    Method,
+    Gap,
+    TimeLimit,
+    PartitionSize,
+    PartitionRadius,
 }
 
 /// The numbers are positions in the package's lists.
@@ -62,7 +72,7 @@ impl Linear {
 impl Package {
     /// A bound on the copies of one row.
     pub fn most_copies(&self) -> f64 {
-        let repeat = self.settings.iter().find(|(name, _)| *name == "repeat");
+        let repeat = self.settings.iter().find(|(setting, _)| *setting == Setting::Repeat);
         match repeat.and_then(|(_, at)| self.constants[*at].as_literal()) {
             Some(rqc_values::Value::Float(more @ 0.0..)) => more + 1.0,
             _ => 1e19,

@@ -170,12 +170,6 @@ table! {
 }
 
 impl Call {
-    /// The method that sets the option of a package query that has this name.
-    pub fn setting(name: &str) -> Option<Call> {
-        let all = [Call::Gap, Call::Method, Call::PartitionRadius, Call::PartitionSize, Call::Repeat, Call::TimeLimit];
-        all.into_iter().find(|call| call.spelling() == name)
-    }
-
     pub fn spelling(self) -> &'static str {
         match self {
             Call::Accumulate => "add",

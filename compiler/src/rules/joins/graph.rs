@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::cost::{self, Table};
 use super::region::{Region, Set, ones};
 use crate::plan::{Column, Expr, Plan, selectivity};
+use crate::tuning::Tuning;
 
 /// An equality that fixes a column of a member once certain others are joined.
 pub struct Link {
@@ -67,7 +68,7 @@ impl Node<'_> {
 
 impl<'a> Graph<'a> {
     /// `needed` are the columns that are used above the region.
-    pub fn new(region: &'a Region, needed: &BTreeSet<Column>) -> Graph<'a> {
+    pub fn new(region: &'a Region, needed: &BTreeSet<Column>, tuning: &'a Tuning) -> Graph<'a> {
         let plans = |set: Set| ones(set).map(|at| &*region.members[at].plan).collect::<Vec<_>>();
         let test = |condition: &Expr| {
             let members = region.owners(condition.columns());
@@ -80,10 +81,10 @@ impl<'a> Graph<'a> {
         let node = |at: usize| {
             let (member, links, requires) = (&region.members[at], links(region, at), region.required_by(at));
             let tested = tests.iter().map(|(members, _)| *members).filter(|members| members >> at & 1 == 1);
-            let is_array = matches!(&*member.plan, Plan::Aggregate { keys, .. } if cost::slots(keys, |_| Some(&member.plan)).is_some());
+            let is_array = matches!(&*member.plan, Plan::Aggregate { input, keys, .. } if cost::slots(keys, input.rows(), |_| Some(input), tuning).is_some());
             Node {
                 plan: &member.plan,
-                table: Table::of(&member.plan),
+                table: Table::of(&member.plan, tuning),
                 rows: member.rows,
                 neighbours: tested.chain(links.iter().map(|link| link.any)).fold(requires, |all, more| all | more),
                 share: selectivity(&member.conditions, &plans(requires | 1 << at)),
@@ -100,8 +101,8 @@ impl<'a> Graph<'a> {
     /// The links by which the joined members have a class.
     pub fn holders(&self, joined: Set, link: &Link) -> impl Iterator<Item = (usize, &Link)> {
         let class = link.class;
-        let own = move |at: usize| Some((at, self.nodes[at].links.iter().find(|other| other.class == class)?));
-        ones(link.any & joined).filter_map(own)
+        let holder = move |at: usize| Some((at, self.nodes[at].links.iter().find(|other| other.class == class)?));
+        ones(link.any & joined).filter_map(holder)
     }
 
     /// The share of a member's rows that agree with one joined row on a link.
@@ -150,7 +151,7 @@ impl<'a> Graph<'a> {
 
 fn links(region: &Region, at: usize) -> Vec<Link> {
     let member = &region.members[at];
-    let (own, scan) = (member.plan.columns(), member.plan.as_scan());
+    let (columns, scan) = (member.plan.columns(), member.plan.as_scan());
     let link = |column: Column, any: Set, all: Set, class: Option<usize>| Link {
         column,
         position: scan.and_then(|(scan, _)| scan.position(column)),
@@ -172,8 +173,8 @@ fn links(region: &Region, at: usize) -> Vec<Link> {
     }
     let joining = if member.is_inner() { &region.conditions } else { &member.conditions };
     for test in joining.iter().chain(scan.map_or(&[][..], |(_, filters)| filters)) {
-        for column in test.args().iter().filter_map(Expr::as_column).filter(|column| own.contains(column)) {
-            let other = test.equated_with(column).filter(|other| !other.uses_any(&own));
+        for column in test.args().iter().filter_map(Expr::as_column).filter(|column| columns.contains(column)) {
+            let other = test.equated_with(column).filter(|other| !other.uses_any(&columns));
             links.extend(other.map(|other| link(column, 0, region.owners(other.columns()), None)));
         }
     }
