@@ -2,7 +2,7 @@
 
 use super::row::Row;
 use super::scope::Scope;
-use crate::loops::{Arrangement, Kind, Method, Name, Pipeline, Program, Record, SINK, State, Term};
+use crate::loops::{Arrangement, Call, Kind, Method, Name, Pipeline, Program, Record, SINK, State, Term};
 use crate::plan::Column;
 
 #[derive(Default)]
@@ -34,7 +34,7 @@ impl Assembler {
             Arrangement::Chained => "built",
             Arrangement::Sorted | Arrangement::Cut(_) => "ordered",
         };
-        scope.body.perform(Term::Var(SINK).method("push", [Term::Record { name: row, fields, whole: true }]));
+        scope.body.perform(Term::Var(SINK).method(Call::Push, [Term::Record { name: row, fields, whole: true }]));
         self.add(scope, stem, State::Buffer { row, then })
     }
 

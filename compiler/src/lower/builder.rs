@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::loops::{Binary, Name, PART, Pipeline, State, Step, Term};
+use crate::loops::{Binary, Call, Name, PART, Pipeline, Property, State, Step, Term};
 use crate::physical::Split;
 
 /// What the emitter, the runtime's prelude and Rust itself use, and the stems of the states' names.
@@ -37,8 +37,8 @@ pub struct Block {
 pub fn share(range: Term, split: Option<Split>) -> Term {
     match split {
         None => range,
-        Some(split) if split.is_inner => Term::Var(PART).method("share_inner", [range]),
-        Some(_) => Term::Var(PART).method("share", [range]),
+        Some(split) if split.is_inner => Term::Var(PART).method(Call::ShareInner, [range]),
+        Some(_) => Term::Var(PART).method(Call::Share, [range]),
     }
 }
 
@@ -133,14 +133,14 @@ impl Builder {
     /// Goes on with each item, or in a walk with a random one.
     pub fn each_match(&mut self, name: &str, items: Term, rare: bool) -> Term {
         let Some(walk) = self.walk().filter(|_| !rare) else { return self.each(name, items, rare) };
-        let drawn = self.unwrap("drawn", walk.method("draw", [items]));
-        self.block.walk = Some(drawn.clone().field("walk"));
-        self.bind(name, drawn.field("item"))
+        let drawn = self.unwrap("drawn", walk.method(Call::Draw, [items]));
+        self.block.walk = Some(drawn.clone().property(Property::Walk));
+        self.bind(name, drawn.property(Property::Item))
     }
 
     /// Loops over a list, from `start` on.
     pub fn each_row(&mut self, list: Term, start: Term, split: Option<Split>) -> Term {
-        let range = self.range("range", share(start.op(Binary::Until, list.clone().method("len", [])), split));
+        let range = self.range("range", share(start.op(Binary::Until, list.clone().method(Call::Len, [])), split));
         self.each_match("row", list.at(range).borrowed(), false)
     }
 

@@ -6,8 +6,8 @@ use rqc_store::{Domain, Entries};
 use rqc_values::Type;
 
 use super::builder::Builder;
-use super::value::{Value, kind_of, none};
-use crate::loops::{Binary, Input, Kind, Term};
+use super::value::{Value, none};
+use crate::loops::{Binary, Call, Class, Input, Item, Kind, Term, kind_of};
 use crate::physical::Coding;
 
 #[derive(Clone)]
@@ -58,7 +58,7 @@ impl Tuple {
 
 impl Member {
     pub fn code_of(&self, tuple: Term) -> Code {
-        Code { term: self.codes.clone().method("of", [tuple]), bits: self.bits, coding: self.coding.clone() }
+        Code { term: self.codes.clone().method(Call::Of, [tuple]), bits: self.bits, coding: self.coding.clone() }
     }
 
     pub fn code(&self) -> Code {
@@ -98,13 +98,13 @@ impl Code {
             Domain::Range { base, .. } => {
                 self.term.clone().cast(Kind::I64).op(Binary::Plus, Term::Whole(base.into(), None))
             }
-            Domain::Dictionary { .. } => dictionary(body, coding).method("value", [self.to(32)]),
-            Domain::Float => Term::call("f64::from_bits", [self.term.clone()]),
+            Domain::Dictionary { .. } => dictionary(body, coding).method(Call::Value, [self.to(32)]),
+            Domain::Float => Term::call(Item::F64FromBits, [self.term.clone()]),
         };
         let kind = kind_of(coding.ty, coding.bounds);
         let term = match coding.ty {
             Type::Boolean => stored.op(Binary::NotEqual, 0),
-            Type::Interval => Term::call("Interval::from_bits", [stored]),
+            Type::Interval => Term::call(Item::IntervalFromBits, [stored]),
             _ if kind == entry_kind(coding) => stored,
             _ => stored.cast(kind.clone()),
         };
@@ -116,11 +116,11 @@ impl Code {
 /// A `Dictionary` of the runtime for a domain of at most 32 bits.
 pub fn dictionary(body: &mut Builder, coding: &Coding) -> Term {
     let (file, kind) = match (coding.domain, entry_kind(coding)) {
-        (Domain::Dictionary { file, .. }, Kind::Text) => (file, Kind::named("Texts")),
-        (Domain::Dictionary { file, .. }, kind) => (file, kind.within("Numbers")),
+        (Domain::Dictionary { file, .. }, Kind::Text) => (file, Kind::named(Class::Texts)),
+        (Domain::Dictionary { file, .. }, kind) => (file, kind.within(Class::Numbers)),
         (domain, _) => {
             let base = if let Domain::Range { base, .. } = domain { base } else { 0 };
-            return Term::call("Consecutive", [Term::Whole(base.into(), None), coding.codes().into()]);
+            return Term::call(Item::Consecutive, [Term::Whole(base.into(), None), coding.codes().into()]);
         }
     };
     let name = format!("{} values", coding.label);

@@ -4,7 +4,7 @@ use super::assembler::Assembler;
 use super::row::{Field, Form, Row};
 use super::scope::{Scope, Slot};
 use super::value::Value;
-use crate::loops::{Arrangement, Kind, Name, Term};
+use crate::loops::{Arrangement, Call, Item, Kind, Name, Property, Term};
 use crate::physical::{Pipeline, Split};
 use crate::plan::{Column, Compare, Goal, Reducer, Trends};
 
@@ -19,13 +19,13 @@ struct Listed {
 /// A function from a record to these of its fields, as one key.
 fn key_of(fields: &Row) -> Term {
     let each = fields.0.iter().rev().map(|field| Term::Var("row").field(field.name));
-    Term::closure("row", each.reduce(|rest, first| Term::call("Both", [first, rest])).unwrap_or(Term::Bool(false)))
+    Term::closure("row", each.reduce(|rest, first| Term::call(Item::Both, [first, rest])).unwrap_or(Term::Bool(false)))
 }
 
 fn goal(scope: &mut Scope, goal: Option<&Goal>) -> Term {
-    let Some(Goal { count, descending, is_mean }) = goal else { return Term::path("Goal::ALL") };
-    let args = [scope.row_count(Some(count), Term::path("usize::MAX")), Term::Bool(*is_mean)];
-    if *descending { Term::call("Goal::highest", args) } else { Term::call("Goal::lowest", args) }
+    let Some(Goal { count, descending, is_mean }) = goal else { return Term::path(Item::GoalAll) };
+    let args = [scope.row_count(Some(count), Term::path(Item::UsizeMax)), Term::Bool(*is_mean)];
+    if *descending { Term::call(Item::GoalHighest, args) } else { Term::call(Item::GoalLowest, args) }
 }
 
 /// `inputs` are the pipelines of the sides.
@@ -37,39 +37,43 @@ pub fn compare(
     split: Option<Split>,
 ) {
     let sides = list_points(assembler, inputs, &compare.sides);
-    let points = Term::call("Labels::of", [sides[0].list.clone(), key_of(&sides[0].points)]);
+    let points = Term::call(Item::LabelsOf, [sides[0].list.clone(), key_of(&sides[0].points)]);
     let points = scope.body.hoist("points", points.borrowed());
     let mut args = Vec::new();
     for Listed { list, keys, points: own, measure } in &sides {
         let measure = Term::closure("row", Term::Var("row").field(measure));
-        let trends = Term::call("Trends::new", [list.clone(), key_of(keys), points.clone(), key_of(own), measure]);
+        let trends = Term::call(Item::TrendsNew, [list.clone(), key_of(keys), points.clone(), key_of(own), measure]);
         args.push(scope.body.hoist("trends", trends.borrowed()));
     }
     let fold = match compare.fold {
-        Reducer::Min => "Fold::Min",
-        Reducer::Max => "Fold::Max",
-        _ => "Fold::Sum",
+        Reducer::Min => Item::FoldMin,
+        Reducer::Max => Item::FoldMax,
+        _ => Item::FoldSum,
     };
     args.extend([
-        Term::call("Scorer::new", [Term::path(fold), Term::float(compare.power)]),
+        Term::call(Item::ScorerNew, [Term::path(fold), Term::float(compare.power)]),
         goal(scope, compare.goal.as_ref()),
     ]);
-    let pairs = Term::call(if sides.len() == 1 { "Pairs::within" } else { "Pairs::between" }, args);
-    let (pairs, scratch) =
-        (scope.body.hoist("pairs", pairs.borrowed()), scope.body.local("scratch", Term::call("Scratch::default", [])));
+    let pairs = Term::call(if sides.len() == 1 { Item::PairsWithin } else { Item::PairsBetween }, args);
+    let (pairs, scratch) = (
+        scope.body.hoist("pairs", pairs.borrowed()),
+        scope.body.local("scratch", Term::call(Item::ScratchDefault, [])),
+    );
 
-    let (left, tile) = (&compare.sides[0], scope.body.each_below("tile", pairs.clone().method("tiles", []), split));
-    let pair = scope.body.each("pair", pairs.clone().method("tile", [tile, scratch.borrowed_mutably()]), false);
+    let (left, tile) = (&compare.sides[0], scope.body.each_below("tile", pairs.clone().method(Call::Tiles, []), split));
+    let pair = scope.body.each("pair", pairs.clone().method(Call::Tile, [tile, scratch.borrowed_mutably()]), false);
     let right_keys = compare.sides.get(1).map_or(&compare.mirrored, |right| &right.keys);
-    for (side, field, keys) in [(&sides[0], "left", &left.keys), (&sides[sides.len() - 1], "right", right_keys)] {
-        side.keys.unpack(scope, keys, &side.list.clone().at(pair.clone().field(field)));
+    for (side, field, keys) in
+        [(&sides[0], Property::Left, &left.keys), (&sides[sides.len() - 1], Property::Right, right_keys)]
+    {
+        side.keys.unpack(scope, keys, &side.list.clone().at(pair.clone().property(field)));
     }
-    scope.set_value(compare.score, Value::new(pair.clone().field("score"), compare.score.ty));
-    let count = pair.clone().field("count").cast(Kind::I64);
+    scope.set_value(compare.score, Value::new(pair.clone().property(Property::Score), compare.score.ty));
+    let count = pair.clone().property(Property::Count).cast(Kind::I64);
     scope.set_value(compare.count, Value::bounded(count, compare.count.ty, Some((1, u32::MAX.into()))));
     scope.filter(&compare.conditions);
     if compare.goal.is_some() {
-        scope.body.perform(pairs.method("note", [pair]));
+        scope.body.perform(pairs.method(Call::Note, [pair]));
     }
 }
 

@@ -6,7 +6,7 @@ use super::code::Code;
 use super::row::{Field, Form, Row, identity};
 use super::scope::{Scope, Slot};
 use super::value::Value;
-use crate::loops::{Arrangement, Kind, SINK, State, Step, Term};
+use crate::loops::{Arrangement, Associated, CODE_ROW, Call, Item, Kind, Property, SINK, State, Step, Term};
 use crate::physical::{Pipeline, Split};
 use crate::plan::{End, Reach};
 
@@ -29,28 +29,31 @@ pub fn reach(
         [Field { form: Form::Coded(coding), .. }] if coding.dense => Some(coding.clone()),
         _ => None,
     };
-    let record = if coding.is_some() { "u32" } else { assembler.record("Vertex", row.fields(), identity(&row)) };
+    let record = if coding.is_some() { CODE_ROW } else { assembler.record("Vertex", row.fields(), identity(&row)) };
     let lists = listings.map(|(mut input, vertices)| {
         for vertex in vertices {
             let mut fields: Vec<_> =
                 row.0.iter().zip(vertex).map(|(own, slot)| (own.name, own.form.pack(slot))).collect();
             let item =
                 if coding.is_some() { fields.remove(0).1 } else { Term::Record { name: record, fields, whole: true } };
-            input.body.perform(Term::Var(SINK).method("push", [item]));
+            input.body.perform(Term::Var(SINK).method(Call::Push, [item]));
         }
         Term::Var(assembler.add(input, "buffer", State::Buffer { row: record, then: Arrangement::Kept }))
     });
     let (mut lists, mut count) = (Term::Array(lists.into()), coding.as_ref().map_or(0, |own| own.slots()).into());
     let numbered = coding.is_none().then(|| {
-        let method = |name| Term::path(format!("{record}::{name}").leak());
-        let vertices = scope
-            .body
-            .hoist("vertices", Term::call("Vertices::of", [lists.clone(), method("hash"), method("same")]).borrowed());
-        (lists, count) = (vertices.clone().method("lists", []), vertices.clone().field("keys").method("len", []));
-        vertices.field("keys")
+        let method = |function| Term::path(Item::Associated(record, function));
+        let vertices = scope.body.hoist(
+            "vertices",
+            Term::call(Item::VerticesOf, [lists.clone(), method(Associated::Hash), method(Associated::Same)])
+                .borrowed(),
+        );
+        (lists, count) =
+            (vertices.clone().method(Call::Lists, []), vertices.clone().property(Property::Keys).method(Call::Len, []));
+        vertices.property(Property::Keys)
     });
-    let most = reach.lengths.most.map_or(Term::path("usize::MAX"), |most| (most as usize).into());
-    let search = Term::call("Search::new", [count, lists, (reach.lengths.least as usize).into(), most]);
+    let most = reach.lengths.most.map_or(Term::path(Item::UsizeMax), |most| (most as usize).into());
+    let search = Term::call(Item::SearchNew, [count, lists, (reach.lengths.least as usize).into(), most]);
     let search = scope.body.hoist("search", search.borrowed());
     for (end, number) in reach.ends.iter().zip(each_pair(&mut scope.body, reach, search, split)) {
         for (column, field) in end.made.iter().zip(&row.0[end.place..]) {
@@ -74,14 +77,14 @@ fn list_end(input: Scope, end: &End<Pipeline>) -> Listing {
 /// Loops over the pairs that a search finds, and gives the numbers of their vertices.
 fn each_pair(body: &mut Builder, reach: &Reach<Pipeline>, search: Term, split: Option<Split>) -> [Term; 2] {
     if reach.ends[0].made.is_empty() {
-        let reached = body.hoist("reached", search.method("reached_by_any", []).borrowed());
-        let at = body.each_below("at", reached.clone().method("len", []), split);
+        let reached = body.hoist("reached", search.method(Call::ReachedByAny, []).borrowed());
+        let at = body.each_below("at", reached.clone().method(Call::Len, []), split);
         return [0.into(), body.bind("end", reached.at(at))];
     }
-    let frontiers = body.local("frontiers", Term::call("Frontiers::default", []));
-    let batch = body.each_below("batch", search.clone().method("batches", []), split);
+    let frontiers = body.local("frontiers", Term::call(Item::FrontiersDefault, []));
+    let batch = body.each_below("batch", search.clone().method(Call::Batches, []), split);
     let (end, starts) = (body.name("end"), body.name("starts"));
-    let over = search.clone().method("reached_by", [batch.clone(), frontiers.borrowed_mutably()]);
+    let over = search.clone().method(Call::ReachedBy, [batch.clone(), frontiers.borrowed_mutably()]);
     body.push(Step::For { names: vec![end, starts], over, rare: false });
-    [body.each("start", search.method("starts", [batch, Term::Var(starts)]), false), Term::Var(end)]
+    [body.each("start", search.method(Call::Starts, [batch, Term::Var(starts)]), false), Term::Var(end)]
 }

@@ -4,7 +4,7 @@ use super::assembler::Assembler;
 use super::row::Row;
 use super::scope::{Scope, Slot};
 use super::value::Value;
-use crate::loops::{Arrangement, Kind, Term};
+use crate::loops::{Arrangement, Call, Kind, Term};
 use crate::physical::Split;
 use crate::plan::{Column, Expr};
 
@@ -12,7 +12,7 @@ pub fn series(scope: &mut Scope, column: Column, count: &Expr, split: Option<Spl
     let count = scope.value(count);
     let count = scope.present("count", count);
     let most = count.bounds.map_or(i64::MAX.into(), |(_, most)| most.clamp(0, i64::MAX.into()));
-    let end = count.term.method("clamp", [0.into(), Term::Whole(most, None)]).cast(Kind::Usize);
+    let end = count.term.method(Call::Clamp, [0.into(), Term::Whole(most, None)]).cast(Kind::Usize);
     let number = scope.body.each_below("number", end, split).cast(Kind::I64);
     scope.set_value(column, Value::bounded(number, column.ty, Some((0, most))));
 }
@@ -55,16 +55,16 @@ pub fn union(
     let (name, mut lists) = (assembler.record("Row", row.fields(), Vec::new()), Vec::new());
     for (input, given) in inputs {
         let fields = row.pack(&input, given);
-        lists.push(Term::Var(assembler.buffer(input, name, fields, Arrangement::Kept)).method("as_slice", []));
+        lists.push(Term::Var(assembler.buffer(input, name, fields, Arrangement::Kept)).method(Call::AsSlice, []));
     }
-    let list = scope.body.hoist("united", Term::Array(lists).method("concat", []));
+    let list = scope.body.hoist("united", Term::Array(lists).method(Call::Concat, []));
     let each = scope.body.each_row(list, 0.into(), split);
     row.unpack(scope, columns, &each);
 }
 
 /// Loops over a list of the `carried` columns, and puts each row's position in `column`.
 pub fn numbered(scope: &mut Scope, (list, row): (Term, Row), carried: &[Column], column: Column, split: Option<Split>) {
-    let position = scope.body.each_below("at", list.clone().method("len", []), split);
+    let position = scope.body.each_below("at", list.clone().method(Call::Len, []), split);
     row.unpack(scope, carried, &list.at(position.clone()));
     scope.set_value(column, Value::new(position.cast(Kind::I64), column.ty));
 }

@@ -33,7 +33,7 @@ use scope::Scope;
 use shared::Stored;
 
 use crate::error::{Error, Result};
-use crate::loops::{Program, SINK, State, Term};
+use crate::loops::{Call, Program, SINK, State, Term};
 use crate::physical::{
     Aggregation, Build, Decoding, GroupMethod, JoinMethod, Kept, Operator, Pipeline, Position, Query,
 };
@@ -57,7 +57,7 @@ pub fn lower(queries: &[Query]) -> Result<Program> {
     for query in queries {
         let mut scope = lowering.pipeline(&query.pipeline)?;
         let values = query.outputs.iter().map(|(_, column)| scope.slot(*column).value.dynamic()).collect();
-        scope.body.perform(Term::Var(SINK).method("row", [Term::Array(values).borrowed()]));
+        scope.body.perform(Term::Var(SINK).method(Call::Row, [Term::Array(values).borrowed()]));
         let titles = query.outputs.iter().map(|(title, column)| (title.clone(), column.ty)).collect();
         lowering.assembler.add(scope, "result", State::Printed(titles));
     }

@@ -4,7 +4,7 @@ use super::assembler::Assembler;
 use super::row::{Row, identity};
 use super::scope::{Scope, Slot};
 use super::value::Value;
-use crate::loops::{Estimates, SINK, State, Term, WALKS};
+use crate::loops::{Call, Estimates, Property, SINK, State, TARGET, Term, WALKS};
 use crate::physical::{Online, Split};
 use crate::plan::Walk;
 
@@ -24,7 +24,7 @@ pub fn online(assembler: &mut Assembler, scope: &mut Scope, walkers: Vec<Scope>,
         let record = Term::Record { name: keys, fields: row.pack(&walker, columns), whole: true };
         let values = columns[row.0.len()..].iter().map(|column| walker.slot(*column).value.option()).collect();
         let args = walker.body.walk().into_iter().chain([record, Term::Array(values)]);
-        walker.body.perform(Term::Var(SINK).method("add", args.collect::<Vec<_>>()));
+        walker.body.perform(Term::Var(SINK).method(Call::Add, args.collect::<Vec<_>>()));
         let name = format!("walker_{}", walks.len() + 1).leak();
         walks.push((assembler.finish(walker, name, State::Findings { keys }), [cost.round(), *widest]));
     }
@@ -32,7 +32,7 @@ pub fn online(assembler: &mut Assembler, scope: &mut Scope, walkers: Vec<Scope>,
     let estimates = Estimates {
         keys,
         walks,
-        target: Term::Record { name: "Target", whole: target.len() == 4, fields: target },
+        target: Term::Record { name: TARGET, whole: target.len() == 4, fields: target },
         statistics: online.estimates.iter().map(|estimate| (estimate.statistic, estimate.title.clone())).collect(),
         extremes: node.extremes.clone(),
         is_grouped: !online.keys.is_empty(),
@@ -43,10 +43,10 @@ pub fn online(assembler: &mut Assembler, scope: &mut Scope, walkers: Vec<Scope>,
     assembler.program.takes_interrupt = true;
     let groups = Term::Var(assembler.add(driver, "estimates", State::Estimates(estimates)));
     let group = scope.body.each_row(groups, 0.into(), split);
-    row.unpack(scope, &online.keys, &group.clone().method("keys", []));
+    row.unpack(scope, &online.keys, &group.clone().method(Call::Keys, []));
     for (at, estimate) in online.estimates.iter().enumerate() {
-        let ([value, margin], found) = (estimate.columns, group.clone().field("estimates").at(at.into()));
-        scope.set_value(value, Value::new(found.clone().field("value"), value.ty).optional(true));
-        scope.set_value(margin, Value::new(found.field("margin"), margin.ty));
+        let ([value, margin], found) = (estimate.columns, group.clone().property(Property::Estimates).at(at.into()));
+        scope.set_value(value, Value::new(found.clone().property(Property::Value), value.ty).optional(true));
+        scope.set_value(margin, Value::new(found.property(Property::Margin), margin.ty));
     }
 }

@@ -3,7 +3,7 @@
 use super::assembler::Assembler;
 use super::row::{Field, Form, Row, same_fields};
 use super::scope::Scope;
-use crate::loops::{Arrangement, Binary, Method, Name, OTHER, PART, SINK, State, THIS, Term};
+use crate::loops::{Arrangement, Associated, Binary, Call, Item, Method, Name, OTHER, PART, SINK, State, THIS, Term};
 use crate::physical::{Limit, Sort, SortMethod, Split};
 use crate::plan::{Column, SortKey};
 
@@ -21,7 +21,7 @@ impl SortField {
         match &self.field.form {
             // NULL's code is the greatest.
             Form::Coded(coding) if coding.nullable && self.nulls_first != self.descending => {
-                (term.clone().op(Binary::NotEqual, coding.codes()).method("then_some", [term]), true)
+                (term.clone().op(Binary::NotEqual, coding.codes()).method(Call::ThenSome, [term]), true)
             }
             Form::Coded(_) => (term, false),
             Form::Plain(value) => (term, value.nullable),
@@ -32,18 +32,19 @@ impl SortField {
         let ((a, optional), (b, _)) =
             if self.descending { (self.of(OTHER), self.of(THIS)) } else { (self.of(THIS), self.of(OTHER)) };
         if optional && self.nulls_first != self.descending {
-            Term::call("order_nulls_first", [a, b])
+            Term::call(Item::OrderNullsFirst, [a, b])
         } else {
-            a.method("order", [b])
+            a.method(Call::Order, [b])
         }
     }
 
     fn prefix(&self) -> Term {
-        let prefix =
-            |term: Term| if self.descending { term.method("prefix", []).negation() } else { term.method("prefix", []) };
-        let null = if self.nulls_first { 0.into() } else { Term::path("u64::MAX") };
+        let prefix = |term: Term| {
+            if self.descending { term.method(Call::Prefix, []).negation() } else { term.method(Call::Prefix, []) }
+        };
+        let null = if self.nulls_first { 0.into() } else { Term::path(Item::U64Max) };
         match self.of(THIS) {
-            (term, true) => term.method("map_or", [null, Term::closure("value", prefix(Term::Var("value")))]),
+            (term, true) => term.method(Call::MapOr, [null, Term::closure("value", prefix(Term::Var("value")))]),
             (term, false) => prefix(term),
         }
     }
@@ -51,22 +52,22 @@ impl SortField {
 
 /// The methods by which records are sorted.
 pub fn sorting(keys: &[SortField]) -> Vec<Method> {
-    let then = |first: Term, next| first.method("then_with", [Term::Closure(Vec::new(), Box::new(next))]);
-    let order = keys.iter().map(SortField::order).reduce(then).unwrap_or(Term::path("Ordering::Equal"));
+    let then = |first: Term, next| first.method(Call::ThenWith, [Term::Closure(Vec::new(), Box::new(next))]);
+    let order = keys.iter().map(SortField::order).reduce(then).unwrap_or(Term::path(Item::OrderingEqual));
     vec![Method::Order(order), Method::Prefix(keys.first().map_or(0.into(), SortField::prefix))]
 }
 
 /// The positions of the first row that is kept, and of the first after those.
 fn kept(scope: &mut Scope, Limit { count, offset }: &Limit) -> (Term, Term) {
     let (start, count) =
-        (scope.row_count(offset.as_ref(), 0.into()), scope.row_count(count.as_ref(), Term::path("usize::MAX")));
-    (start.clone(), if offset.is_some() { count.method("saturating_add", [start]) } else { count })
+        (scope.row_count(offset.as_ref(), 0.into()), scope.row_count(count.as_ref(), Term::path(Item::UsizeMax)));
+    (start.clone(), if offset.is_some() { count.method(Call::SaturatingAdd, [start]) } else { count })
 }
 
 /// Makes each loop of a pipeline end once its list has enough rows.
 pub fn stop_at(scope: &mut Scope, enough: &Limit) {
     let (_, end) = kept(scope, enough);
-    scope.body.stop_when(Term::Var(SINK).method("len", []).op(Binary::AtLeast, end));
+    scope.body.stop_when(Term::Var(SINK).method(Call::Len, []).op(Binary::AtLeast, end));
 }
 
 pub fn sort(assembler: &mut Assembler, scope: &mut Scope, mut input: Scope, sort: &Sort, split: Option<Split>) {
@@ -93,13 +94,15 @@ pub fn sort(assembler: &mut Assembler, scope: &mut Scope, mut input: Scope, sort
         }
         SortMethod::Top => {
             let (record, by) =
-                (Term::Record { name, fields, whole: true }, Term::path(format!("{name}::order").leak()));
-            input.body.perform(Term::Var(SINK).method("offer", [Term::Var(PART), record, by]));
+                (Term::Record { name, fields, whole: true }, Term::path(Item::Associated(name, Associated::Order)));
+            input.body.perform(Term::Var(SINK).method(Call::Offer, [Term::Var(PART), record, by]));
             assembler.add(input, "ordered", State::Top { row: name, count: end })
         }
     });
     let start = match sort.limit.offset {
-        Some(_) if sort.per.is_empty() => list.clone().method("len", []).method("min", [kept(scope, &sort.limit).0]),
+        Some(_) if sort.per.is_empty() => {
+            list.clone().method(Call::Len, []).method(Call::Min, [kept(scope, &sort.limit).0])
+        }
         _ => 0.into(),
     };
     let each = scope.body.each_row(list, start, split);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::code::Code;
 use super::scope::{Scope, Slot};
 use super::value::{Value, none};
-use crate::loops::{Binary, Kind, Method, Name, OTHER, THIS, Term};
+use crate::loops::{Binary, Call, Kind, Method, Name, OTHER, THIS, Term};
 use crate::physical::{Coding, Representation};
 use crate::plan::{Column, hull};
 
@@ -61,7 +61,7 @@ impl Form {
             (Form::Coded(_), Some(code)) => code.wide(),
             // The planner may know that a value is never NULL, where its term does not show it.
             (Form::Plain(form), _) if slot.value.nullable && !form.nullable => {
-                slot.value.to(&form.kind).method("unwrap_or_default", [])
+                slot.value.to(&form.kind).method(Call::UnwrapOrDefault, [])
             }
             (Form::Plain(form), _) => slot.value.like(form),
             (Form::Coded(_), None) => slot.value.term,
@@ -130,7 +130,7 @@ impl Row {
 pub fn has_fields(record: &Term, fields: &[(Name, Term)]) -> Term {
     Term::chain(
         Binary::And,
-        fields.iter().map(|(name, term)| record.clone().field(name).method("same", [term.clone()])),
+        fields.iter().map(|(name, term)| record.clone().field(name).method(Call::Same, [term.clone()])),
     )
 }
 
@@ -146,5 +146,5 @@ pub fn identity(row: &Row) -> Vec<Method> {
 }
 
 pub fn hash(terms: impl Iterator<Item = Term>) -> Term {
-    terms.fold(0.into(), |hash, term| term.method("mix", [hash]))
+    terms.fold(0.into(), |hash, term| term.method(Call::Mix, [hash]))
 }

@@ -8,7 +8,7 @@ use super::builder::Builder;
 use super::code::{Code, Member};
 use super::value::Value;
 use crate::error::{Error, Result};
-use crate::loops::{Binary, Kind, Step, Term};
+use crate::loops::{Binary, Call, Kind, Step, Term};
 use crate::physical::Coding;
 use crate::plan::{Bounds, Column, Expr, Native};
 
@@ -96,7 +96,7 @@ impl Scope {
             |plain: Value| plain.to(&Kind::I64).op(Binary::Minus, Term::Whole(base.into(), None)).cast(Kind::Code(32));
         let term = if value.nullable {
             let encode = Term::closure("value", offset(value.with(Term::Var("value")).optional(false)));
-            value.term.method("map_or", [codes.into(), encode])
+            value.term.method(Call::MapOr, [codes.into(), encode])
         } else {
             offset(value)
         };

@@ -30,7 +30,7 @@ pub use estimate::{distinct_draws, selectivity};
 pub use expr::{Arithmetic, Column, Comparison, Expr, ExprKind, Kernel, Op, Rounding};
 pub use native::Native;
 pub use online::{Estimate, Online, Walk};
-pub use package::{Combination, Linear, Package, Test};
+pub use package::{Combination, Linear, Package, Setting, Test};
 pub use print::{clause, list};
 pub use range::{Bounds, Range, hull, is_within, sum_bounds};
 pub use reach::{End, Hop, Lengths, Reach};

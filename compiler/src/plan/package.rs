@@ -19,8 +19,18 @@ pub struct Package<Input = Plan, Bounds = Plan> {
     /// With whether it is to be large.
     pub objective: Option<(Linear, bool)>,
     /// REPEAT and the options, each with the position of its constant.
-    pub settings: Vec<(&'static str, usize)>,
+    pub settings: Vec<(Setting, usize)>,
     pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setting {
+    Repeat,
+    Method,
+    Gap,
+    TimeLimit,
+    PartitionSize,
+    PartitionRadius,
 }
 
 /// The numbers are positions in the package's lists.
@@ -62,7 +72,7 @@ impl Linear {
 impl Package {
     /// A bound on the copies of one row.
     pub fn most_copies(&self) -> f64 {
-        let repeat = self.settings.iter().find(|(name, _)| *name == "repeat");
+        let repeat = self.settings.iter().find(|(setting, _)| *setting == Setting::Repeat);
         match repeat.and_then(|(_, at)| self.constants[*at].as_literal()) {
             Some(rqc_values::Value::Float(more @ 0.0..)) => more + 1.0,
             _ => 1e19,

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::accumulator::{Accumulator, Input};
 use super::packing::{Packing, pack};
-use crate::loops::{Binary, Kind, Method, Name, Record, SINK, State, Step, Term};
+use crate::loops::{Binary, Call, Kind, Method, Name, Record, SINK, State, Step, Term};
 use crate::lower::assembler::Assembler;
 use crate::lower::builder::{Builder, share};
 use crate::lower::code::Code;
@@ -69,7 +69,7 @@ pub fn digit(slot: Term, codings: &[Rc<Coding>], at: usize) -> Term {
 pub fn hashed_entry(body: &mut Builder, table: Term, name: Name, fields: Vec<(Name, Term)>, whole: bool) -> Term {
     let (known, hash) = (body.name("known"), hash(fields.iter().map(|(_, term)| term.clone())));
     let is_it = Term::closure(known, has_fields(&Term::Var(known), &fields));
-    table.method("entry", [hash, is_it, Term::Closure(Vec::new(), Term::Record { name, fields, whole }.into())])
+    table.method(Call::Entry, [hash, is_it, Term::Closure(Vec::new(), Term::Record { name, fields, whole }.into())])
 }
 
 pub fn group_record(name: Name, keys: &Row, accumulators: &[Accumulator]) -> Record {
@@ -132,7 +132,7 @@ impl Grouping<'_> {
         let codings: Vec<Rc<Coding>> = codes.iter().map(|code| code.coding.clone()).collect();
         let (sink, slots, slot) = (Term::Var(SINK), slots(&codings), slot(codes, &codings));
         if self.aggregates.is_empty() {
-            scope.body.perform(sink.method("insert", [slot]));
+            scope.body.perform(sink.method(Call::Insert, [slot]));
             return self.filled(Layout::Array(codings), Vec::new(), State::Set { slots });
         }
         if filling.is_batched {
@@ -140,7 +140,8 @@ impl Grouping<'_> {
         }
         let packing = self.pack(scope);
         let counter = packing.counter.filter(|_| filling.is_crowded);
-        let find = if counter.is_some() { sink.method("unmarked_entry", [slot]) } else { sink.method("entry", [slot]) };
+        let find =
+            if counter.is_some() { sink.method(Call::UnmarkedEntry, [slot]) } else { sink.method(Call::Entry, [slot]) };
         let all = self.accumulate(scope, find, Some(packing));
         let state =
             State::Dense { group: keyless_record(assembler, &all), slots, counter, in_order: self.merges_in_order() };
@@ -184,8 +185,8 @@ impl Grouped {
                 let range = scope.body.range("slots", share(Term::from(0).op(Binary::Until, slots(codings)), split));
                 let (slot, group, state) = (scope.body.name("slot"), scope.body.name("group"), self.state.clone());
                 let (names, over) = match self.accumulators.is_empty() {
-                    true => (vec![slot], state.method("slots", [range])),
-                    false => (vec![slot, group], state.method("entries", [range])),
+                    true => (vec![slot], state.method(Call::Slots, [range])),
+                    false => (vec![slot, group], state.method(Call::Entries, [range])),
                 };
                 scope.body.push(Step::For { names, over, rare: false });
                 for (at, (key, coding)) in self.keys.iter().zip(codings).enumerate() {
@@ -210,9 +211,9 @@ impl Grouped {
         let codes: Vec<Code> = keys.iter().zip(codings).map(|(key, coding)| code_in(scope, key, coding)).collect();
         let slot = slot(&codes, codings);
         if self.accumulators.is_empty() {
-            scope.body.require(self.state.clone().method("contains", [slot]));
+            scope.body.require(self.state.clone().method(Call::Contains, [slot]));
         } else {
-            let group = scope.body.unwrap("group", self.state.clone().method("get", [slot]));
+            let group = scope.body.unwrap("group", self.state.clone().method(Call::Get, [slot]));
             self.set_results(scope, &group);
         }
         self.keys.iter().zip(codes).for_each(|(key, code)| scope.set_code(*key, code));

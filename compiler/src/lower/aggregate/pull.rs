@@ -2,7 +2,7 @@
 
 use super::groups::Grouped;
 use crate::error::Result;
-use crate::loops::{Binary, Step, Term};
+use crate::loops::{Binary, Call, Step, Term};
 use crate::lower::scan::{Cut, scan};
 use crate::lower::scope::Scope;
 use crate::physical::Pull;
@@ -36,7 +36,7 @@ pub fn steps(scope: &mut Scope, pull: &Pull, factor: &Grouped, cut: Cut) -> Resu
 
 /// Appends the choice between pushing and pulling, each followed by the `rest`.
 pub fn either(scope: &mut Scope, pull: &Pull, factor: &Grouped, [pushing, pulling, rest]: [Vec<Step>; 3]) {
-    let is_sparse = factor.state.clone().method("rows", []).op(Binary::AtMost, pull.most_pushed);
+    let is_sparse = factor.state.clone().method(Call::Rows, []).op(Binary::AtMost, pull.most_pushed);
     let is_sparse = scope.body.hoist("is sparse", is_sparse);
     scope.body.push(Step::Either(is_sparse, [pushing, rest.clone()].concat(), [pulling, rest].concat()));
 }

@@ -6,7 +6,7 @@ use rqc_values::Type;
 
 use super::groups::{Grouping, digit, slot, slots};
 use crate::error::Result;
-use crate::loops::{Binary, Kind, Term};
+use crate::loops::{Binary, Item, Kind, Term};
 use crate::lower::assembler::Assembler;
 use crate::lower::code::Code;
 use crate::lower::scope::Scope;
@@ -107,7 +107,7 @@ impl EachSet<'_> {
             let (column, slot) = (key.renewed(), input.slot(key));
             let having = (0..sets.sets.len()).filter(|at| sets.sets[*at].contains(&key));
             let has = Term::chain(Binary::Or, having.map(|at| number.clone().op(Binary::Equal, at)));
-            let blank = |term: Term| has.choose(term, Term::call("Default::default", []));
+            let blank = |term: Term| has.choose(term, Term::call(Item::DefaultDefault, []));
             match slot.code {
                 Some(code) => input.set_code(column, Code { term: blank(code.term.clone()), ..code }),
                 None => input.set_value(column, slot.value.with(blank(slot.value.term.clone()))),

@@ -8,7 +8,7 @@ use rqc_runtime::state::TILE;
 use super::accumulator::Accumulator;
 use super::groups::{Grouping, keyless_record};
 use crate::error::Result;
-use crate::loops::{Binary, Kind, Name, Step, Term};
+use crate::loops::{Binary, Call, Item, Kind, Name, Step, Term};
 use crate::lower::assembler::Assembler;
 use crate::lower::code::Code;
 use crate::lower::scope::Scope;
@@ -36,20 +36,21 @@ impl<'a> Tiles<'a> {
 
     /// Adds the current row to its group.
     pub fn fill(&self, scope: &mut Scope) -> Result<Vec<Accumulator>> {
-        let find = Term::Var(self.groups).method("entry", [scope.code_by(self.grouping.keys[0], self.coding)?.slot()]);
+        let find =
+            Term::Var(self.groups).method(Call::Entry, [scope.code_by(self.grouping.keys[0], self.coding)?.slot()]);
         let packing = self.grouping.pack(scope);
         Ok(self.grouping.accumulate(scope, find, Some(packing)))
     }
 
     /// Runs the `filling` steps, and then loops over the tile's groups.
     pub fn drain(self, assembler: &mut Assembler, scope: &mut Scope, filling: Vec<Step>, accumulators: &[Accumulator]) {
-        let record = Kind::named(keyless_record(assembler, accumulators));
-        scope.body.declare_local(self.groups, Term::generic("Tile::default", record, []));
+        let record = Kind::Record(keyless_record(assembler, accumulators));
+        scope.body.declare_local(self.groups, Term::generic(Item::TileDefault, record, []));
         scope.body.push(Step::Nest(filling));
         let (slot, group) = (scope.body.name("slot"), scope.body.name("group"));
         scope.body.push(Step::For {
             names: vec![slot, group],
-            over: Term::Var(self.groups).method("drain", []),
+            over: Term::Var(self.groups).method(Call::Drain, []),
             rare: false,
         });
         let code = self.first.op(Binary::Plus, Term::Var(slot)).cast(Kind::Code(32));

@@ -1,6 +1,6 @@
 //! How a value finds its code in another column's domain.
 
-use crate::loops::{Binary, Kind, Term};
+use crate::loops::{Binary, Call, Item, Kind, Term};
 use crate::lower::code::{Code, dictionary, entry_kind};
 use crate::lower::scope::Scope;
 use crate::lower::value::Value;
@@ -18,7 +18,7 @@ pub fn code_in(scope: &mut Scope, key: &Key, target: &Coding) -> Code {
     }
     let entries = dictionary(&mut scope.body, target);
     if let Some(code) = stored.filter(|_| key.is_translated) {
-        let table = dictionary(&mut scope.body, &code.coding).method("translate", [entries]);
+        let table = dictionary(&mut scope.body, &code.coding).method(Call::Translate, [entries]);
         let table = scope.body.hoist("translation", table);
         scope.body.require(code.is_present());
         return Code::new(scope.body.unwrap("code", table.at(code.slot())), coding);
@@ -27,10 +27,10 @@ pub fn code_in(scope: &mut Scope, key: &Key, target: &Coding) -> Code {
     let found = scope.strict(vec![value], |_, mut plain| {
         let value = plain.remove(0);
         let term = if (&value.kind, &kind) == (&Kind::I128, &Kind::I64) {
-            let search = Term::closure("value", entries.method("code", [Term::Var("value")]));
-            Term::call("i64::try_from", [value.term]).method("ok", []).method("and_then", [search])
+            let search = Term::closure("value", entries.method(Call::Code, [Term::Var("value")]));
+            Term::call(Item::I64TryFrom, [value.term]).method(Call::Ok, []).method(Call::AndThen, [search])
         } else {
-            entries.method("code", [value.to(&kind)])
+            entries.method(Call::Code, [value.to(&kind)])
         };
         Value { term, kind: Kind::Code(32), nullable: true, bounds: None }
     });

@@ -1,6 +1,6 @@
 //! Expressions over one column group: computed once per distinct tuple, and looked up by each row.
 
-use crate::loops::{Binary, Kind, Name, Term};
+use crate::loops::{Binary, Call, Item, Kind, Name, Term};
 use crate::lower::code::{Member, Tuple};
 use crate::lower::scope::{Scope, Slot};
 use crate::lower::value::Value;
@@ -32,13 +32,13 @@ impl Scope {
     fn look_up(&mut self, expr: &Expr, entry: Term, kind: Kind, tuple: Tuple) -> Term {
         let entry = Term::closure(TUPLE, entry);
         if !self.is_total(expr) {
-            let known = self.body.local("on demand", Term::generic("OnDemand::new", kind, [tuple.count.into()]));
-            return known.method("get", [tuple.number, entry]);
+            let known = self.body.local("on demand", Term::generic(Item::OnDemandNew, kind, [tuple.count.into()]));
+            return known.method(Call::Get, [tuple.number, entry]);
         }
-        let new = Term::Path("ByTuple::new", vec![tuple.kind(), kind]);
+        let new = Term::Path(Item::ByTupleNew, vec![tuple.kind(), kind]);
         self.body
             .hoist("per tuple", Term::Call(new.into(), vec![tuple.count.into(), entry]))
-            .method("of", [tuple.number])
+            .method(Call::Of, [tuple.number])
     }
 
     pub fn value_per_tuple(&mut self, expr: &Expr) -> Value {
@@ -53,8 +53,8 @@ impl Scope {
         match &tuple.number {
             // Within the selection of a block, vector instructions look up all its rows at once.
             Term::Index(block, at) if tuple.kind() == Kind::Code(8) && self.is_total(expr) => {
-                let set = Term::call("TupleSet::new", [tuple.count.into(), Term::closure(TUPLE, test)]);
-                let flags = self.body.hoist("passing", set).method("among", [(**block).clone()]);
+                let set = Term::call(Item::TupleSetNew, [tuple.count.into(), Term::closure(TUPLE, test)]);
+                let flags = self.body.hoist("passing", set).method(Call::Among, [(**block).clone()]);
                 self.body.bind("passes", flags).at((**at).clone()).op(Binary::NotEqual, 0)
             }
             _ => self.look_up(expr, test, Kind::Bool, tuple),

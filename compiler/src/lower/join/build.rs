@@ -1,6 +1,6 @@
 //! The right side of a join that has no index: it is built into a set, a hash table or a list.
 
-use crate::loops::{Arrangement, Binary, Method, SINK, State, Step, THIS, Term};
+use crate::loops::{Arrangement, Binary, Call, Item, Method, SINK, State, Step, THIS, Term};
 use crate::lower::assembler::Assembler;
 use crate::lower::expression::code_in;
 use crate::lower::order::{SortField, sorting};
@@ -44,13 +44,13 @@ pub fn match_up(probing: &mut Scope, building: &mut Scope, key: &Equality) -> Ma
 /// Ends the set's input, and gives its state.
 pub fn fill_set(assembler: &mut Assembler, mut input: Scope, set: &Set) -> Term {
     let member = code_in(&mut input, &set.member, &set.coding);
-    input.body.perform(Term::Var(SINK).method("insert", [member.slot()]));
+    input.body.perform(Term::Var(SINK).method(Call::Insert, [member.slot()]));
     Term::Var(assembler.add(input, "members", State::Set { slots: set.coding.codes() }))
 }
 
 pub fn probe_set(scope: &mut Scope, state: Term, set: &Set) {
     let code = code_in(scope, &set.key, &set.coding);
-    scope.body.require(state.method("contains", [code.slot()]));
+    scope.body.require(state.method(Call::Contains, [code.slot()]));
 }
 
 /// A right side whose rows are about to be kept.
@@ -88,7 +88,7 @@ impl<'a> Building<'a> {
     pub fn hash(mut self, assembler: &mut Assembler, scope: &mut Scope, is_unique: bool) {
         let method = Method::Hash(hash(self.keys.iter().map(|key| Term::Var(THIS).field(key.field.name))));
         let table = self.keep(assembler, vec![method], Arrangement::Chained);
-        let candidates = table.method("candidates", [hash(self.keys.iter().map(|key| key.probing.clone()))]);
+        let candidates = table.method(Call::Candidates, [hash(self.keys.iter().map(|key| key.probing.clone()))]);
         let record = scope.body.each_match("row", candidates, is_unique);
         self.row.unpack(scope, self.carried, &record);
         self.require_keys(scope, &record);
@@ -108,18 +108,18 @@ impl<'a> Building<'a> {
         let methods = sorting(&self.keys.iter().enumerate().map(sort).collect::<Vec<_>>());
         let (list, each) = (self.keep(assembler, methods, Arrangement::Sorted), scope.body.name("row"));
         let order = |(at, key): (usize, &Matched)| {
-            let order = Term::Var(each).field(key.field.name).method("order", [key.probing.clone()]);
-            if descends(at) { order.method("reverse", []) } else { order }
+            let order = Term::Var(each).field(key.field.name).method(Call::Order, [key.probing.clone()]);
+            if descends(at) { order.method(Call::Reverse, []) } else { order }
         };
-        let order = self.keys.iter().enumerate().map(order).reduce(|first, next| first.method("then", [next]));
-        let order = order.unwrap_or(Term::path("Ordering::Equal"));
+        let order = self.keys.iter().enumerate().map(order).reduce(|first, next| first.method(Call::Then, [next]));
+        let order = order.unwrap_or(Term::path(Item::OrderingEqual));
         let is_before = match range.comparison {
-            Comparison::Less | Comparison::Greater => order.method("is_le", []),
-            _ => order.method("is_lt", []),
+            Comparison::Less | Comparison::Greater => order.method(Call::IsLe, []),
+            _ => order.method(Call::IsLt, []),
         };
-        let start = list.clone().method("partition_point", [Term::closure(each, is_before)]);
-        let rows = list.clone().at(start.op(Binary::Until, list.method("len", []))).method("iter", []);
-        let rows = if range.only_nearest { rows.method("take", [1.into()]) } else { rows };
+        let start = list.clone().method(Call::PartitionPoint, [Term::closure(each, is_before)]);
+        let rows = list.clone().at(start.op(Binary::Until, list.method(Call::Len, []))).method(Call::Iter, []);
+        let rows = if range.only_nearest { rows.method(Call::Take, [1.into()]) } else { rows };
         let record = scope.body.each_match("row", rows, range.only_nearest);
         self.row.unpack(scope, self.carried, &record);
         if let Some(limit) = &range.until {

@@ -2,7 +2,7 @@
 
 use super::build::match_up;
 use crate::error::{Error, Result};
-use crate::loops::{Arrangement, Binary, Kind, Step, Term};
+use crate::loops::{Arrangement, Binary, Call, Item, Kind, Step, Term};
 use crate::lower::assembler::Assembler;
 use crate::lower::builder::{Builder, share};
 use crate::lower::code::{Code, dictionary};
@@ -46,12 +46,12 @@ impl<'a> Indexed<'a> {
     /// A cursor over the sorted column, with codes that compare with those of the `others`.
     fn recoded_cursor(&self, body: &mut Builder, others: &[&Indexed]) -> Term {
         let mut below = |other: &&Indexed| {
-            Term::closure("value", other.dictionary(body).method("below", [Term::Var("value")])).borrowed()
+            Term::closure("value", other.dictionary(body).method(Call::Below, [Term::Var("value")])).borrowed()
         };
         let others = Term::Array(others.iter().map(&mut below).collect()).borrowed();
-        let ranks = self.dictionary(body).method("ranks_among", [others]);
+        let ranks = self.dictionary(body).method(Call::RanksAmong, [others]);
         let column = [self.readers.column(body, self.then), body.hoist("ranks", ranks).borrowed()];
-        body.local("cursor", Term::call("Cursor::new", [Term::call("Recoded", column)]))
+        body.local("cursor", Term::call(Item::CursorNew, [Term::call(Item::Recoded, column)]))
     }
 }
 
@@ -60,8 +60,8 @@ fn each_match(body: &mut Builder, fragments: Vec<Fragment>, split: Option<Split>
     let distinct = Term::Bool(fragments.iter().all(|fragment| fragment.distinct));
     let mut ranges: Vec<Term> = fragments.iter().map(|fragment| fragment.rows.clone()).collect();
     ranges[0] = body.range("rows", share(ranges[0].clone(), split));
-    let intersection = body.local("intersection", Term::call("Intersection::default", []));
-    body.perform(intersection.clone().method("start", [Term::Array(ranges).borrowed(), distinct]));
+    let intersection = body.local("intersection", Term::call(Item::IntersectionDefault, []));
+    body.perform(intersection.clone().method(Call::Start, [Term::Array(ranges).borrowed(), distinct]));
     let common = body.name("common");
     let rows: Vec<_> = fragments.iter().map(|fragment| body.name(&format!("{} row", fragment.stem))).collect();
     let sides = fragments.into_iter().map(|fragment| fragment.cursor).collect();
@@ -80,7 +80,7 @@ pub fn indexes(scope: &mut Scope, sides: &[(Scan, Key)], split: Option<Split>) -
         let mut rows = readers.fragment(body, &key);
         if sorted.nullable {
             let present = Term::from(0).op(Binary::Until, sorted.codes());
-            rows = readers.cursor(body, side.then).method("narrow", [rows, present]);
+            rows = readers.cursor(body, side.then).method(Call::Narrow, [rows, present]);
         }
         let others: Vec<&Indexed> = all.iter().filter(|other| !std::ptr::eq(*other, side)).collect();
         let cursor = if agree { readers.cursor(body, side.then) } else { side.recoded_cursor(body, &others) };
@@ -112,17 +112,17 @@ pub fn lists(assembler: &mut Assembler, scope: &mut Scope, sides: &[Side], input
         let name = assembler.record("Row", [by.fields(), row.fields()].concat(), methods);
         let (list, each) =
             (Term::Var(assembler.buffer(input, name, fields.concat(), Arrangement::Sorted)), scope.body.name("row"));
-        let order = Term::Var(each).field(key.field.name).method("order", [key.probing]);
-        ranges.push(Term::call("equal_range", [list.clone(), Term::closure(each, order)]));
+        let order = Term::Var(each).field(key.field.name).method(Call::Order, [key.probing]);
+        ranges.push(Term::call(Item::EqualRange, [list.clone(), Term::closure(each, order)]));
         let value = Term::closure(each, Term::Var(each).field(then.name));
-        values.push(list.clone().method("iter", []).method("map", [value]).method("collect", []));
+        values.push(list.clone().method(Call::Iter, []).method(Call::Map, [value]).method(Call::Collect, []));
         lists.push((list, row, &side.carried));
     }
-    let ranks = scope.body.hoist("ranks", Term::call("common_ranks", [Term::Array(values)]));
+    let ranks = scope.body.hoist("ranks", Term::call(Item::CommonRanks, [Term::Array(values)]));
     let fragment = |(at, (side, rows)): (usize, (&Side, Term))| Fragment {
         stem: side.then.name.into(),
         rows,
-        cursor: scope.body.local("cursor", Term::call("Cursor::new", [ranks.clone().at(at.into())])),
+        cursor: scope.body.local("cursor", Term::call(Item::CursorNew, [ranks.clone().at(at.into())])),
         distinct: side.is_unique,
     };
     let fragments = sides.iter().zip(ranges).enumerate().map(fragment).collect();

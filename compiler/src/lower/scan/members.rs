@@ -6,7 +6,7 @@ use rqc_store::{FileId, GroupEncoding, Stored};
 
 use super::reader::{Readers, machine_bits};
 use crate::error::Result;
-use crate::loops::{Kind, Name, Term};
+use crate::loops::{Call, Class, Item, Kind, Name, Property, Term};
 use crate::lower::builder::Builder;
 use crate::lower::code::{Member, Tuple, number_kind};
 use crate::lower::scope::Scope;
@@ -26,16 +26,19 @@ fn tuples_in_block(body: &mut Builder, readers: Readers, group: usize, block: &T
     let (stored, alias) = (&readers.0.table.groups[group], &readers.0.scan.alias);
     let (kind, count) = (number_kind(stored.tuples), Term::from(stored.tuples));
     let mut cursor = |open: fn(Term, Term) -> Term| {
-        let map = open(group_input(body, readers, group, "map", stored.map, Kind::named("Array")), count.clone());
-        body.local(&format!("{alias} cursor {}", group + 1), Term::generic("TupleCursor::new", kind.clone(), [map]))
+        let map = open(group_input(body, readers, group, "map", stored.map, Kind::named(Class::Array)), count.clone());
+        body.local(&format!("{alias} cursor {}", group + 1), Term::generic(Item::TupleCursorNew, kind.clone(), [map]))
     };
     let reader = match stored.encoding {
-        GroupEncoding::Sdc => cursor(|file, _| Term::call("TupleMap::open_sdc", [file])),
-        GroupEncoding::Ole => cursor(|file, count| Term::call("TupleMap::open_ole", [file, count])),
-        GroupEncoding::Rle => cursor(|file, count| Term::call("TupleMap::open_rle", [file, count])),
-        GroupEncoding::Ddc => group_input(body, readers, group, "map", stored.map, kind.within("Ua")),
+        GroupEncoding::Sdc => cursor(|file, _| Term::call(Item::TupleMapOpenSdc, [file])),
+        GroupEncoding::Ole => cursor(|file, count| Term::call(Item::TupleMapOpenOle, [file, count])),
+        GroupEncoding::Rle => cursor(|file, count| Term::call(Item::TupleMapOpenRle, [file, count])),
+        GroupEncoding::Ddc => group_input(body, readers, group, "map", stored.map, kind.within(Class::Ua)),
     };
-    body.bind(&format!("{alias} tuples {}", group + 1), reader.method("block", [block.clone().field("index")]))
+    body.bind(
+        &format!("{alias} tuples {}", group + 1),
+        reader.method(Call::Block, [block.clone().property(Property::Index)]),
+    )
 }
 
 /// The scan's columns that lie in groups. `number` is asked once for the row's tuple in each of these.
@@ -85,7 +88,7 @@ pub fn tuples(scope: &mut Scope, Tuples { scan, group, count }: &Tuples, split: 
     let (readers, stored) = (Readers(Storage::of(scan)?), &scan.relation.table.groups[*group]);
     let number = scope.body.each_below("at", stored.tuples.into(), split).cast(number_kind(stored.tuples));
     let counts = group_input(&mut scope.body, readers, *group, "counts", stored.counts, readers.by_tuple(*group, 32));
-    let rows = counts.method("of", [number.clone()]).cast(Kind::I64);
+    let rows = counts.method(Call::Of, [number.clone()]).cast(Kind::I64);
     scope.set_value(*count, Value::bounded(rows, count.ty, Some((0, scan.relation.table.rows as i128))));
     let members = members(&mut scope.body, readers, |_, _| number.clone());
     set(scope, members);

@@ -14,7 +14,7 @@ use super::expression::{code_in, is_branch_free};
 use super::scope::Scope;
 use super::value::Value;
 use crate::error::Result;
-use crate::loops::{Binary, Kind, PART, Step, Term};
+use crate::loops::{Binary, Call, Class, Item, Kind, PART, Property, Step, Term};
 use crate::physical::{Decoding, Scan, Split, Storage};
 use crate::plan::{Column, Expr};
 
@@ -34,14 +34,15 @@ pub fn scan(scope: &mut Scope, scan: &Scan, set: Option<Term>, cut: Cut) -> Resu
         let code = code_in(scope, key, &readers.0.coding(position));
         rows = Some(match rows {
             None => readers.fragment(&mut scope.body, &code),
-            Some(fragment) => readers.cursor(&mut scope.body, position).method("find", [fragment, code.slot()]),
+            Some(fragment) => readers.cursor(&mut scope.body, position).method(Call::Find, [fragment, code.slot()]),
         });
         fixed.push((position, code));
     }
     let mut rows = rows.unwrap_or_else(|| readers.all_rows(&mut scope.body));
     if let Some((position, codes)) = cut.tile.and_then(|(column, codes)| Some((scan.table.position(column)?, codes))) {
         let sorted = readers.column(&mut scope.body, position);
-        rows = scope.body.local("tile cursor", Term::call("Cursor::new", [sorted])).method("narrow", [rows, codes]);
+        rows =
+            scope.body.local("tile cursor", Term::call(Item::CursorNew, [sorted])).method(Call::Narrow, [rows, codes]);
     }
     let body = &mut scope.body;
     let (mut rows, is_walking) = (body.range(&format!("{alias} rows"), share(rows, cut.split)), body.walk().is_some());
@@ -52,7 +53,7 @@ pub fn scan(scope: &mut Scope, scan: &Scan, set: Option<Term>, cut: Cut) -> Resu
             prefetched(body, readers, row, &fixed, *is_batched)
         }
         Decoding::Rows { is_batched, is_single } => {
-            prefetched(body, readers, rows.clone().field("start"), &fixed, *is_batched);
+            prefetched(body, readers, rows.clone().property(Property::Start), &fixed, *is_batched);
             body.each(&format!("{alias} row"), rows, *is_single)
         }
         Decoding::Blocks { set: chosen, owned } => {
@@ -60,7 +61,7 @@ pub fn scan(scope: &mut Scope, scan: &Scan, set: Option<Term>, cut: Cut) -> Resu
                 let row = body.each_match(&format!("{alias} row"), rows, false);
                 rows = row.clone().op(Binary::Until, row.op(Binary::Plus, 1));
             }
-            let block = body.each(&format!("{alias} block"), Term::call("blocks", [rows]), false);
+            let block = body.each(&format!("{alias} block"), Term::call(Item::Blocks, [rows]), false);
             let set = chosen.as_ref().and_then(|chosen| chosen.key.value.as_column()).zip(set);
             Blocks { readers, scan, block, fixed: &fixed, set, owned: *owned }.read(scope);
             return Ok(());
@@ -84,7 +85,7 @@ fn prefetched(body: &mut Builder, readers: Readers, row: Term, fixed: &Fixed, is
         let positions = readers.0.scan.columns.iter().map(|(_, position)| *position);
         for position in positions.filter(|at| fixed_code(fixed, *at).is_none() && readers.0.is_direct(*at)) {
             let reader = readers.column(body, position);
-            body.perform(reader.method("prefetch", [row.clone()]));
+            body.perform(reader.method(Call::Prefetch, [row.clone()]));
         }
         body.push(Step::Stage);
     }
@@ -116,8 +117,8 @@ impl Blocks<'_> {
             self.scan.conditions.iter().cloned().partition(|test| is_branch_free(&scope.has_truth(test, true)));
         self.skip_by_zones(scope, &at_once);
         let over = match self.test(scope, &at_once) {
-            Term::Bool(true) => self.block.clone().method("all", []),
-            test => self.block.clone().method("select", [Term::closure(at, test)]),
+            Term::Bool(true) => self.block.clone().method(Call::All, []),
+            test => self.block.clone().method(Call::Select, [Term::closure(at, test)]),
         };
         scope.body.push(Step::For { names: vec![at], over, rare: false });
         for (column, code) in codes.into_iter().filter(|(column, _)| !members.contains_key(column)) {
@@ -134,10 +135,10 @@ impl Blocks<'_> {
         for limits in scope.limits(conditions, true).0.into_iter().filter(|_| storage.index.is_none()) {
             let position =
                 storage.scan.position(limits.column).filter(|at| matches!(storage.stored(*at), Stored::Codes { .. }));
-            if let Some(zones) = position.and_then(|position| self.readers.input(position, Kind::named("Zones"))) {
+            if let Some(zones) = position.and_then(|position| self.readers.input(position, Kind::named(Class::Zones))) {
                 let (zones, (span, _)) =
                     (scope.body.hoist(&format!("{} zones", limits.column.name), zones), scope.span(limits));
-                scope.body.require(zones.method("may_hold", [self.block.clone(), span]));
+                scope.body.require(zones.method(Call::MayHold, [self.block.clone(), span]));
             }
         }
     }
@@ -147,18 +148,18 @@ impl Blocks<'_> {
         let mut tests = vec![scope.all_hold(conditions)];
         if let Some((code, set)) = self.set.clone().and_then(|(column, set)| Some((scope.code(&column.into())?, set))) {
             // NULL's code may be that of a value in the set's domain.
-            tests.extend([code.is_present(), set.method("contains", [code.slot()])]);
+            tests.extend([code.is_present(), set.method(Call::Contains, [code.slot()])]);
         }
         if let Some(code) = self.owned.and_then(|column| scope.code(&column.into())) {
-            let range = Term::Var(PART).method("owned", [code.coding.slots().min(1 << code.bits).into()]);
-            let owned = scope.body.bind("owned", Term::generic("Span::of", Kind::Code(code.bits), [range]));
-            tests.push(owned.method("holds", [code.term]));
+            let range = Term::Var(PART).method(Call::Owned, [code.coding.slots().min(1 << code.bits).into()]);
+            let owned = scope.body.bind("owned", Term::generic(Item::SpanOf, Kind::Code(code.bits), [range]));
+            tests.push(owned.method(Call::Holds, [code.term]));
         }
         Term::chain(Binary::BitAnd, tests)
     }
 
     fn position(&self, at: Term) -> Term {
-        self.block.clone().field("index").op(Binary::Times, Term::path("BLOCK")).op(Binary::Plus, at)
+        self.block.clone().property(Property::Index).op(Binary::Times, Term::path(Item::Block)).op(Binary::Plus, at)
     }
 
     fn code(&self, body: &mut Builder, position: usize, at: Term) -> Code {
@@ -168,7 +169,7 @@ impl Blocks<'_> {
             Stored::Codes { encoding: Encoding::Ua, bits, .. } => (readers.column(body, position), machine_bits(bits)),
             _ => (readers.cursor(body, position), 32),
         };
-        let codes = reader.method("block", [self.block.clone().field("index")]);
+        let codes = reader.method(Call::Block, [self.block.clone().property(Property::Index)]);
         Code { term: body.bind(&format!("{} codes", readers.stem(position)), codes).at(at), bits, coding }
     }
 }

@@ -2,7 +2,7 @@
 
 use rqc_store::{Encoding, FileId, Stored};
 
-use crate::loops::{Binary, Input, Kind, Term};
+use crate::loops::{Binary, Call, Class, Input, Item, Kind, Property, Term};
 use crate::lower::builder::Builder;
 use crate::lower::code::{Code, number_kind};
 use crate::lower::scope::Scope;
@@ -38,37 +38,37 @@ impl Readers<'_> {
 
     /// The type of the table of codes that a group has for one of its columns.
     pub fn by_tuple(self, group: usize, bits: u32) -> Kind {
-        Kind::Named("ByTuple", vec![number_kind(self.0.table.groups[group].tuples), Kind::Code(bits)])
+        Kind::Named(Class::ByTuple, vec![number_kind(self.0.table.groups[group].tuples), Kind::Code(bits)])
     }
 
     /// That of a member is addressed by tuple, and any other by row.
     pub fn column(self, body: &mut Builder, position: usize) -> Term {
         let kind = match self.0.stored(position) {
-            Stored::Position => Kind::named("Positions"),
+            Stored::Position => Kind::named(Class::Positions),
             Stored::Member { group, bits, .. } => self.by_tuple(group, machine_bits(bits)),
-            Stored::Offsets { bits, .. } => Kind::Code(machine_bits(bits)).within("Runs"),
+            Stored::Offsets { bits, .. } => Kind::Code(machine_bits(bits)).within(Class::Runs),
             Stored::Codes { encoding, bits, .. } => match encoding {
-                Encoding::Ua => Kind::Code(machine_bits(bits)).within("Ua"),
-                Encoding::Bca => Kind::named("Bca"),
-                Encoding::Frames => Kind::named("Frames"),
-                Encoding::Gaps => Kind::named("Gaps"),
-                Encoding::Bb => Kind::named("Bb"),
-                Encoding::Huffman => Kind::named("Huffman"),
+                Encoding::Ua => Kind::Code(machine_bits(bits)).within(Class::Ua),
+                Encoding::Bca => Kind::named(Class::Bca),
+                Encoding::Frames => Kind::named(Class::Frames),
+                Encoding::Gaps => Kind::named(Class::Gaps),
+                Encoding::Bb => Kind::named(Class::Bb),
+                Encoding::Huffman => Kind::named(Class::Huffman),
             },
         };
-        let input = self.input(position, kind).unwrap_or(Term::path("Positions"));
+        let input = self.input(position, kind).unwrap_or(Term::path(Item::Positions));
         body.hoist(&format!("{} column", self.stem(position)), input)
     }
 
     pub fn cursor(self, body: &mut Builder, position: usize) -> Term {
         let reader = self.column(body, position);
-        body.local(&format!("{} cursor", self.stem(position)), Term::call("Cursor::new", [reader]))
+        body.local(&format!("{} cursor", self.stem(position)), Term::call(Item::CursorNew, [reader]))
     }
 
     pub fn all_rows(self, body: &mut Builder) -> Term {
         let extent = |file| {
-            let input = self.file(format!("{} rows", self.0.table_label()), file, Kind::named("Extent"));
-            body.hoist("extent", input).field("rows")
+            let input = self.file(format!("{} rows", self.0.table_label()), file, Kind::named(Class::Extent));
+            body.hoist("extent", input).property(Property::Rows)
         };
         Term::from(0).op(Binary::Until, self.0.scan.relation.extent.map_or(self.0.table.rows.into(), extent))
     }
@@ -78,8 +78,8 @@ impl Readers<'_> {
         let Some(Stored::Offsets { file, bits }) = self.0.index.map(|index| index.offsets) else {
             return key.slot().op(Binary::Until, key.slot().op(Binary::Plus, 1));
         };
-        let offsets = self.file(self.0.label(), file, Kind::Code(machine_bits(bits)).within("Offsets"));
-        body.hoist(&format!("{} offsets", self.0.scan.alias), offsets).method("fragment", [key.slot()])
+        let offsets = self.file(self.0.label(), file, Kind::Code(machine_bits(bits)).within(Class::Offsets));
+        body.hoist(&format!("{} offsets", self.0.scan.alias), offsets).method(Call::Fragment, [key.slot()])
     }
 
     /// Puts the columns of one row in reach. None is a member of a group.
@@ -95,7 +95,7 @@ impl Readers<'_> {
                     _ if self.0.is_direct(position) => (self.column(body, position), 32),
                     _ => (self.cursor(body, position), 32),
                 };
-                Code { term: reader.method("get", [row.clone()]), bits, coding }
+                Code { term: reader.method(Call::Get, [row.clone()]), bits, coding }
             });
             scope.set_code(column, code);
         }

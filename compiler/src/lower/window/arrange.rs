@@ -4,7 +4,7 @@
 
 use rqc_values::Type;
 
-use crate::loops::{Binary, Kind, Method, Name, SINK, State, Term};
+use crate::loops::{Binary, Call, Kind, Method, Name, Property, SINK, State, Term};
 use crate::lower::assembler::Assembler;
 use crate::lower::builder::share;
 use crate::lower::order::{SortField, sorting};
@@ -12,7 +12,7 @@ use crate::lower::row::{Field, Form, Row, hash, same_fields};
 use crate::lower::scope::Scope;
 use crate::lower::value::Value;
 use crate::physical::{Split, Window};
-use crate::plan::{Edge, Expr, Reducer, SortKey, Unit, Way, WindowCall, WindowFunction};
+use crate::plan::{Edge, Expr, LibraryReducer, Reducer, SortKey, Unit, Way, WindowCall, WindowFunction};
 
 /// What the closures that are given to kernels call their row.
 pub const ROW: Name = crate::loops::OTHER;
@@ -65,7 +65,7 @@ pub enum Kernel {
     DenseRank,
     CountDistinct,
     Mode,
-    Quantile(&'static str, f64),
+    Quantile(LibraryReducer, f64),
     Shift(bool),
     Nth(bool),
     Fold,
@@ -80,7 +80,7 @@ pub fn kernel(call: &WindowCall) -> Kernel {
             (Reducer::Count, false, []) if call.filter.is_none() => Kernel::Size,
             (Reducer::Count, true, [_]) => Kernel::CountDistinct,
             (Reducer::Library(own), false, _) if reducer.is_holistic() => {
-                own.fraction.map_or(Kernel::Mode, |fraction| Kernel::Quantile(own.finish, fraction))
+                own.fraction.map_or(Kernel::Mode, |fraction| Kernel::Quantile(own, fraction))
             }
             _ => Kernel::Fold,
         },
@@ -123,15 +123,15 @@ pub fn arrange<'a>(
     let methods = sorting(&keys).into_iter().filter(|_| !keys.is_empty()).chain(is_mixed.then_some(same)).collect();
     let kinds = held.fields.iter().map(|(_, field)| (field.name, field.form.kind())).collect();
     let (record, fields) = (assembler.record("Row", kinds, methods), std::mem::take(&mut held.terms));
-    input.body.perform(Term::Var(SINK).method("push", [Term::Record { name: record, fields, whole: true }]));
+    input.body.perform(Term::Var(SINK).method(Call::Push, [Term::Record { name: record, fields, whole: true }]));
     let (bucket, needs_sort) = (Term::closure(ROW, bucket), !keys.is_empty());
     let state = State::Partitioned { row: record, buckets, bucket, is_mixed, needs_sort };
 
     let state = Term::Var(assembler.add(input, "partitions", state));
-    let rows = state.clone().field("rows");
-    let mut range = share(Term::from(0).op(Binary::Until, rows.clone().method("len", [])), split);
+    let rows = state.clone().property(Property::Rows);
+    let mut range = share(Term::from(0).op(Binary::Until, rows.clone().method(Call::Len, [])), split);
     if split.is_some_and(|split| split.keeps_partitions) {
-        range = state.clone().method("whole_partitions", [range]);
+        range = state.clone().method(Call::WholePartitions, [range]);
     }
     let range = scope.body.range("range", range);
     let at = scope.body.each("at", range, false);
@@ -202,6 +202,6 @@ impl Arranged<'_> {
     }
 
     pub fn row_at(&self, at: Term) -> Term {
-        self.state.clone().field("rows").at(at)
+        self.state.clone().property(Property::Rows).at(at)
     }
 }

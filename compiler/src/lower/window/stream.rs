@@ -4,7 +4,7 @@ use rqc_values::Type;
 
 use super::calls::{alike, as_aggregate};
 use crate::error::Result;
-use crate::loops::{Binary, Kind, Name, Record, Term};
+use crate::loops::{Associated, Binary, Call, Class, Item, Kind, Name, Record, Term};
 use crate::lower::aggregate::{Accumulator, Input, group_record, hashed_entry};
 use crate::lower::assembler::Assembler;
 use crate::lower::row::Row;
@@ -14,7 +14,7 @@ use crate::physical::{States, StreamedWindow};
 use crate::plan::{Column, Edge, WindowCall, WindowFunction, sum_bounds};
 
 fn default_of(record: Name) -> Term {
-    Term::call(format!("{record}::default").leak(), [])
+    Term::call(Item::Associated(record, Associated::Default), [])
 }
 
 pub fn stream(assembler: &mut Assembler, scope: &mut Scope, window: &StreamedWindow) -> Result<()> {
@@ -34,22 +34,23 @@ pub fn stream(assembler: &mut Assembler, scope: &mut Scope, window: &StreamedWin
 
 /// The state of the row's partition, which is a record called `name`, and the fields that find it.
 fn partition_state(scope: &mut Scope, name: Name, window: &StreamedWindow) -> Result<(Term, Vec<(Name, Kind)>)> {
-    let (record, keys) = (Kind::named(name), &window.partition);
+    let (record, keys) = (Kind::Record(name), &window.partition);
     let (state, fields) = match &window.states {
         States::One => (scope.body.local("partition", default_of(name)), Vec::new()),
         States::Array(coding) => {
             let code = scope.code_by(keys[0], coding)?;
-            let all = scope.body.local("states", Term::generic("fresh_states", record, [code.coding.slots().into()]));
+            let all =
+                scope.body.local("states", Term::generic(Item::FreshStates, record, [code.coding.slots().into()]));
             (all.at(code.slot()).borrowed_mutably(), Vec::new())
         }
         States::LazyArray(coding) => {
             let code = scope.code_by(keys[0], coding)?;
-            let all = scope.body.local("states", Term::generic("Dense::new", record, [code.coding.slots().into()]));
-            (all.method("entry", [code.slot()]), Vec::new())
+            let all = scope.body.local("states", Term::generic(Item::DenseNew, record, [code.coding.slots().into()]));
+            (all.method(Call::Entry, [code.slot()]), Vec::new())
         }
         States::Hash => {
             let (all, row) =
-                (scope.body.local("states", Term::generic("Groups::default", record, [])), Row::of(scope, keys));
+                (scope.body.local("states", Term::generic(Item::GroupsDefault, record, [])), Row::of(scope, keys));
             let fields = row.pack(scope, keys);
             (hashed_entry(&mut scope.body, all, name, fields, false), row.fields())
         }
@@ -66,12 +67,12 @@ fn stream_aggregates(
     most_rows: f64,
 ) -> (Name, Kind) {
     let (record, first) = (assembler.record_name("Group"), &calls[0].1);
-    let (merge, mut input) = (Term::path(format!("{record}::merge").leak()), Input::of(most_rows));
+    let (merge, mut input) = (Term::path(Item::Associated(record, Associated::Merge)), Input::of(most_rows));
     let width = match &first.frame.start {
         Edge::Unbounded => None,
         Edge::Away { offset, .. } => {
             input.most_rows = offset.as_integer().map_or(most_rows, |rows| most_rows.min(rows as f64 + 1.0));
-            let width = Term::call("frame_width", [scope.optional_count(offset), Term::Text(first.span.describe())]);
+            let width = Term::call(Item::FrameWidth, [scope.optional_count(offset), Term::Text(first.span.describe())]);
             Some(scope.body.hoist("width", width))
         }
     };
@@ -90,12 +91,13 @@ fn stream_aggregates(
         accumulators.push(Accumulator::new(scope, column, &aggregate, input, &group));
     }
     assembler.program.records.push(group_record(record, &Row::default(), &accumulators));
-    let mut kind = Kind::named(record);
+    let mut kind = Kind::Record(record);
     if let Some(width) = width {
-        scope.body.perform(own.clone().method("slide", [width, group.clone(), merge]));
-        let rows = Value::bounded(own.method("rows", []), Type::BigInt, sum_bounds((0, 1), input.most_rows.min(9e18)));
+        scope.body.perform(own.clone().method(Call::Slide, [width, group.clone(), merge]));
+        let rows =
+            Value::bounded(own.method(Call::Rows, []), Type::BigInt, sum_bounds((0, 1), input.most_rows.min(9e18)));
         counts.into_iter().for_each(|column| scope.set_value(column, rows.clone()));
-        kind = kind.within("Sliding");
+        kind = kind.within(Class::Sliding);
     }
     accumulators.iter().for_each(|own| scope.set_value(own.column, own.result(&group)));
     (field, kind)
@@ -107,11 +109,11 @@ fn delay(scope: &mut Scope, state: &Term, column: Column, call: &WindowCall) -> 
     let distance = call.args[1].as_integer().map_or(1, |ahead| ahead.unsigned_abs() as usize);
     let (own, kind) = (state.clone().field(field), value.kind.clone().optional(value.nullable));
     let (due, push, holder) = match distance {
-        1 => (own.clone(), own.op(Binary::Assign, value.term.clone().some()), "Option"),
+        1 => (own.clone(), own.op(Binary::Assign, value.term.clone().some()), Class::Option),
         _ => (
-            own.clone().method("due", [distance.into()]),
-            own.method("push", [distance.into(), value.term.clone()]),
-            "Delay",
+            own.clone().method(Call::Due, [distance.into()]),
+            own.method(Call::Push, [distance.into(), value.term.clone()]),
+            Class::Delay,
         ),
     };
     let (known, otherwise) = (scope.body.name("known"), scope.guarded(|scope| scope.value(&call.args[2])));
