@@ -192,7 +192,7 @@ impl Kind {
             (Iterator, Walks) => vec![Kind::named(Walk)],
             (Dictionary, Texts) => vec![Kind::Text],
             (Dictionary, Consecutive) => vec![Kind::I64],
-            (Decode, Ua) if *args == [Kind::Code(32)] => vec![],
+            (Decode, Ua) if *args != [Kind::Code(64)] => vec![],
             (Decode, Bb | Bca | Frames | Gaps | Huffman | Positions | Recoded | Runs) | (Keys, Ranks) => vec![],
             _ => return None,
         })

@@ -78,6 +78,16 @@ fn a_call_must_fit_its_signature() {
 }
 
 #[test]
+fn a_cursor_reads_any_array_of_codes_that_fit_32_bits() {
+    let cursor = |bits| {
+        let codes = Term::Parameter("codes", rqc_values::Type::Null, Kind::Code(bits).within(Class::Ua));
+        Step::Do(Term::call(Item::CursorNew, [codes]))
+    };
+    assert_eq!(program([8, 16, 32].map(cursor).into()).verify(), Ok(()));
+    refuses([cursor(64)], "`$codes` is Ua<u64>, and not Decode");
+}
+
+#[test]
 fn a_closure_must_fit_its_parameter() {
     let search = |closure| Term::Var("rows").method(Call::PartitionPoint, [closure]);
     refuses_term(search(Term::closure("each", Term::Var("each").field("id"))), "`each.id` is i64, and not bool");

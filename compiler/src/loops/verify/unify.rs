@@ -80,7 +80,7 @@ impl Unknowns {
                 self.unify_all(&wanted, &found)
             }
             (Kind::Named(class, wanted), found) => {
-                self.resolved_within(&found).implements(class).is_some_and(|found| self.unify_all(&wanted, &found))
+                found.implements(class).is_some_and(|found| self.unify_all(&wanted, &found))
             }
             (wanted, found) => wanted == found,
         }
@@ -88,12 +88,6 @@ impl Unknowns {
 
     pub fn unify_all(&mut self, wanted: &[Kind], found: &[Kind]) -> bool {
         wanted.len() == found.len() && wanted.iter().zip(found).all(|(wanted, found)| self.unify(wanted, found))
-    }
-
-    /// The type, with what is known of the outermost part of each of its arguments.
-    fn resolved_within(&self, kind: &Kind) -> Kind {
-        let Kind::Named(class, args) = kind else { return kind.clone() };
-        Kind::Named(*class, args.iter().map(|arg| self.outermost(arg).clone()).collect())
     }
 
     fn settle(&mut self, number: usize, kind: Kind) -> bool {
