@@ -9,6 +9,6 @@ use rqc_standalone as standalone;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    standalone::main(&DESCRIPTION, queries);
+fn main() -> std::process::ExitCode {
+    standalone::main(&DESCRIPTION, queries)
 }

@@ -19,7 +19,7 @@ pub struct Console {
 }
 
 /// With standard error closed there is nowhere left to complain, so a failed write is let go.
-fn say(text: &str) {
+pub fn say(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
@@ -42,7 +42,7 @@ impl Console {
         Console { is_silent: true, ..Console::new(true) }
     }
 
-    /// Where a compiled query reports its errors.
+    /// Where a child process reports its errors.
     pub fn for_program(&self) -> Stdio {
         if self.is_silent { Stdio::piped() } else { Stdio::inherit() }
     }

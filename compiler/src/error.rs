@@ -18,6 +18,8 @@ struct Details {
     help: Option<String>,
     /// The exit status, when there is nothing left to say: the program has said it, or its reader has gone.
     silent: Option<u8>,
+    /// Whether the message says where, as that of a running query does, or no place would help.
+    is_placed: bool,
 }
 
 /// How much of a long line is shown on either side of the place.
@@ -25,7 +27,7 @@ const CONTEXT: usize = 100;
 
 impl Error {
     pub fn new(message: impl Into<String>) -> Error {
-        Error(Box::new(Details { message: message.into(), span: None, help: None, silent: None }))
+        Error(Box::new(Details { message: message.into(), span: None, help: None, silent: None, is_placed: false }))
     }
 
     pub fn at(span: Span, message: impl Into<String>) -> Error {
@@ -53,9 +55,15 @@ impl Error {
 
     /// Gives the error a place if it has none and has something to say.
     pub fn or_at(mut self, span: Span) -> Error {
-        if self.0.silent.is_none() {
+        if self.0.silent.is_none() && !self.0.is_placed {
             self.0.span.get_or_insert(span);
         }
+        self
+    }
+
+    /// Keeps the error from being given a place.
+    pub fn placed(mut self) -> Error {
+        self.0.is_placed = true;
         self
     }
 
@@ -88,7 +96,7 @@ impl Error {
 
     /// The report for standard error.
     pub fn render(&self, colour: bool) -> String {
-        let Details { message, span, help, silent } = &*self.0;
+        let Details { message, span, help, silent, .. } = &*self.0;
         let (message, help) = (printable(message), help.as_deref().map(printable));
         let Some(span) = span else {
             let help = help.map_or(String::new(), |help| format!("  help: {help}\n"));

@@ -1,7 +1,8 @@
 //! rqc compiles SQL into native programs, and runs them on data files or on stored tables.
 //!
-//! A [`Query`] runs in a child process, which is built with the machine's rustc and then cached. The library prints
-//! nothing, sets no signal handler and never ends the process.
+//! A query is built with the machine's rustc, cached, and run in this process. The library prints nothing, sets no
+//! signal handler and never ends the process. [`Query`] runs statements once. An [`Engine`] makes a [`Connection`],
+//! which keeps its tables and its threads from one [`Prepared`] statement to the next.
 //!
 //! ```
 //! use rqc::{Query, Value};
@@ -16,9 +17,8 @@
 
 // Each stage of a query is one module, and they run in this order: `syntax`, `bind` (which makes a `plan`), `rules`,
 // `lower` (which makes `loops`), `emit` and `driver`. A `session` takes each statement through them, for the `library`
-// or for one of the `commands`.
+// or for the command, which `main.rs` builds from `commands`.
 mod bind;
-mod commands;
 mod console;
 mod driver;
 mod emit;
@@ -35,7 +35,27 @@ mod session;
 mod source;
 mod syntax;
 
-/// The `rqc` command, which is no part of the library.
+pub use library::{Answer, Canceller, Connection, Engine, Error, Prepared, Query, Value};
+
+/// What the `rqc` command needs beyond the library. It may change with any release.
 #[doc(hidden)]
-pub use commands::main;
-pub use library::{Answer, Error, Query, Value};
+pub mod internal {
+    pub mod console {
+        pub use crate::console::{Console, counted, report};
+    }
+    pub mod driver {
+        pub use crate::driver::{Cache, Driver, Scratch, output, write_crate};
+    }
+    pub mod error {
+        pub use crate::error::{Error, Result, nearest};
+    }
+    pub mod rules {
+        pub use crate::rules::NAMES;
+    }
+    pub mod session {
+        pub use crate::session::*;
+    }
+    pub mod source {
+        pub use crate::source::{Source, printable};
+    }
+}

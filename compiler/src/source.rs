@@ -15,11 +15,11 @@ pub struct Source {
 }
 
 impl Source {
-    /// A source lives until the process ends, so that a span is plain data.
+    /// A source lives in the thread's arena, so that a span is plain data. The library frees that after each call.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> &'static Source {
         let text: String = text.into();
         let has_rowid = text.as_bytes().windows(ROWID.len()).any(|word| word.eq_ignore_ascii_case(ROWID.as_bytes()));
-        Box::leak(Box::new(Source { name: name.into(), text, has_rowid }))
+        rqc_values::keep_owned(Source { name: name.into(), text, has_rowid })
     }
 
     /// Whether it is written as the published AQuery systems write.

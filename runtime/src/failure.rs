@@ -1,26 +1,17 @@
-//! How a program stops when a value has no answer.
-
-use std::io::Write;
-use std::sync::{Mutex, OnceLock};
+//! How a query stops when a value has no answer.
 
 use rqc_values::Fault;
 
-/// The query file's name, for messages.
-pub(crate) static SOURCE: OnceLock<String> = OnceLock::new();
+use crate::cancel;
+use crate::entry::{Status, current};
 
-/// Ends the program with status 1. `place` is the query's text at fault and its position, or is empty.
+/// Stops the query with an error. `place` is the query's text at fault and its position, or is empty.
 #[cold]
 #[inline(never)]
 pub fn fail(cause: &str, place: &str) -> ! {
-    // The first thread to fail keeps the lock, so that one message is printed.
-    static FIRST: Mutex<()> = Mutex::new(());
-    let _first = FIRST.lock();
-    let mut out = std::io::stderr();
-    let _ = writeln!(out, "error: {cause}");
-    if !place.is_empty() {
-        let _ = writeln!(out, "  in {place} of {}", SOURCE.get().map_or("the query", String::as_str));
-    }
-    std::process::exit(1)
+    let source = current().map_or("the query", |run| &run.request.source);
+    let message = [cause, "\n  in ", place, " of ", source];
+    cancel::stop(Status::Failed, if place.is_empty() { &message[..1] } else { &message })
 }
 
 pub trait OrFail<T> {

@@ -5,7 +5,9 @@
 
 mod arithmetic;
 mod block;
+pub mod cancel;
 mod compare;
+pub mod entry;
 mod failure;
 mod intersection;
 mod marks;
@@ -18,6 +20,7 @@ mod pool;
 mod ranks;
 mod rounds;
 mod run;
+pub mod scratch;
 mod search;
 mod series;
 mod sort;
@@ -28,7 +31,7 @@ mod window;
 
 pub use memory::Metered;
 pub use parameter::read_parameter;
-pub use run::Setup;
+pub use pool::{Job, Pool};
 
 /// The names that a generated program uses.
 pub mod prelude {
@@ -36,11 +39,14 @@ pub mod prelude {
     pub use std::ops::Range;
 
     pub use rqc_values::aggregate::*;
-    pub use rqc_values::{FromValue, Interval, Key, List, Type, Value, cast, format, functions::*, keep, parse};
+    pub use rqc_values::{
+        FromValue, Interval, Key, List, Type, Value, cast, format, functions::*, keep, make_list, parse,
+    };
 
     pub use crate::arithmetic::{Rounding, Whole, greatest, held, least, less, round_exact};
     pub use crate::block::{BLOCK, Block, Span, blocks};
     pub use crate::compare::*;
+    pub use crate::entry::{Call, Status, Terminal};
     pub use crate::failure::{OrFail, fail};
     pub use crate::intersection::Intersection;
     pub use crate::memory::Allocator;
@@ -50,7 +56,7 @@ pub mod prelude {
     pub use crate::parallel::{InOrder, Part, PerThread, threads};
     pub use crate::ranks::{common_ranks, equal_range};
     pub use crate::rounds::Rounds;
-    pub use crate::run::{Run, make_list};
+    pub use crate::run::Run;
     pub use crate::search::{Frontiers, Search, Vertices};
     pub use crate::series::{Family, Operation, Series, Sort, named_series, tsa};
     pub use crate::sort::{Prefix, of_each, order_nulls_first, row_count, sorted};
@@ -58,4 +64,5 @@ pub mod prelude {
     pub use crate::state::*;
     pub use crate::storage::*;
     pub use crate::window::*;
+    pub use crate::{cancel, scratch};
 }

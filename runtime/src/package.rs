@@ -1,16 +1,13 @@
 //! What stands between a program and the solver of packages, which is linked only where it is needed.
 
-use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::path::Path;
 
-use rqc_values::Key;
+use rqc_values::{Key, keep_owned};
 
 use crate::compare::Labels;
+use crate::entry::current;
 use crate::failure::fail;
-use crate::run::note;
-
-/// The folder of the database, if the run has one.
-pub(crate) static DATABASE: OnceLock<PathBuf> = OnceLock::new();
+use crate::run::warn;
 
 /// A row of a package.
 pub struct Choice {
@@ -20,8 +17,7 @@ pub struct Choice {
 
 /// Where partitionings are kept for later runs.
 pub fn kept_folder() -> Option<&'static Path> {
-    static FOLDER: OnceLock<Option<PathBuf>> = OnceLock::new();
-    FOLDER.get_or_init(|| Some(DATABASE.get()?.join("partitions"))).as_deref()
+    Some(keep_owned(current()?.request.database.as_ref()?.join("partitions")).as_path())
 }
 
 /// What each row adds to a sum.
@@ -35,9 +31,9 @@ pub fn labels_of<R: Sync, K: Key + Sync>(rows: &[R], key: impl Fn(&R) -> Option<
     rows.iter().map(|row| key(row).map(|key| labels.find(Some(key), 0))).collect()
 }
 
-/// The solver's package, once its remark is printed. Without a package the program ends.
+/// The solver's package, once its remark is printed. Without a package the query fails.
 pub fn chosen(solved: Result<(Vec<(usize, u64)>, String), String>, place: &str) -> Vec<Choice> {
     let (rows, outcome) = solved.unwrap_or_else(|cause| fail(&cause, place));
-    note(&outcome);
+    warn(&outcome);
     rows.into_iter().map(|(row, copies)| Choice { row, copies }).collect()
 }

@@ -5,26 +5,79 @@
 //! in the result, else [`PerThread`].
 
 use std::any::Any;
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
+use std::time::Duration;
 
 use crate::block::BLOCK;
-use crate::pool;
+use crate::cancel;
+use crate::entry::current;
+use crate::pool::Job;
 
+/// It is 0 until a query that leaves the number open first needs it. Counting the cores reads several files.
 static THREADS: AtomicUsize = AtomicUsize::new(1);
+/// Whether the helpers have a job. Work within that job is not shared again.
+static IS_SHARING: AtomicBool = AtomicBool::new(false);
 
-pub(crate) fn set_threads(threads: usize) {
-    THREADS.store(threads.max(1), Relaxed);
+thread_local!(static HAS_HELPERS: Cell<bool> = const { Cell::new(false) });
+
+pub(crate) fn set_threads(threads: Option<usize>) {
+    THREADS.store(threads.unwrap_or(0), Relaxed);
 }
 
 pub fn threads() -> usize {
+    if THREADS.load(Relaxed) == 0 {
+        THREADS.store(std::thread::available_parallelism().map_or(1, usize::from), Relaxed);
+    }
     THREADS.load(Relaxed)
 }
 
+/// Runs `work`, while up to `helpers` other threads run `help`.
+fn with_helpers(helpers: usize, help: &(dyn Fn() + Sync), work: &dyn Fn()) {
+    let Some(run) = current().filter(|_| helpers > 0 && !IS_SHARING.swap(true, Relaxed)) else { return work() };
+    let entered: &(dyn Fn() + Sync) = &|| _ = cancel::enter(help);
+    HAS_HELPERS.set(true);
+    // SAFETY: the helpers are recalled below, or before this thread leaves the query.
+    run.host.offer(helpers, unsafe { Job::new(&entered) });
+    work();
+    recall_helpers();
+    // A helper that has left has not done its parts.
+    cancel::check();
+}
+
+/// Waits until no other thread works for this one.
+pub(crate) fn recall_helpers() {
+    if let Some(run) = current().filter(|_| HAS_HELPERS.replace(false)) {
+        run.host.withdraw();
+        IS_SHARING.store(false, Relaxed);
+    }
+}
+
+/// One of many short waits for another thread. None may block for good, since that thread may have left the query.
+#[cold]
+fn pause(earlier_pauses: &mut u64) {
+    cancel::check();
+    match *earlier_pauses {
+        ..100 => std::hint::spin_loop(),
+        100..1000 => std::thread::yield_now(),
+        many => std::thread::sleep(Duration::from_micros((many - 980).min(2000))),
+    }
+    *earlier_pauses += 1;
+}
+
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    let mut pauses = 0;
+    loop {
+        match mutex.try_lock() {
+            Ok(guard) => return guard,
+            Err(TryLockError::Poisoned(poisoned)) => return poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => pause(&mut pauses),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -41,6 +94,7 @@ impl Part {
     pub fn spread(count: usize, work: &(dyn Fn(&mut dyn Iterator<Item = Part>) + Sync)) {
         let next = AtomicUsize::new(0);
         let claim = || {
+            cancel::check();
             let index = next.fetch_add(1, Relaxed);
             (index < count).then_some(Part { index, count })
         };
@@ -50,7 +104,7 @@ impl Part {
                 take_part();
             }
         };
-        pool::run(threads().min(count).saturating_sub(1), &help, &take_part);
+        with_helpers(if count > 1 { threads().min(count) - 1 } else { 0 }, &help, &take_part);
     }
 
     /// This part's share of a pipeline's source. The shares follow each other in the order of the parts.
@@ -138,33 +192,36 @@ impl<T, S: Send + 'static> InOrder<T, S> {
 /// The part of [`InOrder`] that need not be compiled for each type of state.
 #[derive(Default)]
 pub(crate) struct Queue {
-    /// The part whose turn it is, and the later ones that have arrived.
-    waiting: Mutex<(usize, BTreeMap<usize, Erased>)>,
-    advanced: Condvar,
+    /// The part whose turn it is. It changes only under the lock.
+    turn: AtomicUsize,
+    /// The later parts that have arrived.
+    waiting: Mutex<BTreeMap<usize, Erased>>,
 }
 
 impl Queue {
+    fn wait_until(&self, holds: impl Fn(usize) -> bool) {
+        let mut pauses = 0;
+        while !holds(self.turn.load(Acquire)) {
+            pause(&mut pauses);
+        }
+    }
+
     /// Whether all the parts before `index` are merged. With `wait`, it returns once they are.
     pub(crate) fn is_turn_of(&self, index: usize, wait: bool) -> bool {
-        let waiting = self.advanced.wait_while(lock(&self.waiting), |waiting| wait && waiting.0 != index);
-        waiting.unwrap_or_else(PoisonError::into_inner).0 == index
+        self.wait_until(|turn| !wait || turn == index);
+        self.turn.load(Acquire) == index
     }
 
     pub(crate) fn add(&self, index: usize, state: Erased, merge: &dyn Fn(Erased)) {
-        let mut waiting = lock(&self.waiting);
         // A thread that is far ahead waits, which bounds the memory held by unmerged states.
-        while index > waiting.0 + 4 * threads() {
-            waiting = self.advanced.wait(waiting).unwrap_or_else(PoisonError::into_inner);
-        }
-        waiting.1.insert(index, state);
-        loop {
-            let turn = waiting.0;
-            let Some(state) = waiting.1.remove(&turn) else { return };
+        self.wait_until(|turn| index == turn || index <= turn + 4 * threads());
+        let mut waiting = lock(&self.waiting);
+        waiting.insert(index, state);
+        while let Some(state) = waiting.remove(&self.turn.load(Acquire)) {
             drop(waiting);
             merge(state);
             waiting = lock(&self.waiting);
-            waiting.0 += 1;
-            self.advanced.notify_all();
+            self.turn.fetch_add(1, Release);
         }
     }
 }

@@ -29,6 +29,6 @@ pub fn common_ranks<T: Key, const N: usize>(lists: [Vec<T>; N]) -> [Ua<u32>; N] 
         let rank = |value: &T| all.partition_point(|other| other.order(*value).is_lt()) as u32;
         let mut codes: Vec<u32> = list.iter().map(rank).collect();
         codes.resize(list.len().next_multiple_of(BLOCK), 0);
-        Ua(codes.leak())
+        Ua(rqc_values::keep_owned(codes).as_slice())
     })
 }

@@ -44,6 +44,7 @@ impl Rounds {
     ) -> Vec<R> {
         let (mut all, mut latest) = (Vec::new(), seed.to_vec());
         for round in 0.. {
+            crate::cancel::check();
             sift(&mut latest);
             self.check(round, all.len() + latest.len());
             all.extend_from_slice(&latest);
@@ -61,7 +62,7 @@ impl Rounds {
             () if rows > MOST_ROWS => "100 million rows",
             () => return,
         };
-        let mend = "end it with a condition in WHERE, or write UNION for UNION ALL if the data has cycles";
-        fail(&format!("the recursive query has not ended within the limit of {limit}; {mend}"), self.place)
+        let fix = "end it with a condition in WHERE, or write UNION for UNION ALL if the data has cycles";
+        fail(&format!("the recursive query has not ended within the limit of {limit}; {fix}"), self.place)
     }
 }

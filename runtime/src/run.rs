@@ -1,127 +1,68 @@
-//! One run of a generated program: its arguments, its input files and its output.
+//! One run of a generated program: its parameters, its input files and its output.
 
-use std::collections::HashMap;
-use std::ffi::OsString;
+use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
-use std::path::PathBuf;
+use std::io::{self, Write};
+use std::path::Path;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use rqc_values::output::{Chunk, Format, Printer, Shape, Style};
-use rqc_values::{FromValue, List, Type, Value};
+use rqc_values::output::{Chunk, Printer, Shape};
+use rqc_values::{FromValue, Type, Value, keep};
 
-use crate::failure::{SOURCE, fail};
-use crate::package::DATABASE;
-use crate::parallel::{self, Part, Queue, lock};
+use crate::cancel;
+use crate::entry::{Channel, Request, Status, current};
+use crate::failure::fail;
+use crate::parallel::{Part, Queue, lock};
+use crate::read_parameter;
 use crate::state::Rows;
-use crate::storage::{Array, Open};
-use crate::{memory, read_parameter};
+use crate::storage::{Array, Mapping, Open};
 
-/// Whether remarks are printed. The kernels that make them have no [`Run`] at hand.
-static REMARKS: AtomicBool = AtomicBool::new(false);
-static QUIET: AtomicBool = AtomicBool::new(false);
-static SEED: AtomicU64 = AtomicU64::new(0);
-
-pub struct Run {
-    /// Each input's path, and its contents once it is mapped.
-    inputs: Mutex<HashMap<String, (PathBuf, Option<Array>)>>,
-    parameters: HashMap<String, &'static str>,
+pub struct Run<'a> {
+    request: &'a Request,
+    inputs: Mutex<BTreeMap<String, Input<'a>>>,
     printer: Mutex<Printer>,
-    /// Print each pipeline's rows and time in place of the results.
-    analyze: bool,
 }
 
-/// What a program that brings its own data runs with.
-pub struct Setup {
-    pub arrays: Vec<(String, Array)>,
-    pub parameters: Vec<(String, String)>,
-    /// The query file's name, for messages.
-    pub source: String,
-    pub printer: Printer,
-    pub threads: Option<usize>,
-    pub memory_limit: Option<usize>,
-    pub database: Option<PathBuf>,
-    pub quiet: bool,
-    pub seed: u64,
+enum Input<'a> {
+    File(&'a Path),
+    Mapped(Mapping),
+    InMemory(Array),
+}
+
+/// Hands the results to the host.
+struct ToHost;
+
+impl Write for ToHost {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let is_taken = !cancel::is_stopping() && current().is_some_and(|run| run.host.write(Channel::Result, bytes));
+        if is_taken { Ok(bytes.len()) } else { Err(io::ErrorKind::BrokenPipe.into()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// A result that is being printed, one chunk per part.
 pub struct Output<'a> {
-    run: &'a Run,
+    printer: &'a Mutex<Printer>,
     shape: Shape,
     queue: Queue,
     rows: Mutex<usize>,
 }
 
-fn usage(word: &str) -> ! {
-    eprintln!("error: cannot use the argument `{word}`; this program is started by `rqc run`");
-    std::process::exit(2)
+fn unknown(name: &str) -> ! {
+    cancel::stop(Status::Crashed, &["it was not given `", name, "`"])
 }
 
-fn number(word: &str) -> usize {
-    word.parse().unwrap_or_else(|_| usage(word))
-}
-
-fn set_limits(threads: Option<usize>, memory: Option<usize>) {
-    parallel::set_threads(threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)));
-    memory::set_limit(memory);
-}
-
-impl Run {
-    pub fn new(setup: Setup) -> Run {
-        let Setup { arrays, parameters, source, printer, threads, memory_limit, database, quiet, seed } = setup;
-        SEED.store(seed, Relaxed);
-        database.into_iter().for_each(|folder| drop(DATABASE.set(folder)));
-        QUIET.store(quiet, Relaxed);
-        let _ = SOURCE.set(source);
-        set_limits(threads, memory_limit);
-        let inputs = arrays.into_iter().map(|(name, array)| (name, (PathBuf::new(), Some(array)))).collect();
-        let parameters = parameters.into_iter().map(|(name, text)| (name, &*text.leak())).collect();
-        Run { inputs: Mutex::new(inputs), parameters, printer: Mutex::new(printer), analyze: false }
-    }
-
-    /// All of a program that `rqc run` starts. The run is dropped here, so that no program compiles the code for that.
-    pub fn main(queries: fn(&Run)) {
-        queries(&Run::start());
-    }
-
-    /// Reads the arguments that `rqc run` passes.
-    pub fn start() -> Run {
-        let mut words = std::env::args_os().skip(1);
-        let text = |word: Option<OsString>| word.unwrap_or_default().to_string_lossy().into_owned();
-        let (mut inputs, mut parameters) = (HashMap::new(), HashMap::new());
-        let (mut style, mut results_before, mut analyze) = (Style::new(Format::Csv), 0, false);
-        let (mut threads, mut limit) = (None, None);
-        while let Some(flag) = words.next() {
-            match text(Some(flag)).as_str() {
-                "--input" => {
-                    inputs.insert(text(words.next()), (words.next().unwrap_or_default().into(), None));
-                }
-                "--param" => {
-                    parameters.insert(text(words.next()), &*text(words.next()).leak());
-                }
-                "--source" => drop(SOURCE.set(text(words.next()))),
-                "--format" => style.format = text(words.next()).parse().unwrap_or_else(|_| usage("--format")),
-                "--delimiter" => style.delimiter = Some(number(&text(words.next())) as u8),
-                "--no-header" => style.header = false,
-                "--spreadsheet-safe" => style.spreadsheet_safe = true,
-                "--results-before" => results_before = number(&text(words.next())),
-                "--threads" => threads = Some(number(&text(words.next()))),
-                "--memory-limit" => limit = Some(number(&text(words.next()))),
-                "--db" => drop(DATABASE.set(words.next().unwrap_or_default().into())),
-                "--quiet" => QUIET.store(true, Relaxed),
-                "--seed" => SEED.store(number(&text(words.next())) as u64, Relaxed),
-                "--analyze" => analyze = true,
-                other => usage(other),
-            }
-        }
-        set_limits(threads, limit);
-        REMARKS.store(analyze, Relaxed);
-        let out: Box<dyn Write + Send> = if analyze { Box::new(io::sink()) } else { Box::new(io::stdout()) };
-        let printer = Mutex::new(Printer::new(style, out, results_before));
-        Run { inputs: Mutex::new(inputs), parameters, printer, analyze }
+impl<'a> Run<'a> {
+    pub(crate) fn new(request: &'a Request, arrays: Vec<(String, Array)>) -> Run<'a> {
+        let files = request.inputs.iter().map(|(name, path)| (name.clone(), Input::File(path)));
+        let inputs = files.chain(arrays.into_iter().map(|(name, array)| (name, Input::InMemory(array)))).collect();
+        let out: Box<dyn Write + Send> = if request.analyze { Box::new(io::sink()) } else { Box::new(ToHost) };
+        let printer = Printer::new(request.style, out, request.results_before);
+        Run { request, inputs: Mutex::new(inputs), printer: Mutex::new(printer) }
     }
 
     /// A column, index or dictionary of the database.
@@ -132,20 +73,29 @@ impl Run {
 
     fn array(&self, name: &str) -> Array {
         let mut inputs = lock(&self.inputs);
-        let Some((path, array)) = inputs.get_mut(name) else { usage(name) };
-        *array.get_or_insert_with(|| {
-            Array::map(path).unwrap_or_else(|error| fail(&format!("cannot read {}: {error}", path.display()), ""))
-        })
+        let Some(input) = inputs.get_mut(name) else { unknown(name) };
+        loop {
+            *input = match input {
+                Input::InMemory(array) => return *array,
+                // SAFETY: the run keeps the mapping until its queries have ended.
+                Input::Mapped(mapping) => return unsafe { mapping.array() },
+                Input::File(path) => match Mapping::open(path) {
+                    Ok(mapping) => Input::Mapped(mapping),
+                    Err(cause) => fail(&format!("cannot read {}: {cause}", path.display()), ""),
+                },
+            }
+        }
     }
 
     #[inline]
     pub fn parameter<T: FromValue>(&self, name: &str, ty: Type) -> T {
-        T::from_value(self.parameter_value(name, ty)).unwrap_or_else(|| usage(name))
+        T::from_value(self.parameter_value(name, ty)).unwrap_or_else(|| unknown(name))
     }
 
     fn parameter_value(&self, name: &str, ty: Type) -> Value<'static> {
-        let Some(text) = self.parameters.get(name) else { fail(&format!("${name} has no value"), "") };
-        read_parameter(text, ty).unwrap_or_else(|fault| fail(&format!("${name}: {}", fault.0), ""))
+        let given = self.request.parameters.iter().find(|(given, _)| given == name);
+        let Some((_, text)) = given else { fail(&format!("${name} has no value"), "") };
+        read_parameter(keep(text), ty).unwrap_or_else(|fault| fail(&format!("${name}: {}", fault.0), ""))
     }
 
     /// Runs one pipeline, and reports on it for `rqc explain --analyze`.
@@ -153,7 +103,7 @@ impl Run {
     pub fn pipeline<S: Rows>(&self, name: &str, pipeline: impl FnOnce() -> S) -> S {
         let start = Instant::now();
         let state = pipeline();
-        if self.analyze {
+        if self.request.analyze {
             report(name, state.rows(), start);
         }
         state
@@ -161,42 +111,44 @@ impl Run {
 
     pub fn output(&self, columns: &[(&str, Type)]) -> Output<'_> {
         let shape = lock(&self.printer).begin(columns);
-        Output { run: self, shape, queue: Queue::default(), rows: Mutex::new(0) }
+        Output { printer: &self.printer, shape, queue: Queue::default(), rows: Mutex::new(0) }
     }
 }
 
 fn report(name: &str, rows: usize, start: Instant) {
-    written(writeln!(io::stdout(), "{name} {rows} {}", start.elapsed().as_nanos()));
+    written(ToHost.write_all(format!("{name} {rows} {}\n", start.elapsed().as_nanos()).as_bytes()));
 }
 
 /// Adds a line of prose to the report for `rqc explain --analyze`. Any other run ignores it.
 pub(crate) fn remark(text: &dyn Display) {
-    if REMARKS.load(Relaxed) {
-        written(writeln!(io::stdout(), "# {text}"));
+    if current().is_some_and(|run| run.request.analyze) {
+        written(ToHost.write_all(format!("# {text}\n").as_bytes()));
     }
 }
 
 pub(crate) fn seed() -> u64 {
-    SEED.load(Relaxed)
+    current().map_or(0, |run| run.request.seed)
 }
 
 pub(crate) fn is_quiet() -> bool {
-    QUIET.load(Relaxed)
+    current().is_none_or(|run| run.request.quiet)
 }
 
-/// Tells the user something beside the result.
-pub(crate) fn note(text: &str) {
-    if !is_quiet() {
-        let _ = writeln!(io::stderr(), "note: {text}");
+/// Shows text beside the result.
+pub(crate) fn show(text: &str) {
+    if let Some(run) = current().filter(|run| !run.request.quiet) {
+        run.host.write(Channel::Message, text.as_bytes());
     }
 }
 
+pub(crate) fn warn(warning: &str) {
+    show(&format!("note: {warning}\n"));
+}
+
+/// The host knows why it took no more.
 fn written(result: io::Result<()>) {
-    match result {
-        Ok(()) => {}
-        // The reader has seen enough. The status is the shell's for SIGPIPE, and tells rqc to stop quietly too.
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(141),
-        Err(error) => fail(&format!("cannot write the result: {error}"), ""),
+    if result.is_err() {
+        cancel::stop(Status::Refused, &[]);
     }
 }
 
@@ -229,16 +181,12 @@ impl Output<'_> {
 
     fn write(&self, chunk: Chunk) {
         *lock(&self.rows) += chunk.len();
-        written(lock(&self.run.printer).write(chunk));
+        written(lock(&self.printer).write(chunk));
     }
 
     /// Ends the result, and gives its number of rows.
     pub fn finish(self) -> usize {
-        written(lock(&self.run.printer).end());
+        written(lock(&self.printer).end());
         *lock(&self.rows)
     }
-}
-
-pub fn make_list(items: &[Value<'static>]) -> List {
-    items.to_vec().leak()
 }

@@ -146,6 +146,7 @@ impl Search {
     }
 
     fn advance(&self, Frontiers { words, frontier, arrivals, .. }: &mut Frontiers) {
+        crate::cancel::check();
         for (tail, bits) in frontier.drain(..) {
             for head in &self.heads[self.offsets[tail as usize] as usize..self.offsets[tail as usize + 1] as usize] {
                 let word = &mut words[*head as usize];

@@ -6,6 +6,7 @@ use std::sync::Mutex;
 
 use rqc_values::{Interval, Key, List};
 
+use crate::cancel;
 use crate::failure::fail;
 use crate::parallel::{Part, lock, threads};
 
@@ -58,6 +59,10 @@ pub fn sorted<R: Copy + Sync>(rows: &[R], prefix: impl Fn(&R) -> u64, order: fn(
 pub(crate) type Entry = (u64, usize);
 
 pub(crate) fn sort_entries(entries: &mut [Entry], order: &(dyn Fn(usize, usize) -> Ordering + Sync)) {
+    let order = |a, b| {
+        cancel::check();
+        order(a, b)
+    };
     let compare = |a: &Entry, b: &Entry| a.0.cmp(&b.0).then_with(|| order(a.1, b.1)).then(a.1.cmp(&b.1));
     if entries.len() < 1 << 14 {
         return sort_piece(entries, &mut Vec::new(), &compare);
@@ -82,6 +87,7 @@ fn sort_piece(entries: &mut [Entry], spare: &mut Vec<Entry>, compare: &impl Fn(&
     if entries.len() <= 64 || entries.is_sorted_by_key(|entry| entry.0) {
         return entries.sort_unstable_by(compare);
     }
+    cancel::check();
     let (min, max) = entries.iter().fold((u64::MAX, 0), |(min, max), entry| (min.min(entry.0), max.max(entry.0)));
     let shift = ((max - min).ilog2() + 1).saturating_sub(entries.len().ilog2().min(11));
     let digit = |entry: &Entry| ((entry.0 - min) >> shift) as usize;

@@ -7,6 +7,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::process::Command;
 
 use fastrand::Rng;
+use rqc_runtime::entry::Request;
 use rqc_runtime::prelude::*;
 
 #[derive(Clone, Copy)]
@@ -28,13 +29,16 @@ const CHECKS: [fn(&mut Rng, &mut DefaultHasher); 4] = [any_trends, curves, gaps_
 fn main() {
     let words: Vec<String> = std::env::args().collect();
     if words.get(1).is_some_and(|word| word == "--threads") {
-        Run::start();
-        if words.len() > 3 {
-            return three_trends();
-        }
-        let mut seen = DefaultHasher::new();
-        CHECKS.iter().for_each(|check| check(&mut Rng::with_seed(1), &mut seen));
-        return println!("{}", seen.finish());
+        let request = Request { threads: words[2].parse().ok(), analyze: words.len() > 3, ..Request::default() };
+        let checks = |_: &Run| {
+            if request.analyze {
+                return three_trends();
+            }
+            let mut seen = DefaultHasher::new();
+            CHECKS.iter().for_each(|check| check(&mut Rng::with_seed(1), &mut seen));
+            println!("{}", seen.finish());
+        };
+        return Terminal::run(&request, Vec::new(), &mut std::io::stdout(), &checks).expect("no kernel fails");
     }
     let start = |arguments: &[&str]| {
         let output = Command::new(&words[0]).args(arguments).output().expect("the test starts");

@@ -1,11 +1,12 @@
-//! The kernels that threads share, each against a naive twin on seeded inputs.
+//! The kernels that threads share, each against a naive reference implementation on seeded inputs.
 //!
-//! A program takes its number of threads from its arguments, so this test starts itself once for each number.
+//! A check that fails ends its process, so this test starts itself once for each number.
 
 use std::collections::BTreeMap;
 use std::process::Command;
 
 use fastrand::Rng;
+use rqc_runtime::entry::Request;
 use rqc_runtime::prelude::*;
 
 /// A key, and the row's position.
@@ -17,8 +18,9 @@ fn main() {
     let mut words = std::env::args();
     let program = words.next().expect("the test's own path");
     if words.next().is_some_and(|word| word == "--threads") {
-        Run::start();
-        return CHECKS.iter().for_each(|check| check(&mut Rng::with_seed(1)));
+        let request = Request { threads: words.next().and_then(|word| word.parse().ok()), ..Request::default() };
+        let checks = |_: &Run| CHECKS.iter().for_each(|check| check(&mut Rng::with_seed(1)));
+        return Terminal::run(&request, Vec::new(), &mut std::io::stdout(), &checks).expect("no kernel fails");
     }
     let counts = ["1", "2", "3", "7"];
     for threads in counts {

@@ -134,3 +134,13 @@ fn a_run_that_would_test_nothing_fails() {
     scratch.rqc(&["test", "a.sql", "--db", "absent"]).fails(1, &["no database"]);
     scratch.rqc(&["test"]).fails(2, &["PATH"]);
 }
+
+#[test]
+fn a_case_that_runs_past_the_timeout_fails_whatever_it_expects() {
+    let endless = "SELECT count(*) FROM range(1000000000000000) t(i) WHERE i * 7 % 13 = 1";
+    let scratch =
+        Scratch::with(&[("a.sql", endless), ("a.expected.err", ""), ("b.sql", ONE), ("b.expected.csv", "n\n1\n")]);
+    let told = ["a.sql: the query ran for longer than --timeout", "1 passed, 1 failed"];
+    reports(scratch.rqc(&["test", ".", "--timeout", "2"]), 1, &told);
+    scratch.rqc(&["test", ".", "--timeout", "0"]).fails(2, &["above 0"]);
+}

@@ -227,6 +227,6 @@ impl Binder<'_> {
         // The path has no part in the name, so that a program is the same wherever it is built.
         let identity = [format!("{params:?} {result} {}", file.text).into_bytes(), contents].concat();
         let entry = format!("rqc_{symbol}_{:016x}", xxhash_rust::xxh3::xxh3_64(&identity));
-        Ok(Box::leak(Box::new(Native { name, symbol: symbol.into(), entry, path, params, result, span })))
+        Ok(rqc_values::keep_owned(Native { name, symbol: symbol.into(), entry, path, params, result, span }))
     }
 }

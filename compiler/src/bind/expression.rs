@@ -72,12 +72,12 @@ impl Binder<'_> {
             ast::ExprKind::Null => Ok(Expr::null(Type::Null)),
             ast::ExprKind::Boolean(truth) => Ok(Expr::truth(*truth)),
             ast::ExprKind::Number(digits) => number(digits, span),
-            ast::ExprKind::Text(text) => Ok(Expr::literal(&*text.clone().leak(), Type::Text)),
+            ast::ExprKind::Text(text) => Ok(Expr::literal(rqc_values::keep(text), Type::Text)),
             ast::ExprKind::Parameter(name) if let (Some(call), Ok(number)) = (self.expansions.last(), name.parse()) => {
                 call.numbered(number, span)
             }
             ast::ExprKind::Parameter(name) => {
-                Ok(Expr { kind: ExprKind::Parameter(name.clone().leak(), span), ty: Type::Null })
+                Ok(Expr { kind: ExprKind::Parameter(rqc_values::keep(name), span), ty: Type::Null })
             }
             ast::ExprKind::Column { table, name } => self.column(table.as_ref(), name, span),
             ast::ExprKind::Operator(symbol, args) => self.operator(symbol, args, span),

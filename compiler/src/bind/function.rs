@@ -92,7 +92,7 @@ pub fn function(name: &str, mut args: Vec<Expr>, span: Span) -> Result<Expr> {
         _ if WINDOW_FUNCTIONS.contains(&name) => {
             Err(Error::at(span, format!("{name} needs a window")).help("add OVER (ORDER BY ...)"))
         }
-        ("typeof", 1, _) => Ok(text(args[0].ty.to_string().leak())),
+        ("typeof", 1, _) => Ok(text(rqc_values::keep(&args[0].ty.to_string()))),
         ("list_value", ..) => {
             unify(args, "a list", span).map(|(items, ty)| Expr::call(Op::List, items, Type::list_of(ty)))
         }
@@ -130,7 +130,7 @@ fn is_search(name: &str) -> bool {
 
 /// `value`, unless `is_wrong` holds, which ends the query with the message `cause`.
 pub fn provided(is_wrong: Expr, cause: &str, value: Expr, span: Span) -> Result<Expr> {
-    let fails = overload("error", vec![Expr::literal(&*cause.to_owned().leak(), Type::Text)], span)?;
+    let fails = overload("error", vec![Expr::literal(rqc_values::keep(cause), Type::Text)], span)?;
     Ok(Expr::all(vec![is_wrong, fails]).choose(value.clone(), value))
 }
 

@@ -20,7 +20,7 @@ const REGRESSION_METRICS: &str = include_str!("metrics/regression.sql");
 const CLASSIFICATION_METRICS: &str = include_str!("metrics/classification.sql");
 
 pub fn text(value: &str) -> Expr {
-    Expr::literal(&*value.to_owned().leak(), Type::Text)
+    Expr::literal(rqc_values::keep(value), Type::Text)
 }
 
 pub fn number(value: f64) -> Expr {

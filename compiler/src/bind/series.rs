@@ -70,7 +70,7 @@ pub fn timeseries(operands: Operands, span: Span, frame: &mut Frame) -> Result<E
 
 /// What follows "the series" in an error, for the group that has these keys.
 pub fn series_name(keys: &[Column], span: Span) -> Result<Expr> {
-    let text = |text: String| Expr::literal(&*text.leak(), Type::Text);
+    let text = |text: String| Expr::literal(rqc_values::keep(&text), Type::Text);
     let mut parts = vec![text(String::new())];
     for (at, key) in keys.iter().enumerate() {
         parts.push(text(format!("{} {} = ", if at == 0 { " of" } else { "," }, key.name)));
@@ -127,8 +127,9 @@ impl Binder<'_> {
             budget.is_used = true;
             budget.error.clone()
         });
-        let (words, list) =
-            (&*formula.words.join(" ").leak(), |items, at: usize| Expr::call(Op::List, items, TSA.params[at]));
+        let (words, list) = (rqc_values::keep(&formula.words.join(" ")), |items, at: usize| {
+            Expr::call(Op::List, items, TSA.params[at])
+        });
         let args = vec![Expr::literal(words, Type::Text), list(formula.series, 1), list(formula.numbers, 2), budget];
         Ok(Expr::call(Op::Function(Kernel(&TSA), span), args, RESULT))
     }

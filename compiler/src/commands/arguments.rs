@@ -2,14 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use bytesize::ByteSize;
-use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 use rqc_export::OutputOptions as Output;
+use rqc_export::parsers::{assignment, parameter, size, threads};
 
 use crate::error::nearest;
 use crate::rules;
-use crate::session::{MOST_THREADS, Settings, Stage, table_name};
+use crate::session::{Settings, Stage, table_name};
 
 type Parsed<T> = Result<T, String>;
 
@@ -126,7 +125,7 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
-    /// Check the toolchain, the cache and the runtime, and say how to mend what is wrong
+    /// Check the toolchain, the cache and the runtime, and say how to fix what is wrong
     Doctor(super::doctor::Treatment),
     /// Manage the cache of compiled queries and imported files
     #[command(subcommand, after_help = "RQC_CACHE_DIR moves the cache, and RQC_CACHE_SIZE caps it [default: 4GB].")]
@@ -185,7 +184,7 @@ pub struct Tuning {
     threads: Option<usize>,
     /// Stop a query that needs more memory than this, such as 500MB [default: 90% of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = size)]
-    memory_limit: Option<u64>,
+    memory_limit: Option<usize>,
     /// The seed of the random walks of SELECT ONLINE
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -195,24 +194,6 @@ pub struct Tuning {
     /// Switch one rewrite off; may be repeated
     #[arg(long = "disable-rule", value_name = "NAME", value_parser = rule)]
     disabled_rules: Vec<String>,
-}
-
-pub fn threads() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=MOST_THREADS as u64)
-}
-
-fn size(text: &str) -> Parsed<u64> {
-    let bytes = text.parse::<ByteSize>().ok().map(|size| size.as_u64());
-    bytes.filter(|bytes| *bytes > 0).ok_or_else(|| "it takes a size, such as 500MB or 2GiB".into())
-}
-
-fn assignment<T: From<String>>(text: &str) -> Parsed<(String, T)> {
-    let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("it must start with NAME=")?;
-    Ok((name.into(), value.to_owned().into()))
-}
-
-pub fn parameter(text: &str) -> Parsed<(String, String)> {
-    assignment(text.strip_prefix('$').unwrap_or(text))
 }
 
 /// A path may hold `=` itself, as `year=2024/sales.csv` does.
@@ -247,7 +228,7 @@ impl Data {
             seed,
             no_cache,
             disabled_rules,
-            started_in: None,
+            ..Settings::default()
         }
     }
 }

@@ -1,10 +1,11 @@
 //! `rqc inspect FILE`: how a file is read.
 
+use rqc_export::Destination;
 use rqc_formats::{Field, Loaded};
 use rqc_values::{Type, Value, format, keep};
 
 use crate::error::Result;
-use crate::session::{Context, Destination, Files};
+use crate::session::{Context, Files};
 
 const SETTINGS: [(&str, Type); 3] = [("file", Type::Text), ("option", Type::Text), ("value", Type::Text)];
 const COLUMNS: [(&str, Type); 6] = [

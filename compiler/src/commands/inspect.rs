@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use rqc_export::Destination;
 use rqc_store::{Database, Durability, FileId, Index, Layout, Stored, Table};
 use rqc_values::{Type, Value, keep};
 
 use crate::console::{Console, counted};
 use crate::error::{Error, Result};
-use crate::session::Destination;
 
 const TABLES: [(&str, Type); 7] = [
     ("table", Type::Text),

@@ -13,12 +13,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
-use rqc_export::OutputOptions as Output;
+use rqc_export::OutputOptions;
 
 use crate::console::{self, Console, counted};
 use crate::driver::Cache;
 use crate::error::{Error, Result};
-use crate::session::{Context, Files, Purpose, STACK_BYTES, Session, Settings, read_script, take_script};
+use crate::session::{Connection, Context, Files, Output, Purpose, STACK_BYTES, Settings, read_script, take_script};
 use crate::source::Source;
 use arguments::{Arguments, CacheCommand, Command, Script, Tuning};
 
@@ -26,7 +26,7 @@ use arguments::{Arguments, CacheCommand, Command, Script, Tuning};
 pub fn main() -> ExitCode {
     let Arguments { command, quiet, timing } = Arguments::parse();
     let console = Console::new(quiet);
-    let outcome = stacker::grow(STACK_BYTES, || execute(command, &console, timing));
+    let outcome = stacker::grow(STACK_BYTES, || execute(command, &console));
     if let Err(error) = &outcome {
         console::report(error);
     }
@@ -36,23 +36,22 @@ pub fn main() -> ExitCode {
     outcome.map_or_else(|error| error.status(), |()| 0).into()
 }
 
-fn execute(command: Command, console: &Console, timing: bool) -> Result<()> {
+fn execute(command: Command, console: &Console) -> Result<()> {
     let cache = &Cache::locate();
-    let run = |script: Script, settings: &Settings, purpose, output: Output| {
+    let run = |script: Script, settings: &Settings, purpose, output: OutputOptions| {
         let (source, folder) = script.read()?;
-        Session::open(Context { settings, console, cache, purpose }, &folder, output.open()?)?.run(source)
+        let context = Context { settings, console, cache, purpose };
+        Connection::default().session(context, &folder, output.open()?.into())?.run(source)
     };
     match command {
-        Command::Run { script, data, output, tuning } => {
-            run(script, &data.settings(tuning), Purpose::Run { may_hand_over: !timing }, output)
-        }
+        Command::Run { script, data, output, tuning } => run(script, &data.settings(tuning), Purpose::Run, output),
         Command::Build { script, product, data, tuning } => {
             let (settings, (source, folder)) = (&data.settings(tuning), script.read()?);
             let context = Context { settings, console, cache, purpose: Purpose::Build { embed: product.embed } };
-            build::build(Session::open(context, &folder, Output::plain(None).open()?)?, source, &product, context)
+            build::build(Connection::default().session(context, &folder, Output::Nowhere)?, source, &product, context)
         }
         Command::Explain { script, stage, analyze, output, data, tuning } => {
-            run(script, &data.settings(tuning), Purpose::Explain { stage, analyze }, Output::plain(output))
+            run(script, &data.settings(tuning), Purpose::Explain { stage, analyze }, OutputOptions::plain(output))
         }
         Command::Check { files, text, data } => {
             let files = files.into_iter().map(|file| Script { file: Some(file), text: None });
@@ -62,8 +61,8 @@ fn execute(command: Command, console: &Console, timing: bool) -> Result<()> {
         }
         Command::Load { db, files, options, replace, threads } => {
             let settings = &Settings { db: Some(db), threads, ..Settings::default() };
-            let context = Context { settings, console, cache, purpose: Purpose::Run { may_hand_over: false } };
-            Session::open(context, Path::new(""), Output::plain(None).open()?)?.load(&files, &options, replace)
+            let context = Context { settings, console, cache, purpose: Purpose::Run };
+            Connection::default().session(context, Path::new(""), Output::Nowhere)?.load(&files, &options, replace)
         }
         Command::Test { suite, data, tuning } => test::test(&suite, data.settings(tuning), cache, console),
         Command::Doctor(treatment) => doctor::doctor(&treatment, cache, console),
@@ -75,7 +74,7 @@ fn execute(command: Command, console: &Console, timing: bool) -> Result<()> {
             guesses::show(&Files::given(files.iter().map(PathBuf::as_path), &options)?, output.open()?, context)
         }
         Command::Cache(CacheCommand::Dir) => {
-            Ok(Output::plain(None).open()?.write_text(&format!("{}\n", cache.root()?.display()))?)
+            Ok(OutputOptions::plain(None).open()?.write_text(&format!("{}\n", cache.root()?.display()))?)
         }
         Command::Cache(CacheCommand::Clear) => {
             if let in_use @ 1.. = cache.clear()? {
@@ -90,7 +89,7 @@ fn check(scripts: impl Iterator<Item = Script>, context: Context) -> Result<()> 
     let mut is_sound = true;
     for script in scripts {
         let errors = script.read().and_then(|(source, folder)| {
-            Ok(Session::open(context, &folder, Output::plain(None).open()?)?.check(source))
+            Ok(Connection::default().session(context, &folder, Output::Nowhere)?.check(source))
         });
         for error in errors.unwrap_or_else(|error| vec![error]) {
             console::report(&error);

@@ -10,20 +10,20 @@ use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use rqc_disk::{Disk, Durability, is_at};
+use rqc_disk::{Disk, Durability, Temporary, is_at};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::Temporary;
 use crate::error::{Error, Result};
 
 pub const KEY_LENGTH: usize = 32;
 pub const SCRATCH_PREFIX: &str = "rqc-scratch-";
 /// The file in a folder that is locked in its stead, since NFS cannot lock a folder.
 pub const LOCK: &str = "folder.lock";
-const MEND: &str = "set RQC_CACHE_DIR to a folder of your own";
+const FIX: &str = "set RQC_CACHE_DIR to a folder of your own";
 
+#[derive(Clone)]
 pub struct Cache {
     /// Only some commands need a cache, so having none is no error until it is used.
     root: Option<PathBuf>,
@@ -43,7 +43,7 @@ pub enum Shelf {
 /// An entry that is in use.
 pub struct Entry {
     pub path: PathBuf,
-    pub lock: File,
+    _lock: File,
 }
 
 /// A folder that is removed when it is dropped or, after a crash, by a later run.
@@ -52,10 +52,6 @@ pub struct Scratch {
     _held: Entry,
     folder: Temporary,
 }
-
-/// A file's size, inode, and times of writing and of change. It tells a change without reading the file.
-#[derive(PartialEq, Hash, Serialize, Deserialize)]
-pub struct Stamp(u64, u64, [i64; 4]);
 
 /// The name of the entry that depends on `parts` alone.
 pub fn key(parts: impl Hash) -> String {
@@ -67,13 +63,6 @@ pub fn key(parts: impl Hash) -> String {
 /// Notes a use for eviction. Access times would not do: most systems keep them to the day, or not at all.
 fn mark_used(file: &File) {
     let _ = file.set_modified(SystemTime::now());
-}
-
-impl Stamp {
-    pub fn of(path: &Path) -> Option<Stamp> {
-        let file = fs::metadata(path).ok()?;
-        Some(Stamp(file.size(), file.ino(), [file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec()]))
-    }
 }
 
 impl Shelf {
@@ -104,14 +93,14 @@ impl Cache {
     }
 
     pub fn root(&self) -> Result<&Path> {
-        self.root.as_deref().ok_or_else(|| Error::new("there is no home folder to keep the cache in").help(MEND))
+        self.root.as_deref().ok_or_else(|| Error::new("there is no home folder to keep the cache in").help(FIX))
     }
 
     /// A shelf's folder, made if it is absent. Programs are run from here, so nobody else may be able to write to it.
     pub fn shelf(&self, shelf: Shelf) -> Result<PathBuf> {
         let root = self.root()?;
         let folder = root.join(shelf.name());
-        let failed = |cause: io::Error| Error::io("use the cache", root, cause).help(MEND);
+        let failed = |cause: io::Error| Error::io("use the cache", root, cause).help(FIX);
         let found = match fs::metadata(&folder) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => {
                 DirBuilder::new().recursive(true).mode(0o700).create(&folder).and_then(|()| fs::metadata(&folder))
@@ -131,8 +120,8 @@ impl Cache {
         Ok(folder)
     }
 
-    /// What [`Cache::keep_note`] has kept, unless it is damaged.
-    pub fn note<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+    /// What [`Cache::keep_record`] has kept, unless it is damaged.
+    pub fn record<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
         let (mut file, mut bytes) = (File::open(self.shelf(Shelf::Programs).ok()?.join(name)).ok()?, Vec::new());
         file.read_to_end(&mut bytes).ok()?;
         mark_used(&file);
@@ -140,9 +129,9 @@ impl Cache {
         postcard::from_bytes(Some(body).filter(|body| key(body).as_bytes() == checksum)?).ok()
     }
 
-    /// A note only saves time, so one that cannot be written is let go.
-    pub fn keep_note(&self, name: &str, note: &impl Serialize) {
-        if let (Ok(shelf), Ok(body)) = (self.shelf(Shelf::Programs), postcard::to_stdvec(note)) {
+    /// A record only saves time, so one that cannot be written is let go.
+    pub fn keep_record(&self, name: &str, record: &impl Serialize) {
+        if let (Ok(shelf), Ok(body)) = (self.shelf(Shelf::Programs), postcard::to_stdvec(record)) {
             let bytes = [&body, key(&body[..]).as_bytes()].concat();
             let _ = Disk::REAL.replace(&shelf.join(name), &bytes, Durability::Unsynced);
         }
@@ -150,7 +139,7 @@ impl Cache {
 
     pub fn scratch(&self) -> Result<Scratch> {
         let shelf = self.shelf(Shelf::Scratch)?;
-        let failed = |cause: io::Error| Error::io("write to", &shelf, cause).help(MEND);
+        let failed = |cause: io::Error| Error::io("write to", &shelf, cause).help(FIX);
         let made = tempfile::Builder::new().prefix(SCRATCH_PREFIX).tempdir_in(&shelf).map_err(failed)?;
         let folder = Temporary::new(made.keep());
         let held = Entry::lock(folder.path()).map_err(failed)?;
@@ -173,7 +162,7 @@ impl Entry {
             return Err(ErrorKind::NotFound.into());
         }
         mark_used(&lock);
-        Ok(Entry { path: path.into(), lock })
+        Ok(Entry { path: path.into(), _lock: lock })
     }
 
     /// Moves a finished folder to its place. If another process was first, that one's entry is as good.

@@ -13,7 +13,7 @@ use rqc_disk::{Disk, is_partial};
 use walkdir::WalkDir;
 
 use super::cache::{Cache, KEY_LENGTH, LOCK, SCRATCH_PREFIX, Shelf};
-use super::runtime::Part;
+use super::part::Part;
 use crate::error::{Error, Result};
 
 const DEFAULT_CAP: ByteSize = ByteSize::gb(4);

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use super::runtime::{Part, Runtime};
+use super::context::Driver;
+use super::part::Part;
+use super::runtime::Runtime;
 use super::solver::{INSTALL_TOOLS, Tools};
-use super::toolchain::Toolchain;
-use super::{Driver, rustc};
+use super::toolchain::{Product, Toolchain};
+use super::{rustc, shipped};
 use crate::error::Result;
 
 /// It links only if every library of the part is sound.
@@ -14,7 +16,7 @@ fn trial(part: Part) -> String {
 }
 
 impl Driver<'_> {
-    /// Tells each finding as a subject and its state, up to the first fault, which it returns with its mend.
+    /// Tells each finding as a subject and its state, up to the first fault, which it returns with its fix.
     /// With `prepare` it builds every part of the runtime, and with `ship_to` those for an archive.
     pub fn examine(
         &self,
@@ -43,7 +45,11 @@ impl Driver<'_> {
         let tools = Tools::find(&toolchain);
         tools.states().try_for_each(|(name, state)| tell(name, &state))?;
 
-        ship_to.map_or(Ok(()), |prefix| self.ship(&toolchain, prefix))?;
+        if let Some(prefix) = ship_to {
+            for part in [Part::Solver, Part::Common, Part::Standalone] {
+                shipped::ship(&toolchain, part, Runtime::prepare_exactly(self, &toolchain, part)?.folder(), prefix)?;
+            }
+        }
         for part in Part::ALL {
             if let Some(lack) =
                 tools.lack().filter(|_| part == Part::Solver && Runtime::find(self, &toolchain, part).is_none())
@@ -67,12 +73,13 @@ impl Driver<'_> {
             toolchain,
             std::slice::from_ref(&runtime),
             &trial(part),
+            Product::Program,
             &[],
         );
         if runtime.folder().starts_with(self.cache.root()?) {
             return trial.map(|_| "built");
         }
-        let mend = format!("install rqc again, or remove {}", runtime.folder().display());
-        trial.map(|_| "came with rqc").map_err(|error| error.help(mend))
+        let fix = format!("install rqc again, or remove {}", runtime.folder().display());
+        trial.map(|_| "came with rqc").map_err(|error| error.help(fix))
     }
 }

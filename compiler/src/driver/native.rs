@@ -9,10 +9,11 @@ use std::fs::File;
 use std::path::Path;
 use std::process::{Command, Output};
 
+use rqc_store::Stamp;
 use rqc_values::Type;
 
-use super::Driver;
-use super::cache::{Entry, Scratch, Shelf, Stamp, is_sealed, key, move_sealed};
+use super::cache::{Entry, Scratch, Shelf, is_sealed, key, move_sealed};
+use super::context::Driver;
 use super::process::{complaint, output};
 use super::toolchain::Toolchain;
 use crate::error::{Error, Result};
@@ -88,7 +89,7 @@ impl Driver<'_> {
         if !expanded.status.success() {
             return Err(unit.rejection("compile", &expanded));
         }
-        let compiler = Stamp::of(&unit.toolchain.linker);
+        let compiler = Stamp::of(&unit.toolchain.linker).ok();
         let place = self.cache.shelf(Shelf::Programs)?.join(key((&expanded.stdout, FLAGS, compiler)));
         if let Some(entry) = Entry::hold(&place).filter(|_| self.reuse && is_sealed(&place)) {
             return Ok(entry);

@@ -1,132 +1,20 @@
 //! Builds the runtime with cargo, once per toolchain and processor, and keeps its libraries.
 
 use std::ffi::{OsStr, OsString};
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use rqc_disk::{Disk, Durability};
 use serde::Deserialize;
 
-use super::cache::{Entry, LOCK, Scratch, Shelf, key, move_whole};
-use super::packed::{RUNTIME_FILES, RUNTIME_HASH, SOLVER_FILES, SOLVER_HASH, STANDALONE_HASH};
+use super::cache::{Entry, LOCK, Scratch, Shelf, move_whole};
+use super::context::Driver;
+use super::packed::{RUNTIME_FILES, SOLVER_FILES};
+use super::part::{PROFILE, Part, SIZES, SMALL, library};
 use super::process::{complaint, output};
-use super::toolchain::{Toolchain, processor};
-use super::{Driver, shipped, solver};
+use super::toolchain::Toolchain;
+use super::{shipped, solver};
 use crate::error::{Error, Result};
-use crate::loops::Program;
-
-/// On the command line these outrank whatever the user's own cargo settings say.
-const PROFILE: [&str; 7] = [
-    "opt-level=3",
-    "panic='abort'",
-    "debug=false",
-    "debug-assertions=false",
-    "overflow-checks=false",
-    "lto=false",
-    "incremental=false",
-];
-/// These would be most of a standalone program, and no query's loops run in them, so they are built for size.
-/// Arrow's kernels are hardly used, so they are built for a short wait.
-const SMALL: [(&str, &str); 8] = [
-    ("brotli", "'z'"),
-    ("clap_builder", "'z'"),
-    ("parquet", "'s'"),
-    ("zstd-sys", "'s'"),
-    ("calamine", "'s'"),
-    ("arrow-array", "1"),
-    ("arrow-data", "1"),
-    ("arrow-select", "0"),
-];
-
-/// The file that lists a part's libraries, each after its size, and then says `end`.
-const SIZES: &str = "sizes";
-
-/// A part of the runtime. Each is built when it is first needed.
-#[derive(Clone, Copy, PartialEq, Hash)]
-pub enum Part {
-    Plain,
-    /// Regular expressions take as long to build as all the rest, so they wait for a query that has one.
-    Regex,
-    /// For `rqc build`: with the file formats, and for any processor.
-    Standalone,
-    /// For an archive of rqc: `Regex` for most processors, where it stands in for that and for `Plain`.
-    Common,
-    /// For package queries: HiGHS and the methods around it, for any processor. It is linked beside another part.
-    Solver,
-}
-
-impl Part {
-    /// The parts that a machine builds for itself.
-    pub const ALL: [Part; 4] = [Part::Plain, Part::Regex, Part::Standalone, Part::Solver];
-
-    /// This part, and the solver if the program needs it.
-    pub fn for_program(self, program: &Program) -> Vec<Part> {
-        // The solver is first, so that a tool that it lacks is named before anything is built.
-        program.needs_solver.then_some(Part::Solver).into_iter().chain([self]).collect()
-    }
-
-    /// The crates that a program may name.
-    pub fn crates(self) -> &'static [&'static str] {
-        match self {
-            Part::Plain | Part::Regex | Part::Common => &["rqc_runtime"],
-            Part::Standalone => &["rqc_runtime", "rqc_standalone"],
-            Part::Solver => &["rqc_solver"],
-        }
-    }
-
-    /// The part that a folder holds, as far as its libraries tell.
-    pub fn of(folder: &Path) -> Option<Part> {
-        let part = [Part::Solver, Part::Standalone, Part::Plain].into_iter().find(|part| part.is_in(folder))?;
-        let mut names = folder.read_dir().into_iter().flatten().flatten().map(|file| file.file_name());
-        let has_regex = names.any(|name| name.as_encoded_bytes().starts_with(b"libregex"));
-        Some(if part == Part::Plain && has_regex { Part::Regex } else { part })
-    }
-
-    /// Whether a folder holds the libraries of such a part.
-    fn is_in(self, folder: &Path) -> bool {
-        self.crates().iter().all(|name| library(folder, name).exists())
-    }
-
-    /// The same, with none of them cut short.
-    fn is_whole_in(self, folder: &Path) -> bool {
-        let is_whole = |line: &str| {
-            line.split_once(' ')
-                .is_some_and(|(size, name)| folder.join(name).metadata().is_ok_and(|own| size.parse() == Ok(own.len())))
-        };
-        self.is_in(folder)
-            && fs::read_to_string(folder.join(SIZES))
-                .is_ok_and(|sizes| sizes.strip_suffix("end").is_some_and(|all| all.lines().all(is_whole)))
-    }
-
-    /// The shelf whose lock is the turn to build. Each long build has its own, so that nothing else waits for it.
-    fn turn(self) -> Shelf {
-        match self {
-            Part::Plain | Part::Regex | Part::Common => Shelf::Runtimes,
-            Part::Standalone => Shelf::Toolchains,
-            Part::Solver => Shelf::Scratch,
-        }
-    }
-
-    pub fn title(self) -> &'static str {
-        match self {
-            Part::Plain => "the runtime",
-            Part::Regex => "the runtime with regular expressions",
-            Part::Standalone => "the runtime of standalone programs, which takes a few minutes",
-            Part::Common => "the runtime for other machines",
-            Part::Solver => "the solver of package queries, which takes several minutes",
-        }
-    }
-
-    pub fn purpose(self) -> &'static str {
-        match self {
-            Part::Plain | Part::Common => "for queries",
-            Part::Regex => "for regular expressions",
-            Part::Standalone => "for `rqc build`",
-            Part::Solver => "for package queries",
-        }
-    }
-}
 
 /// The built runtime, with the libraries that it depends on.
 pub struct Runtime {
@@ -136,10 +24,6 @@ pub struct Runtime {
     _held: Option<Entry>,
 }
 
-fn library(folder: &Path, name: &str) -> PathBuf {
-    folder.join(format!("lib{name}.rlib"))
-}
-
 /// A line of cargo's report.
 #[derive(Deserialize)]
 struct Artifact {
@@ -147,16 +31,6 @@ struct Artifact {
 }
 
 impl Runtime {
-    pub fn key(toolchain: &Toolchain, part: Part) -> String {
-        let own = match part {
-            Part::Plain | Part::Regex => (RUNTIME_HASH, Some(processor())),
-            Part::Common => (RUNTIME_HASH, None),
-            Part::Standalone => (STANDALONE_HASH, None),
-            Part::Solver => (SOLVER_HASH, None),
-        };
-        key((own, PROFILE, (part == Part::Standalone).then_some(SMALL), &toolchain.version, part))
-    }
-
     fn held(entry: Entry, part: Part) -> Runtime {
         Runtime { part, folder: entry.path.clone(), _held: Some(entry) }
     }
@@ -167,7 +41,7 @@ impl Runtime {
 
     /// The part as the cache has it, or else what came with rqc to do its work.
     pub fn find(driver: &Driver, toolchain: &Toolchain, part: Part) -> Option<Runtime> {
-        let own = driver.cache.shelf(Shelf::Runtimes).ok()?.join(Runtime::key(toolchain, part));
+        let own = driver.cache.shelf(Shelf::Runtimes).ok()?.join(part.key(toolchain));
         Runtime::at(&own, part).or_else(|| {
             let folder = shipped::place(toolchain, part).filter(|folder| part.is_whole_in(folder))?;
             Some(Runtime { part, folder, _held: None })
@@ -184,12 +58,12 @@ impl Runtime {
     /// Like `prepare`, but no other part may stand in.
     pub fn prepare_exactly(driver: &Driver, toolchain: &Toolchain, part: Part) -> Result<Runtime> {
         let found = Runtime::find(driver, toolchain, part);
-        let found = found.filter(|runtime| runtime.folder().ends_with(Runtime::key(toolchain, part)));
+        let found = found.filter(|runtime| runtime.folder().ends_with(part.key(toolchain)));
         found.map_or_else(|| Runtime::build_once(driver, toolchain, part), Ok)
     }
 
     fn build_once(driver: &Driver, toolchain: &Toolchain, part: Part) -> Result<Runtime> {
-        let place = driver.cache.shelf(Shelf::Runtimes)?.join(Runtime::key(toolchain, part));
+        let place = driver.cache.shelf(Shelf::Runtimes)?.join(part.key(toolchain));
         let message = format!("building {}; this is done once", part.title());
         let progress = if part == Part::Solver {
             solver::Tools::find(toolchain).require()?;

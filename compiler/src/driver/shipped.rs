@@ -7,9 +7,8 @@ use std::path::{Path, PathBuf};
 
 use rqc_disk::{Disk, Durability};
 
-use super::Driver;
 use super::cache::LOCK;
-use super::runtime::{Part, Runtime};
+use super::part::Part;
 use super::toolchain::Toolchain;
 use crate::error::{Error, Result};
 
@@ -40,19 +39,13 @@ pub fn place(toolchain: &Toolchain, part: Part) -> Option<PathBuf> {
         Part::Plain | Part::Regex | Part::Common => is_common_processor().then_some(Part::Common)?,
     };
     let binary = env::current_exe().ok()?;
-    Some(binary.parent()?.parent()?.join(FOLDER).join(Runtime::key(toolchain, shipped)))
+    Some(binary.parent()?.parent()?.join(FOLDER).join(shipped.key(toolchain)))
 }
 
-impl Driver<'_> {
-    /// Builds the parts that serve other machines too, and copies them to where `prefix/bin/rqc` finds them.
-    pub fn ship(&self, toolchain: &Toolchain, prefix: &Path) -> Result<()> {
-        for part in [Part::Solver, Part::Common, Part::Standalone] {
-            let runtime = Runtime::prepare_exactly(self, toolchain, part)?;
-            let place = prefix.join(FOLDER).join(Runtime::key(toolchain, part));
-            copy_whole(runtime.folder(), &place).map_err(|cause| Error::io("write", &place, cause))?;
-        }
-        Ok(())
-    }
+/// Copies a built part to where `prefix/bin/rqc` finds it.
+pub fn ship(toolchain: &Toolchain, part: Part, built: &Path, prefix: &Path) -> Result<()> {
+    let place = prefix.join(FOLDER).join(part.key(toolchain));
+    copy_whole(built, &place).map_err(|cause| Error::io("write", &place, cause))
 }
 
 fn copy_whole(folder: &Path, place: &Path) -> std::io::Result<()> {

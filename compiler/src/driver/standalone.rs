@@ -8,11 +8,13 @@ use std::process::Command;
 use rqc_disk::{Disk, Durability};
 
 use super::cache::write_new;
+use super::context::Driver;
 use super::packed::{RUNTIME_FILES, SOLVER_FILES};
+use super::part::Part;
 use super::process::output;
-use super::runtime::{Part, Runtime, anonymous_paths};
-use super::toolchain::Toolchain;
-use super::{Driver, rustc};
+use super::runtime::{Runtime, anonymous_paths};
+use super::rustc;
+use super::toolchain::{Product, Toolchain};
 use crate::emit;
 use crate::error::{Error, Result, nearest};
 use crate::loops::Package;
@@ -76,7 +78,7 @@ impl Driver<'_> {
         );
         flags.extend(objects.link_arguments());
         let made = self.console.timed("compile", || {
-            rustc::compile(self.cache, &scratch, &toolchain, &runtime, &source(package)?, &flags)
+            rustc::compile(self.cache, &scratch, &toolchain, &runtime, &source(package)?, Product::Program, &flags)
         })?;
         let mut partial = Disk::REAL.begin(path, 0o777).map_err(failed)?;
         File::open(made).and_then(|mut made| io::copy(&mut made, &mut partial)).map_err(failed)?;

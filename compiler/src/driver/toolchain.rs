@@ -7,17 +7,40 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use rqc_store::Stamp;
 use serde::{Deserialize, Serialize};
 
-use super::cache::{Cache, Shelf, Stamp, key, move_whole};
+use super::cache::{Cache, Scratch, Shelf, key, move_whole};
 use super::process::{complaint, output};
-use super::rustc;
 use crate::error::{Error, Result};
 
 const OLDEST: &str = env!("CARGO_PKG_RUST_VERSION");
 const INSTALL_RUST: &str = "rqc compiles queries with Rust: install it from https://rustup.rs, and open a new shell";
 pub const INSTALL_LINKER: &str = "install a C toolchain: `apt install build-essential` on Debian and Ubuntu, \
     `dnf install gcc` on Fedora, `xcode-select --install` on macOS; or name one in CC";
+
+pub const FLAGS: [&str; 8] = [
+    "--edition=2024",
+    "--cap-lints=allow",
+    "-Cdebug-assertions=off",
+    "-Cpanic=abort",
+    "-Cdebuginfo=0",
+    "-Cstrip=symbols",
+    // The query's own code stays in one unit, with all that is inlined. Other cores take the runtime's generic code.
+    "-Ccodegen-units=4",
+    "-Clto=off",
+];
+/// With no loader and no relocations, a program starts in half the time.
+const STATIC_FLAGS: [&str; 2] = ["-Ctarget-feature=+crt-static", "-Crelocation-model=static"];
+pub const SOURCE: &str = "query.rs";
+pub const BINARY: &str = "query";
+
+/// What rustc makes of a source.
+#[derive(Clone, Copy, PartialEq, Hash, Serialize, Deserialize)]
+pub enum Product {
+    Library,
+    Program,
+}
 
 #[derive(Serialize, Deserialize)]
 pub struct Toolchain {
@@ -43,10 +66,10 @@ fn note_path(cache: &Cache) -> Result<PathBuf> {
     Ok(cache.shelf(Shelf::Toolchains)?.join(key((env!("CARGO_PKG_VERSION"), choices))))
 }
 
-fn locate(program: impl Into<PathBuf>, mend: &str) -> Result<PathBuf> {
+fn locate(program: impl Into<PathBuf>, fix: &str) -> Result<PathBuf> {
     let program = program.into();
     let found = which::which(&program).ok().and_then(|path| std::path::absolute(path).ok());
-    found.ok_or_else(|| Error::new(format!("cannot find `{}`", program.display())).help(mend))
+    found.ok_or_else(|| Error::new(format!("cannot find `{}`", program.display())).help(fix))
 }
 
 fn is_rustup(program: &Path) -> bool {
@@ -62,7 +85,7 @@ impl Toolchain {
     /// The toolchain that compiled last, unless it has changed since.
     pub fn remembered(cache: &Cache) -> Option<Toolchain> {
         let toolchain: Toolchain = postcard::from_bytes(&fs::read(note_path(cache).ok()?).ok()?).ok()?;
-        toolchain.witnesses.iter().all(|(path, stamp)| Stamp::of(path) == *stamp).then_some(toolchain)
+        toolchain.witnesses.iter().all(|(path, stamp)| Stamp::of(path).ok() == *stamp).then_some(toolchain)
     }
 
     /// The toolchain to compile with now.
@@ -73,9 +96,9 @@ impl Toolchain {
         }
         let scratch = cache.scratch()?;
         let mut toolchain = Toolchain::examine(named, scratch.path())?;
-        toolchain.links_statically = cfg!(target_os = "linux") && rustc::probe(&toolchain, &scratch, true).is_ok();
-        if !toolchain.links_statically {
-            rustc::probe(&toolchain, &scratch, false)?;
+        if !toolchain.links_statically || probe(&toolchain, &scratch).is_err() {
+            toolchain.links_statically = false;
+            probe(&toolchain, &scratch)?;
         }
         if let Ok(note) = postcard::to_stdvec(&toolchain) {
             move_whole(&scratch.write("note", note)?, &note_path(cache)?)?;
@@ -106,14 +129,42 @@ impl Toolchain {
         let rustup_home = setting("RUSTUP_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".rustup")));
         let witnesses = [named.clone(), installed, linker.clone()].into_iter();
         let witnesses = witnesses.chain(rustup_home.map(|home| home.join("settings.toml")));
-        let witnesses = witnesses.map(|path| (path.clone(), Stamp::of(&path))).collect();
-        Ok(Toolchain { named, rustc, linker, version, host, links_statically: false, witnesses })
+        let witnesses = witnesses.map(|path| (path.clone(), Stamp::of(&path).ok())).collect();
+        Ok(Toolchain { named, rustc, linker, version, host, links_statically: cfg!(target_os = "linux"), witnesses })
+    }
+
+    /// The rustc that turns `source` into [`BINARY`], within `scratch`.
+    pub fn command(&self, scratch: &Scratch, source: &str, product: Product) -> Result<Command> {
+        scratch.write(SOURCE, source)?;
+        let mut command = Command::new(&self.rustc);
+        command.current_dir(scratch.path()).args([SOURCE, "-o", BINARY, "--color=never"]).args(FLAGS);
+        command.arg(OsString::from_iter(["-Clinker=".as_ref(), self.linker.as_os_str()]));
+        match product {
+            Product::Library => command.arg("--crate-type=cdylib"),
+            Product::Program => command.args(STATIC_FLAGS.iter().filter(|_| self.links_statically)),
+        };
+        Ok(command)
     }
 
     /// The cargo that came with this rustc, or else any.
     pub fn cargo(&self) -> Result<PathBuf> {
         locate(self.rustc.with_file_name("cargo"), INSTALL_RUST).or_else(|_| locate("cargo", INSTALL_RUST))
     }
+}
+
+/// Checks that the toolchain makes a program that runs.
+fn probe(toolchain: &Toolchain, scratch: &Scratch) -> Result<()> {
+    let report = output(&mut toolchain.command(scratch, "fn main() {}", Product::Program)?)?;
+    if !report.status.success() {
+        let message = format!("rustc cannot link a program with {}", toolchain.linker.display());
+        return Err(Error::new(format!("{message}:\n{}", complaint(&report))).help(INSTALL_LINKER));
+    }
+    let fix = "set RQC_CACHE_DIR to a folder from which programs may be run";
+    let trial = output(&mut Command::new(scratch.path().join(BINARY))).map_err(|error| error.help(fix))?;
+    if !trial.status.success() {
+        return Err(Error::new(format!("the programs that rustc makes do not run here: {}", complaint(&trial))));
+    }
+    Ok(())
 }
 
 fn linker(host: &str, scratch: &Path) -> Result<PathBuf> {

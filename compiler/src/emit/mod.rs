@@ -22,7 +22,7 @@ pub fn emit(program: &Program) -> TokenStream {
     let (mut functions, mut queries, mut calls, mut first) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for (at, own) in program.pipelines.iter().enumerate() {
         let earlier = &program.pipelines[first..at];
-        functions.push(pipeline::function(own, earlier));
+        functions.push(pipeline::function(own, earlier, program.keeps_no_text(own)));
         calls.extend((!program.is_repeated(own.name)).then(|| pipeline::statement(own, earlier)));
         if matches!(own.state, State::Printed(_)) {
             queries.push(quote!(#(#calls)*));

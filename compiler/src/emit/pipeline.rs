@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 
-use super::step::nest;
+use super::step::of_pipeline;
 use super::term::{count, ident, sql_type};
 use crate::loops::{Arrangement, Estimates, Name, PART, Pipeline, Rounds, State, Term, WALKS};
 
@@ -128,13 +128,14 @@ fn result(state: &State, full: TokenStream) -> TokenStream {
     }
 }
 
-fn body(pipeline: &Pipeline) -> TokenStream {
+fn body(pipeline: &Pipeline, keeps_no_text: bool) -> TokenStream {
     let Pipeline { state, locals, parts, steps, .. } = pipeline;
     let (names, values): (Vec<_>, Vec<_>) = locals.iter().map(|(name, term)| (ident(name), term)).unzip();
     let locals = quote!(#(let mut #names = #values;)*);
     let (empty, gathering) = protocol(state);
     let is_printed = matches!(gathering, Gathering::Printed);
-    let steps = nest(steps, if is_printed { quote!(output.relieve(part, &mut sink);) } else { quote!() });
+    let steps =
+        of_pipeline(steps, keeps_no_text, if is_printed { quote!(output.relieve(part, &mut sink);) } else { quote!() });
     if *parts == 1 {
         let (hand_over, full) = match gathering {
             Gathering::Printed => (Some(quote!(output.add(part, sink);)), quote!()),
@@ -198,7 +199,7 @@ fn setup(pipeline: &Pipeline) -> TokenStream {
 
 /// A pipeline of walks as a closure. It owns what it has set up, so the next one may use the same names.
 fn walker(pipeline: &Pipeline) -> TokenStream {
-    let (name, walks, setup, body) = (ident(pipeline.name), ident(WALKS), setup(pipeline), body(pipeline));
+    let (name, walks, setup, body) = (ident(pipeline.name), ident(WALKS), setup(pipeline), body(pipeline, false));
     quote!(#setup let #name = move |#walks: Walks| { #body };)
 }
 
@@ -245,7 +246,7 @@ pub fn statement(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
     if matches!(pipeline.state, State::Printed(_)) { run } else { quote!(let #name = #run) }
 }
 
-pub fn function(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
+pub fn function(pipeline: &Pipeline, earlier: &[Pipeline], keeps_no_text: bool) -> TokenStream {
     let read = earlier.iter().filter(|other| pipeline.uses(other.name));
     let (states, types): (Vec<_>, Vec<_>) = read.map(|other| (ident(other.name), state_type(&other.state))).unzip();
     let (walkers, setup) = (pipeline.state.walks().map(walker), setup(pipeline));
@@ -255,10 +256,10 @@ pub fn function(pipeline: &Pipeline, earlier: &[Pipeline]) -> TokenStream {
         State::Estimates(own) => estimates(own),
         State::Printed(columns) => {
             let (titles, types): (Vec<_>, Vec<_>) = columns.iter().map(|(title, ty)| (title, sql_type(*ty))).unzip();
-            let body = body(pipeline);
+            let body = body(pipeline, keeps_no_text);
             quote!(let output = run.output(&[#((#titles, #types)),*]); #body)
         }
-        _ => body(pipeline),
+        _ => body(pipeline, keeps_no_text),
     };
     let (fill, result) = (format_ident!("fill_{}", pipeline.name), state_type(&pipeline.state));
     // Inlined, the pipelines of a long file would make one function that takes rustc minutes.

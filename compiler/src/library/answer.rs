@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, Sender};
 use rqc_values::output::{Format, Printer, Style};
 use rqc_values::{Column, Interval, Type};
 
-/// The result of one query.
+/// The result of one query, or a batch of its rows.
 pub struct Answer {
     names: Vec<String>,
     columns: Vec<Column>,
@@ -54,9 +54,14 @@ fn cell(column: &Column, row: usize) -> Value<'_> {
 }
 
 impl Answer {
-    pub(super) fn new(named: Vec<(String, Column)>) -> Answer {
-        let (names, columns) = named.into_iter().unzip();
+    pub(super) fn new(names: Vec<String>, columns: Vec<Column>) -> Answer {
         Answer { names, columns }
+    }
+
+    pub(super) fn append(&mut self, later: &Answer) {
+        for (column, more) in self.columns.iter_mut().zip(&later.columns) {
+            (0..more.len()).for_each(|row| column.push(more.get(row)));
+        }
     }
 
     /// The names of the columns.

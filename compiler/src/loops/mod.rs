@@ -4,6 +4,7 @@
 
 mod package;
 mod print;
+pub mod scratch;
 mod term;
 mod tidy;
 mod verify;

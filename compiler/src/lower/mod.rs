@@ -164,7 +164,8 @@ impl Lowering {
     }
 
     fn add_either(&mut self, nest: Nest, stem: &str, state: State, pull: Option<pull::Pull>) -> Name {
-        let (name, parts) = (&*format!("{stem}_{}", self.program.pipelines.len() + 1).leak(), nest.parts(&state));
+        let (name, parts) =
+            (rqc_values::keep(&format!("{stem}_{}", self.program.pipelines.len() + 1)), nest.parts(&state));
         self.note_needs(&nest);
         self.program.pipelines.push(nest.finish(name, state, parts, pull));
         name
@@ -177,7 +178,7 @@ impl Lowering {
 
     fn record_name(&mut self, stem: &str) -> Name {
         self.records += 1;
-        format!("{stem}{}", self.records).leak()
+        rqc_values::keep(&format!("{stem}{}", self.records))
     }
 
     fn record(&mut self, stem: &str, fields: Vec<(Name, Kind)>, methods: Vec<Method>) -> Name {

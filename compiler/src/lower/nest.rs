@@ -114,7 +114,7 @@ impl Nest {
             number += 1;
             name = format!("{stem}_{number}");
         }
-        let name = &*name.leak();
+        let name = rqc_values::keep(&name);
         self.names.insert(name);
         name
     }

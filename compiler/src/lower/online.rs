@@ -51,7 +51,7 @@ impl Lowering {
             let args = nest.walk.clone().into_iter().chain([record, Term::Array(values)]);
             nest.perform(Term::Var(SINK).method("add", args.collect::<Vec<_>>()));
             self.note_needs(&nest);
-            let name = format!("walker_{}", walks.len() + 1).leak();
+            let name = rqc_values::keep(&format!("walker_{}", walks.len() + 1));
             walks.push((nest.finish(name, State::Findings { keys }, 1, None), [cost.round(), *widest]));
         }
         let target =

@@ -116,7 +116,7 @@ impl Lowering {
             self.buffer(input, name, fields, Arrangement::Kept)
         } else if order.limit.is_some() {
             let (record, by) =
-                (Term::Record { name, fields, whole: true }, Term::path(format!("{name}::order").leak()));
+                (Term::Record { name, fields, whole: true }, Term::path(rqc_values::keep(&format!("{name}::order"))));
             input.perform(Term::Var(SINK).method("offer", [Term::Var(PART), record, by]));
             self.add(input, "ordered", State::Top { row: name, count: end })
         } else {

@@ -45,7 +45,7 @@ impl Lowering {
         });
         let (mut lists, mut count) = (Term::Array(lists.into()), coding.as_ref().map_or(0, |own| own.slots()).into());
         let numbered = coding.is_none().then(|| {
-            let method = |name| Term::path(format!("{record}::{name}").leak());
+            let method = |name| Term::path(rqc_values::keep(&format!("{record}::{name}")));
             let vertices = nest.hoist(
                 "vertices",
                 Term::call("Vertices::of", [lists.clone(), method("hash"), method("same")]).borrowed(),

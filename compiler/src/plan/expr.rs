@@ -20,7 +20,7 @@ pub struct Column {
 
 impl Column {
     pub fn new(name: &str, ty: Type) -> Column {
-        Column { id: 0, ty, name: name.to_owned().leak() }.renewed()
+        Column { id: 0, ty, name: rqc_values::keep(name) }.renewed()
     }
 
     /// Another column of the same name and type.

@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 
 use rqc_store::Function;
 
-use super::databases::Databases;
-use super::{Purpose, Session};
 use crate::error::{Error, Result};
+use crate::session::tables::databases::Databases;
+use crate::session::{Purpose, Session};
 use crate::source::Span;
 use crate::syntax::ast::{self, Creation, Object};
 
 impl Databases<'_> {
     /// Every C file that reaches the compiler is found here, so this is the one place that asks for leave.
-    pub(super) fn find_native(&mut self, function: &str, written: &str, remembered: Option<&str>) -> Result<PathBuf> {
+    pub(crate) fn find_native(&mut self, function: &str, written: &str, remembered: Option<&str>) -> Result<PathBuf> {
         if !self.context.settings.allow_native {
             let error = Error::new(format!("`{function}` is written in C, which needs --allow-native"));
             return Err(
@@ -26,14 +26,14 @@ impl Databases<'_> {
             Error::new(format!("there is no file `{written}` for the function `{function}`"))
                 .help(format!("it is looked for {former}beside the query file and in the current folder"))
         })?;
-        self.calls_native = true;
+        self.names_files = true;
         std::path::absolute(&path).map_err(|cause| Error::io("read", Path::new(written), cause))
     }
 }
 
 impl Session<'_> {
     /// `statement` is the text that the database keeps.
-    pub(super) fn create_function(
+    pub(crate) fn create_function(
         &mut self,
         target: &Creation,
         function: &ast::Function,
@@ -42,7 +42,7 @@ impl Session<'_> {
         let Some(database) = self.home_of(target, Object::Function)? else { return Ok(()) };
         let native = self.binder().definition(function)?;
         if let Some(native) = native.filter(|_| self.context.purpose != Purpose::Check) {
-            self.driver().native_objects(&[native])?;
+            self.context.driver().native_objects(&[native])?;
         }
         let file = native.map(|native| native.path.to_string_lossy().into_owned());
         let stored = Function { name: target.name.text.clone(), definition: statement.stored(), file };

@@ -82,7 +82,7 @@ pub fn iso_date(text: &str) -> Option<String> {
 pub fn widened(ty: Type) -> Type {
     match ty {
         Type::Integer => Type::BigInt,
-        Type::List(item) => Type::List(Box::leak(Box::new(widened(*item)))),
+        Type::List(item) => Type::list_of(widened(*item)),
         other => other,
     }
 }

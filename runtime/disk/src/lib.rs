@@ -2,6 +2,7 @@
 
 mod calls;
 mod partial;
+pub mod signals;
 mod target;
 mod temporary;
 

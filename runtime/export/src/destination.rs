@@ -1,6 +1,5 @@
 //! Where results go: standard output, or a file that is written whole or not at all.
 
-use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
@@ -79,22 +78,13 @@ impl Destination {
         (self.kind.is_text() && self.plot.is_none()).then_some(self.style)
     }
 
-    pub fn is_standard_output(&self) -> bool {
-        self.file.is_none()
-    }
-
     fn failed(&self, cause: io::Error) -> Error {
         Error::writing(self.file.as_ref().map(|target| &*target.path), cause)
     }
 
-    /// The open file, or `None` for standard output.
-    pub fn handle(&self) -> Result<Option<File>, Error> {
-        self.file.as_ref().map(|target| target.file().try_clone()).transpose().map_err(|cause| self.failed(cause))
-    }
-
     pub fn writer(&self) -> Result<Box<dyn Write + Send>, Error> {
-        Ok(match self.handle()? {
-            Some(file) => Box::new(file),
+        Ok(match &self.file {
+            Some(target) => Box::new(target.file().try_clone().map_err(|cause| self.failed(cause))?),
             None => Box::new(io::stdout()),
         })
     }

@@ -12,5 +12,5 @@ mod parquet;
 pub use destination::Destination;
 pub use error::Error;
 pub use kind::Kind;
-pub use options::OutputOptions;
-pub use rqc_disk::Temporary;
+pub use options::{OutputOptions, parsers};
+pub use rqc_disk::signals;

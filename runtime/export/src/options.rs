@@ -1,4 +1,4 @@
-//! The options that say where results go.
+//! The options that rqc and its standalone programs share: where results go, and how values are spelt.
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -44,5 +44,32 @@ impl OutputOptions {
         let mut destination = Destination::open(path, kind, style)?;
         self.plot.map_or(Ok(()), |path| destination.plot_to(&path))?;
         Ok(destination)
+    }
+}
+
+/// The parsers of options' values.
+pub mod parsers {
+    use bytesize::ByteSize;
+    use clap::builder::RangedU64ValueParser;
+
+    pub const MOST_THREADS: usize = 1024;
+
+    pub fn threads() -> RangedU64ValueParser<usize> {
+        RangedU64ValueParser::new().range(1..=MOST_THREADS as u64)
+    }
+
+    pub fn size(text: &str) -> Result<usize, &'static str> {
+        let bytes = text.parse::<ByteSize>().ok().and_then(|size| size.as_u64().try_into().ok());
+        bytes.filter(|bytes| *bytes > 0).ok_or("it takes a size, such as 500MB or 2GiB")
+    }
+
+    pub fn assignment<T: From<String>>(text: &str) -> Result<(String, T), &'static str> {
+        let (name, value) =
+            text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("it must start with NAME=")?;
+        Ok((name.into(), value.to_owned().into()))
+    }
+
+    pub fn parameter(text: &str) -> Result<(String, String), &'static str> {
+        assignment(text.strip_prefix('$').unwrap_or(text))
     }
 }

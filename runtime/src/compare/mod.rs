@@ -30,6 +30,9 @@ const WORTH_A_THREAD: usize = 1 << 15;
 /// Runs `work` on each of `jobs`, which between them read about `values` values.
 fn share_out<J>(values: usize, jobs: impl Iterator<Item = J> + Send, work: impl Fn(J) + Sync) {
     let jobs = Mutex::new(jobs);
-    let claim = || lock(&jobs).next();
+    let claim = || {
+        crate::cancel::check();
+        lock(&jobs).next()
+    };
     Part::spread(values / WORTH_A_THREAD + 1, &|_| std::iter::from_fn(claim).for_each(&work));
 }

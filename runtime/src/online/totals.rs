@@ -4,7 +4,7 @@ use super::tally::{FEWEST_WALKS, Tally, Unmet};
 use super::walk::Rows;
 use super::watch::percent;
 use super::{BATCH, Estimate, Online};
-use crate::run::note;
+use crate::run::warn;
 
 pub struct Totals<'a> {
     online: &'a Online,
@@ -73,20 +73,20 @@ impl Totals<'_> {
     pub fn comment(&self, &Standing { sampling_error, error, .. }: &Standing, is_interrupted: bool) {
         let (walks, scarce) = (self.walks, self.tallies.iter().filter(|own| own.telling < FEWEST_WALKS).count());
         if self.tallies.is_empty() {
-            return note(&format!(
+            return warn(&format!(
                 "too few successful walks: none of {walks} found a row, which does not prove that there is none"
             ));
         } else if scarce > 0 {
             let which =
                 if self.tallies.len() == 1 { "the estimate".into() } else { format!("{scarce} of the estimates") };
-            note(&format!(
+            warn(&format!(
                 "too few successful walks: of {walks}, fewer than {FEWEST_WALKS} bear on {which}, so no interval can be given"
             ));
         } else if is_interrupted {
-            note(&format!("interrupted after {walks} walks, at an error of {}", percent(error)));
+            warn(&format!("interrupted after {walks} walks, at an error of {}", percent(error)));
         } else if let Some(wanted) = self.online.target.relative_error().filter(|wanted| error > *wanted) {
             let errors = format!("an error of {} and not {}", percent(error), percent(wanted));
-            note(&if sampling_error > wanted {
+            warn(&if sampling_error > wanted {
                 format!("the time ran out after {walks} walks, at {errors}")
             } else {
                 format!(
@@ -96,7 +96,7 @@ impl Totals<'_> {
             });
         }
         for ((_, title), _) in self.online.statistics.iter().zip(self.online.extremes).filter(|own| own.1.is_none()) {
-            note(&format!(
+            warn(&format!(
                 "no extremes are stored for the values of {title}, so its interval leaves out any rare large value \
                  that no walk met"
             ));
@@ -105,7 +105,7 @@ impl Totals<'_> {
         if (met as f64) < most {
             let of = if most < 1e15 { format!(" of the {most} that the stored values allow") } else { String::new() };
             let groups = if met == 1 { "group" } else { "groups" };
-            note(&format!("the walks met {met} {groups}{of}; a rare group that none met is missing from the result"));
+            warn(&format!("the walks met {met} {groups}{of}; a rare group that none met is missing from the result"));
         }
     }
 }

@@ -1,11 +1,13 @@
 //! What the user sees of an estimate while it narrows, and Ctrl-C, which ends it early.
 
-use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::io::{self, IsTerminal};
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use super::{Estimate, Online};
-use crate::run::is_quiet;
+use crate::cancel::flags;
+use crate::entry::current;
+use crate::run::{is_quiet, show};
 
 const ON_A_TERMINAL: Duration = Duration::from_millis(100);
 /// One Ctrl-C can arrive twice, from the terminal and through rqc. The second must meet the handler too.
@@ -13,10 +15,10 @@ const ECHO: Duration = Duration::from_millis(100);
 /// Erases the line, and draws the next without wrapping it, so that it can be erased in turn.
 const LIVE_LINE: [&str; 2] = ["\r\x1b[K\x1b[?7l", "\x1b[?7h"];
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-extern "C" fn note_interrupt(_: libc::c_int) {
-    INTERRUPTED.store(true, Relaxed);
+fn listen(is_listening: bool) {
+    if let Some(run) = current() {
+        run.host.listen(is_listening);
+    }
 }
 
 pub fn percent(share: f64) -> String {
@@ -35,21 +37,19 @@ pub struct Watch<'a> {
     is_live: bool,
     interval: Option<Duration>,
     reported: Duration,
-    earlier_action: libc::sighandler_t,
 }
 
 impl Watch<'_> {
     pub fn start(online: &Online) -> Watch<'_> {
         let is_live = io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         let interval = online.target.report_interval().or(is_live.then_some(ON_A_TERMINAL)).filter(|_| !is_quiet());
-        INTERRUPTED.store(false, Relaxed);
-        // SAFETY: the handler only stores to an atomic.
-        let earlier_action = unsafe { libc::signal(libc::SIGINT, note_interrupt as *const () as libc::sighandler_t) };
-        Watch { online, is_live, interval, reported: Duration::ZERO, earlier_action }
+        flags().is_interrupted().store(false, Relaxed);
+        listen(true);
+        Watch { online, is_live, interval, reported: Duration::ZERO }
     }
 
     pub fn is_interrupted() -> bool {
-        INTERRUPTED.load(Relaxed)
+        flags().is_interrupted().load(Relaxed)
     }
 
     pub fn report(&mut self, elapsed: Duration, walks: u64, estimates: &[Estimate], error: f64) {
@@ -67,19 +67,18 @@ impl Watch<'_> {
         let [before, after] = if self.is_live { LIVE_LINE } else { ["", "\n"] };
         let line =
             format!("{before}{} ms, {walks} walks, error {}: {state}{after}", elapsed.as_millis(), percent(error));
-        let _ = io::stderr().write_all(line.as_bytes());
+        show(&line);
     }
 
     /// Says whether the run was interrupted.
     pub fn finish(self) -> bool {
         if self.is_live && !self.reported.is_zero() {
-            let _ = io::stderr().write_all(LIVE_LINE.concat().as_bytes());
+            show(&LIVE_LINE.concat());
         }
         if Watch::is_interrupted() {
             std::thread::sleep(ECHO);
         }
-        // SAFETY: this is the action that the system gave.
-        unsafe { libc::signal(libc::SIGINT, self.earlier_action) };
+        listen(false);
         Watch::is_interrupted()
     }
 }

@@ -29,7 +29,7 @@ impl Series {
 
     /// The text of the tree, or else what is wrong with the series, for [`named_series`] to report.
     pub fn tree(&self) -> Option<&'static str> {
-        (!self.points.is_empty()).then(|| &*self.build().unwrap_or_else(|fault| fault).leak())
+        (!self.points.is_empty()).then(|| rqc_values::keep_owned(self.build().unwrap_or_else(|fault| fault)).as_str())
     }
 
     fn build(&self) -> Result<String, String> {

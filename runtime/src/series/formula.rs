@@ -9,7 +9,7 @@ use super::bounded::Bounded;
 use super::frontier::Frontier;
 use super::tree::{Tree, damaged};
 use super::{LATEST_TIME, Times};
-use crate::run::note;
+use crate::run::warn;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sort {
@@ -219,7 +219,7 @@ pub fn tsa(formula: &str, series: List, numbers: List, budget: f64) -> Result<Op
         }
     }
     if has_budget && best.guarantee() > budget && !IS_SAID.swap(true, Relaxed) {
-        note(&format!(
+        warn(&format!(
             "the leaves cannot reach the error {budget}; `guarantee` gives what they can, and a smaller error in `timeseries` makes finer ones"
         ));
     }

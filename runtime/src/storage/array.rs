@@ -1,11 +1,5 @@
 //! The container that every data file uses: a header and up to five aligned sections.
 
-use std::fs::File;
-use std::io::{self, ErrorKind};
-use std::path::Path;
-
-use memmap2::Mmap;
-
 use crate::block::{BLOCK, Block, Span};
 
 /// The version of the database format, in every file.
@@ -71,18 +65,6 @@ impl Array {
             bytes.extend_from_slice(section);
         }
         bytes
-    }
-
-    /// Maps a file until the process ends. rqc has checked it against its checksum.
-    pub fn map(path: &Path) -> io::Result<Array> {
-        // SAFETY: a data file is never changed once it has its name.
-        let map = unsafe { Mmap::map(&File::open(path)?)? };
-        // A file that is read in large pages is far cheaper to map again, which every later run does.
-        #[cfg(target_os = "linux")]
-        if map.len() >= 4 << 20 {
-            let _ = map.advise(memmap2::Advice::HugePage);
-        }
-        Array::of(Box::leak(Box::new(map))).ok_or_else(|| io::Error::new(ErrorKind::InvalidData, "it is damaged"))
     }
 
     /// Reads a copy of `bytes`, which is kept until the process ends.

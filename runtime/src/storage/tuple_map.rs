@@ -91,6 +91,22 @@ impl TupleMap {
         TupleMap::Rle { lists: tuples.saturating_sub(1), starts, runs }
     }
 
+    /// The same map, which no longer needs its file.
+    pub fn into_owned(self) -> TupleMap {
+        fn owned<T: Clone>(held: Held<T>) -> Held<T> {
+            held.into_owned().into()
+        }
+        match self {
+            TupleMap::Ddc8(tuples) => TupleMap::Ddc8(owned(tuples)),
+            TupleMap::Ddc16(tuples) => TupleMap::Ddc16(owned(tuples)),
+            TupleMap::Sdc { starts, rows, tuples } => {
+                TupleMap::Sdc { starts: owned(starts), rows: owned(rows), tuples: owned(tuples) }
+            }
+            TupleMap::Ole { lists, starts, rows } => TupleMap::Ole { lists, starts: owned(starts), rows: owned(rows) },
+            TupleMap::Rle { lists, starts, runs } => TupleMap::Rle { lists, starts: owned(starts), runs: owned(runs) },
+        }
+    }
+
     /// Writes the tuple of each row of a segment. `out` is as long as the segment.
     pub fn decode(&self, segment: usize, out: &mut [u16]) {
         let own = segment * SEGMENT..segment * SEGMENT + out.len();

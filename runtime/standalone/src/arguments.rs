@@ -4,10 +4,10 @@ use std::fmt::Write as _;
 use std::io::Write as _;
 use std::path::PathBuf;
 
-use bytesize::ByteSize;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, FromArgMatches, Parser};
 use rqc_export::OutputOptions;
+use rqc_export::parsers::{assignment, parameter, size, threads};
 use rqc_store::same_name;
 use rqc_values::Type;
 
@@ -24,7 +24,7 @@ pub struct Arguments {
     #[arg(long)]
     show_query: bool,
     /// The number of threads [default: one per core]
-    #[arg(long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=1024))]
+    #[arg(long, value_name = "N", value_parser = threads())]
     pub threads: Option<usize>,
     /// Stop if more memory than this is needed, such as 500MB
     #[arg(long, value_name = "SIZE", value_parser = size)]
@@ -40,10 +40,10 @@ pub struct Arguments {
 #[derive(Args)]
 pub struct Data {
     /// The value of a parameter
-    #[arg(short, long = "param", value_name = "NAME=VALUE", value_parser = assignment)]
+    #[arg(short, long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
     pub parameters: Vec<(String, String)>,
     /// Read the table NAME from a CSV, Excel, JSON, Parquet or Arrow file, from standard input (-), or from all the files that a pattern matches
-    #[arg(long = "table", value_name = "NAME=PATH", value_parser = assignment)]
+    #[arg(long = "table", value_name = "NAME=PATH", value_parser = assignment::<String>)]
     pub tables: Vec<(String, String)>,
     /// Read the tables from an rqc database
     #[arg(long, value_name = "DIR")]
@@ -51,16 +51,6 @@ pub struct Data {
     /// Print no notes
     #[arg(short, long)]
     pub quiet: bool,
-}
-
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("it must start with NAME=")?;
-    Ok((name.trim_start_matches('$').into(), value.into()))
-}
-
-fn size(text: &str) -> Result<usize, &'static str> {
-    let bytes = text.parse::<ByteSize>().ok().and_then(|size| size.as_u64().try_into().ok());
-    bytes.filter(|bytes| *bytes > 0).ok_or("it takes a size, such as 500MB or 2GiB")
 }
 
 /// The comment with which a query file starts.

@@ -9,50 +9,26 @@ mod tables;
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::process::ExitCode;
 use std::time::Instant;
 
 use arguments::Arguments;
 pub use description::{Aligned, Column, Description, Input, Reader, Setting, Table};
-use rqc_export::Destination;
+use rqc_runtime::entry::{Request, Terminal};
 use rqc_runtime::prelude::Run;
+use rqc_runtime::read_parameter;
 use rqc_runtime::storage::Array;
-use rqc_runtime::{Setup, read_parameter};
-use rqc_values::output::{Format, Printer, Style};
+use rqc_values::output::{Format, Style};
 pub use tables::read_tables;
 
-/// A failing query ends the process without unwinding, so the file that is half written is kept where an exit finds it.
-static DESTINATION: Mutex<Option<Destination>> = Mutex::new(None);
-/// The results, while they wait to become a format that is not text, or a chart.
-static ROWS: Mutex<Vec<u8>> = Mutex::new(Vec::new());
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-extern "C" fn abandon_destination() {
-    drop(DESTINATION.try_lock().map(|mut destination| destination.take()));
-}
-
-struct Kept;
-
-impl Write for Kept {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        lock(&ROWS).write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-fn stop(cause: impl Display) -> ! {
+/// Reports a failure, and gives the exit status.
+fn failed(cause: impl Display) -> u8 {
     let _ = writeln!(io::stderr(), "error: {cause}");
-    std::process::exit(1)
+    1
 }
 
-fn written<T>(outcome: Result<T, rqc_export::Error>) -> T {
-    outcome.unwrap_or_else(|error| if error.is_closed_pipe() { std::process::exit(0) } else { stop(error) })
+fn unwritten(error: rqc_export::Error) -> u8 {
+    if error.is_closed_pipe() { 0 } else { failed(error) }
 }
 
 fn parameters(description: &Description, given: &[(String, String)]) -> Result<Vec<(String, String)>, String> {
@@ -66,36 +42,38 @@ fn parameters(description: &Description, given: &[(String, String)]) -> Result<V
     description.parameters.iter().map(value).collect()
 }
 
-pub fn main(description: &Description, queries: fn(&Run)) {
+pub fn main(description: &Description, queries: fn(&Run)) -> ExitCode {
+    rqc_export::signals::allow();
+    run(description, queries).err().unwrap_or(0).into()
+}
+
+fn run(description: &Description, queries: fn(&Run)) -> Result<(), u8> {
     let start = Instant::now();
     let Arguments { data, output, threads, memory_limit, seed, timing, .. } = Arguments::of(description);
-    processor::check(description.features).unwrap_or_else(|cause| stop(cause));
-    let parameters = parameters(description, &data.parameters).unwrap_or_else(|cause| stop(cause));
-    let destination = written(output.open());
-    let (style, out) = match destination.direct_style() {
-        Some(style) => (style, written(destination.writer())),
-        None => (Style::new(Format::Rows), Box::new(Kept) as _),
-    };
-    *lock(&DESTINATION) = Some(destination);
-    // SAFETY: the function is plain code that lives as long as the process.
-    unsafe { libc::atexit(abandon_destination) };
+    processor::check(description.features).map_err(failed)?;
+    let parameters = parameters(description, &data.parameters).map_err(failed)?;
+    let mut destination = output.open().map_err(unwritten)?;
 
-    let embedded = |(name, bytes): &(&str, &'static [u8])| {
-        ((*name).to_owned(), Array::of(bytes).unwrap_or_else(|| stop("the data within this program is damaged")))
-    };
-    let mut arrays: Vec<(String, Array)> = description.embedded.iter().map(embedded).collect();
+    let embedded = |(name, bytes): &(&str, &'static [u8])| Some(((*name).to_owned(), Array::of(bytes)?));
+    let arrays: Option<Vec<(String, Array)>> = description.embedded.iter().map(embedded).collect();
+    let mut arrays = arrays.ok_or_else(|| failed("the data within this program is damaged"))?;
     if let Some(Reader(read)) = description.reader {
-        arrays.extend(read(description.tables, &data, threads).unwrap_or_else(|cause| stop(cause)));
+        arrays.extend(read(description.tables, &data, threads).map_err(failed)?);
     }
-    let (loaded, printer) = (start.elapsed(), Printer::new(style, out, 0));
+    let loaded = start.elapsed();
+    let style = destination.direct_style().unwrap_or(Style::new(Format::Rows));
     let (source, database, quiet) = (description.file.into(), data.db, data.quiet);
-    queries(&Run::new(Setup { arrays, parameters, source, printer, threads, memory_limit, database, quiet, seed }));
+    let request =
+        Request { parameters, source, style, threads, memory_limit, database, quiet, seed, ..Request::default() };
 
-    let Some(mut destination) = lock(&DESTINATION).take() else { return };
-    let taken = if style.format == Format::Rows { destination.take_rows(&lock(&ROWS)) } else { Ok(()) };
-    written(taken.and_then(move |()| destination.commit()));
+    // Results wait here to become a format that is not text, or a chart.
+    let (mut rows, mut writer) = (Vec::new(), destination.writer().map_err(unwritten)?);
+    let out: &mut (dyn Write + Send) = if style.format == Format::Rows { &mut rows } else { &mut writer };
+    Terminal::run(&request, arrays, out, &queries)?;
+    destination.take_rows(&rows).and_then(move |()| destination.commit()).map_err(unwritten)?;
     if timing {
         let [load, total] = [loaded, start.elapsed()].map(|time| time.as_secs_f64() * 1e3);
         let _ = writeln!(io::stderr(), "timing: load {load:.2} ms, run {:.2} ms, total {total:.2} ms", total - load);
     }
+    Ok(())
 }

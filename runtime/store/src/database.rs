@@ -1,18 +1,16 @@
 //! The database folder: its catalog file, its locks, and the checking of its data files.
 
-use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashSet};
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rqc_disk::{Disk, Durability, is_partial};
-use rqc_runtime::storage::{Array, FORMAT_VERSION};
+use rqc_runtime::storage::{FORMAT_VERSION, Mapping};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
-use crate::{Catalog, Error, FileId};
+use crate::{Catalog, Error, FileId, Stamp};
 
 const MAGIC: &[u8; 4] = b"RQCD";
 pub(crate) const CATALOG: &str = "catalog";
@@ -22,9 +20,6 @@ const VERIFIED: &str = "verified";
 pub(crate) const WRITE_LOCK: &str = "write.lock";
 /// Every open database holds this shared. Old files are deleted only when nobody else does.
 const READ_LOCK: &str = "read.lock";
-
-/// A file's size, change time and inode.
-type Stamp = (u64, i64, i64, u64);
 
 pub struct Database {
     pub(crate) disk: Disk,
@@ -36,8 +31,7 @@ pub struct Database {
 }
 
 pub(crate) fn stamp(path: &Path) -> Result<Stamp, Error> {
-    let found = fs::metadata(path).map_err(|cause| Error::io("read", path, cause))?;
-    Ok((found.size(), found.ctime(), found.ctime_nsec(), found.ino()))
+    Stamp::of(path).map_err(|cause| Error::io("read", path, cause))
 }
 
 impl Database {
@@ -155,15 +149,16 @@ impl Database {
         }
     }
 
-    /// A mapping lasts as long as the process, which may have only so many. So each file is mapped once.
-    pub(crate) fn map(&self, file: FileId) -> Result<Array, Error> {
-        static MAPPED: Mutex<BTreeMap<(FileId, Stamp), Array>> = Mutex::new(BTreeMap::new());
+    pub(crate) fn map(&self, file: FileId) -> Result<Mapping, Error> {
         self.verify([file])?;
-        let (path, mut mapped) = (self.path(file), MAPPED.lock().unwrap_or_else(PoisonError::into_inner));
-        Ok(match mapped.entry((file, stamp(&path)?)) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) => *new.insert(Array::map(&path).map_err(|cause| Error::io("read", &path, cause))?),
-        })
+        let path = self.path(file);
+        Mapping::open(&path).map_err(|cause| Error::io("read", &path, cause))
+    }
+
+    /// Takes in what other processes have committed.
+    pub fn refresh(&mut self) -> Result<(), Error> {
+        self.catalog = read_catalog(&self.folder)?;
+        Ok(())
     }
 
     /// Only the holder of the write lock may call this, and only once the catalog would survive a power cut.

@@ -2,13 +2,17 @@
 
 use bitvec::vec::BitVec;
 use rqc_runtime::prelude::BLOCK;
-use rqc_runtime::storage::{self, Array, Bb, Bca, Decode, Dictionary, Frames, Gaps, Huffman, Numbers, Open, Runs, Ua};
+use rqc_runtime::storage::{
+    self, Array, Bb, Bca, Decode, Dictionary, Frames, Gaps, Huffman, Mapping, Numbers, Open, Runs, Ua,
+};
 use rqc_values::{Column, Texts, Type, Values};
 
 use crate::coding::{Coded, Codes, Meaning};
 use crate::{Database, Domain, Encoding, Entries, Error, FileId, Stored, Table};
 
-fn decode_all<C: Decode + Open>(array: Array) -> Codes {
+fn decode_all<C: Decode + Open>(mapping: &Mapping) -> Codes {
+    // SAFETY: the codes are copied out.
+    let array = unsafe { mapping.array() };
     let (column, mut codes) = (C::open(array), vec![0; array.len.next_multiple_of(BLOCK)]);
     codes.as_chunks_mut().0.iter_mut().enumerate().for_each(|(block, codes)| column.decode(block, codes));
     codes.truncate(array.len);
@@ -20,17 +24,21 @@ fn entries<D: Dictionary + Open>(array: Array) -> impl Iterator<Item = D::Value>
     (0..array.len as u32).map(move |code| dictionary.value(code))
 }
 
-fn decode(array: Array, encoding: Encoding, bits: u32) -> Codes {
+fn decode(mapping: &Mapping, encoding: Encoding, bits: u32) -> Codes {
     match (encoding, bits) {
-        (Encoding::Ua, ..=8) => decode_all::<Ua<u8>>(array),
-        (Encoding::Ua, 9..=16) => decode_all::<Ua<u16>>(array),
-        (Encoding::Ua, 17..=32) => decode_all::<Ua<u32>>(array),
-        (Encoding::Ua, _) => Codes::Wide((0..array.len).map(|row| Ua::open(array).get(row)).collect()),
-        (Encoding::Bca, _) => decode_all::<Bca>(array),
-        (Encoding::Frames, _) => decode_all::<Frames>(array),
-        (Encoding::Gaps, _) => decode_all::<Gaps>(array),
-        (Encoding::Bb, _) => decode_all::<Bb>(array),
-        (Encoding::Huffman, _) => decode_all::<Huffman>(array),
+        (Encoding::Ua, ..=8) => decode_all::<Ua<u8>>(mapping),
+        (Encoding::Ua, 9..=16) => decode_all::<Ua<u16>>(mapping),
+        (Encoding::Ua, 17..=32) => decode_all::<Ua<u32>>(mapping),
+        (Encoding::Ua, _) => {
+            // SAFETY: the codes are copied out.
+            let array = unsafe { mapping.array() };
+            Codes::Wide((0..array.len).map(|row| Ua::open(array).get(row)).collect())
+        }
+        (Encoding::Bca, _) => decode_all::<Bca>(mapping),
+        (Encoding::Frames, _) => decode_all::<Frames>(mapping),
+        (Encoding::Gaps, _) => decode_all::<Gaps>(mapping),
+        (Encoding::Bb, _) => decode_all::<Bb>(mapping),
+        (Encoding::Huffman, _) => decode_all::<Huffman>(mapping),
     }
 }
 
@@ -43,16 +51,16 @@ impl Database {
         Ok(match table.columns[column] {
             Stored::Position => Box::new(move || Codes::Narrow((0..rows as u32).collect())),
             Stored::Offsets { file, bits } => {
-                let array = self.map(file)?;
+                let mapping = self.map(file)?;
                 Box::new(move || match bits {
-                    8 => decode_all::<Runs<u8>>(array),
-                    16 => decode_all::<Runs<u16>>(array),
-                    _ => decode_all::<Runs<u32>>(array),
+                    8 => decode_all::<Runs<u8>>(&mapping),
+                    16 => decode_all::<Runs<u16>>(&mapping),
+                    _ => decode_all::<Runs<u32>>(&mapping),
                 })
             }
             Stored::Codes { file, encoding, bits } => {
-                let array = self.map(file)?;
-                Box::new(move || decode(array, encoding, bits))
+                let mapping = self.map(file)?;
+                Box::new(move || decode(&mapping, encoding, bits))
             }
             Stored::Member { group, file, bits } => {
                 let (codes, map) = (self.member_codes(file, bits)?, self.tuple_map(&table.groups[group])?);
@@ -63,7 +71,7 @@ impl Database {
 
     /// A grouped column's code in each tuple.
     pub(crate) fn member_codes(&self, file: FileId, bits: u32) -> Result<Codes, Error> {
-        Ok(decode(self.map(file)?, Encoding::Ua, bits))
+        Ok(decode(&self.map(file)?, Encoding::Ua, bits))
     }
 
     /// A column's codes, in the table's own order.
@@ -88,7 +96,9 @@ impl Database {
             Domain::Range { base, codes } => Meaning::Range { base, codes },
             Domain::Float => Meaning::Float,
             Domain::Dictionary { file, entries: kind, .. } => {
-                let array = self.map(file)?;
+                let mapping = self.map(file)?;
+                // SAFETY: the entries are copied out.
+                let array = unsafe { mapping.array() };
                 let values = match kind {
                     Entries::Int => Values::Int(entries::<Numbers<i64>>(array).collect()),
                     Entries::Wide => Values::Wide(entries::<Numbers<i128>>(array).collect()),

@@ -10,6 +10,7 @@ mod streams;
 use std::process::{Command, Output};
 
 use fastrand::Rng;
+use rqc_runtime::entry::Request;
 use rqc_runtime::prelude::*;
 
 const CHECKS: [fn(&mut Rng); 12] = [
@@ -39,11 +40,14 @@ const REFUSALS: [(fn(), &str); 6] = [
 
 fn main() {
     if let Ok(task) = std::env::var("WINDOWS_TASK") {
-        Run::start();
-        return match task.parse::<usize>() {
+        let request =
+            Request { threads: std::env::args().nth(2).and_then(|word| word.parse().ok()), ..Request::default() };
+        let checks = |_: &Run| match task.parse::<usize>() {
             Ok(refusal) => REFUSALS[refusal].0(),
             Err(_) => CHECKS.iter().for_each(|check| check(&mut Rng::with_seed(1))),
         };
+        let status = Terminal::run(&request, Vec::new(), &mut std::io::stdout(), &checks).err().unwrap_or(0);
+        std::process::exit(status.into());
     }
     let runs = ["1", "2", "7"].map(|threads| start("checks", threads));
     for run in &runs {

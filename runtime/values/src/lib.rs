@@ -21,7 +21,7 @@ mod types;
 mod unit;
 mod value;
 
-pub use arena::{keep, keep_list, keep_value, keep_with};
+pub use arena::{Mark, keep, keep_list, keep_owned, keep_value, keep_with, make_list};
 pub use calendar::Civil;
 pub use column::{Column, Texts, Values};
 pub use key::Key;

@@ -10,7 +10,7 @@ mod table;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-pub use rows::{RowReader, RowsError, read_rows, write_rows};
+pub use rows::{Batch, BatchReader, RowReader, RowsError, read_rows, write_rows};
 pub use style::{Format, Style};
 
 use crate::{Type, Value};

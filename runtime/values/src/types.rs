@@ -41,9 +41,16 @@ impl Type {
     /// The most digits that a DECIMAL holds.
     pub const MAX_PRECISION: u8 = 38;
 
-    /// The type of a list of `element`.
+    /// The type of a list of `element`. Each element type is stored once, and there are only so many.
     pub fn list_of(element: Type) -> Type {
-        Type::List(Box::leak(Box::new(element)))
+        static ELEMENTS: std::sync::Mutex<Vec<&Type>> = std::sync::Mutex::new(Vec::new());
+        let elements = || ELEMENTS.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let known = elements().iter().copied().find(|known| **known == element);
+        Type::List(known.unwrap_or_else(|| {
+            let stored = &*Box::leak(Box::new(element));
+            elements().push(stored);
+            stored
+        }))
     }
 
     pub fn is_integer(self) -> bool {

@@ -113,3 +113,14 @@ fn a_query_that_outgrows_its_memory_stops_with_a_message() {
     scratch.rqc(&["run", "-c", query, "--memory-limit", "100MB"]).fails(1, &["100 MB", "--memory-limit"]);
     capped(&scratch, &["run", "-c", query, "--threads", "2"]).fails(1, &["memory"]);
 }
+
+#[test]
+fn text_that_a_query_does_not_keep_takes_no_memory() {
+    let scratch = Scratch::with(&[]);
+    let run = |query| scratch.rqc(&["run", "-c", query, "--memory-limit", "100MB", "--threads", "2"]).succeeds();
+    // One number in a hundred ends in 77.
+    assert_eq!(run("SELECT count(*) AS n FROM range(20000000) t(i) WHERE i::TEXT || 'x' LIKE '%77x'"), "n\n200000\n");
+    assert_eq!(run("SELECT sum(len([i, i, i])) AS n FROM range(5000000) t(i)"), "n\n15000000\n");
+    // What a state holds is not freed.
+    assert_eq!(run("SELECT min(i::TEXT || 'x') AS least FROM range(1, 500000) t(i)"), "least\n100000x\n");
+}

@@ -14,15 +14,15 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use rqc_export::OutputOptions;
+use rqc_export::parsers::threads;
 
-use super::arguments::threads;
 use crate::console::Console;
 use crate::driver::Cache;
 use crate::error::{Error, Result};
 use crate::session::Settings;
 use difference::Tolerance;
 use report::Report;
-use rqc_export::OutputOptions;
 use sandbox::Sandboxes;
 use verdict::Verdict;
 
@@ -43,6 +43,14 @@ pub struct Suite {
     /// The number of cases that run at once [default: one per core]
     #[arg(short, long, value_name = "N", value_parser = threads())]
     jobs: Option<usize>,
+    /// Fail a case whose queries run for longer than this. Compiling and importing do not count
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+}
+
+fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("it takes a number of seconds above 0, such as 30 or 0.5")
 }
 
 /// A case that has run.
@@ -54,7 +62,7 @@ struct Finished<'a> {
 
 pub fn test(suite: &Suite, settings: Settings, cache: &Cache, console: &Console) -> Result<()> {
     if let Some(order) = sandbox::Order::received() {
-        return order.carry_out(settings, cache, console);
+        return order.carry_out(Settings { time_limit: suite.timeout, ..settings }, cache, console);
     }
     let cases = cases::find(&suite.paths)?;
     let sandboxes = Sandboxes::new(&cases, settings.db.as_deref(), cache)?;

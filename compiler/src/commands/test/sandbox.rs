@@ -9,18 +9,21 @@ use std::process::{Command, Output};
 use std::sync::OnceLock;
 use std::{env, fs};
 
+use rqc_export::OutputOptions;
+use rqc_export::parsers::parameter;
 use rqc_store::{Database, Durability};
 
 use super::cases::{SCHEMA, comments};
-use crate::commands::arguments::{Script, parameter};
+use crate::commands::arguments::Script;
 use crate::console::Console;
 use crate::driver::{self, Cache, Scratch};
 use crate::error::{Error, Result};
-use crate::session::{Context, Purpose, Session, Settings};
-use rqc_export::OutputOptions;
+use crate::session::{Connection, Context, Purpose, Settings};
 
 const FILE_VARIABLE: &str = "RQC_INTERNAL_TEST_FILE";
 const SANDBOX_VARIABLE: &str = "RQC_INTERNAL_TEST_SANDBOX";
+/// The exit status of a case that ran out of time, as that of `timeout` is.
+pub const TIMED_OUT: u8 = 124;
 /// The two folders of a sandbox.
 const DATABASE: &str = "db";
 const CURRENT: &str = "current";
@@ -30,11 +33,11 @@ pub struct Sandboxes<'a> {
     /// The database of `--db`.
     given: Option<Database>,
     /// Each schema file runs once, for the first case that needs it.
-    schemas: HashMap<PathBuf, OnceLock<std::result::Result<Prepared, String>>>,
+    schemas: HashMap<PathBuf, OnceLock<std::result::Result<Seeded, String>>>,
 }
 
 /// The database that a schema file left.
-struct Prepared {
+struct Seeded {
     database: Database,
     _sandbox: Scratch,
 }
@@ -59,13 +62,16 @@ impl<'a> Sandboxes<'a> {
         self.start(case, start).map(|(output, _)| output).map_err(|error| error.to_string())
     }
 
-    fn prepare(&self, schema: &Path) -> std::result::Result<Prepared, String> {
+    fn prepare(&self, schema: &Path) -> std::result::Result<Seeded, String> {
         let (output, sandbox) = self.start(schema, self.given.as_ref()).map_err(|error| error.to_string())?;
+        if output.status.code() == Some(i32::from(TIMED_OUT)) {
+            return Err(format!("{} ran for longer than --timeout", schema.display()));
+        }
         if !output.status.success() {
             return Err(format!("{} fails:\n{}", schema.display(), String::from_utf8_lossy(&output.stderr)));
         }
         let database = Database::open(&sandbox.path().join(DATABASE), Durability::Unsynced);
-        Ok(Prepared { database: database.map_err(|error| error.to_string())?, _sandbox: sandbox })
+        Ok(Seeded { database: database.map_err(|error| error.to_string())?, _sandbox: sandbox })
     }
 
     fn start(&self, file: &Path, database: Option<&Database>) -> Result<(Output, Scratch)> {
@@ -102,7 +108,9 @@ impl Order {
         settings.started_in = Some(started_in);
         let entered = fs::create_dir(&current).and_then(|()| env::set_current_dir(&current));
         entered.map_err(|cause| Error::io("use", &current, cause))?;
-        let context = Context { settings: &settings, console, cache, purpose: Purpose::Run { may_hand_over: true } };
-        Session::open(context, &folder, OutputOptions::plain(None).open()?)?.run(source)
+        let context = Context { settings: &settings, console, cache, purpose: Purpose::Run };
+        let mut connection = Connection::default();
+        let outcome = connection.session(context, &folder, OutputOptions::plain(None).open()?.into())?.run(source);
+        outcome.map_err(|error| if connection.executor.flags.is_cancelled() { Error::silent(TIMED_OUT) } else { error })
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::cases::comments;
 use super::difference::{Tolerance, difference};
-use super::sandbox::Sandboxes;
+use super::sandbox::{Sandboxes, TIMED_OUT};
 use crate::error::Error;
 use rqc_export::OutputOptions;
 
@@ -49,6 +49,7 @@ fn run(case: &Path, sandboxes: &Sandboxes, tolerance: Tolerance, bless: bool) ->
         (Some(0), true) => Err(format!("the query succeeds, but {} expects an error", error.display())),
         (Some(1), true) if !said.contains(BUG) => judge_error(&said, case, &error, bless),
         (Some(1), _) => Err(format!("the query fails:\n{said}")),
+        (Some(code), _) if code == i32::from(TIMED_OUT) => Err("the query ran for longer than --timeout".into()),
         _ => Err(format!("the query was stopped ({})\n{said}", output.status)),
     }
 }

@@ -67,7 +67,7 @@ impl Lowering {
         let keys = fold_keys(first).iter().map(directed).reduce(|first, next| first.method("then", [next]));
         let method = if keys.is_some() { "fold_ordered" } else { "fold" };
         args.extend(keys.into_iter().flat_map(|keys| [keys.borrowed(), Term::Bool(is_distinct(first))]));
-        args.extend(["add", "merge"].map(|verb| Term::path(format!("{record}::{verb}").leak())));
+        args.extend(["add", "merge"].map(|verb| Term::path(rqc_values::keep(&format!("{record}::{verb}")))));
         let group = arranged.own("folded", arranged.call(method, args));
         accumulators.iter().for_each(|own| arranged.nest.set_value(own.column, own.result(&group)));
     }

@@ -16,7 +16,7 @@ use crate::plan::{Column, Edge, Window, WindowCall, WindowFunction, sum_bounds};
 const MOST_EAGER_STATES: usize = 1 << 16;
 
 fn default_of(record: Name) -> Term {
-    Term::call(format!("{record}::default").leak(), [])
+    Term::call(rqc_values::keep(&format!("{record}::default")), [])
 }
 
 impl Lowering {
@@ -45,7 +45,7 @@ impl Lowering {
         most_rows: f64,
     ) -> (Name, Kind) {
         let (record, first) = (self.record_name("Group"), &calls[0].1);
-        let (merge, mut input) = (Term::path(format!("{record}::merge").leak()), Input::of(most_rows));
+        let (merge, mut input) = (Term::path(rqc_values::keep(&format!("{record}::merge"))), Input::of(most_rows));
         let width = match &first.frame.start {
             Edge::Unbounded => None,
             Edge::Away { offset, .. } => {

@@ -58,12 +58,15 @@ fn map_file(map: &TupleMap, rows: usize) -> (GroupEncoding, Vec<u8>) {
 
 impl Database {
     pub(crate) fn tuple_map(&self, group: &Group) -> Result<TupleMap, Error> {
-        let array = self.map(group.map)?;
-        Ok(match group.encoding {
+        let mapping = self.map(group.map)?;
+        // SAFETY: the map is copied out.
+        let array = unsafe { mapping.array() };
+        let map = match group.encoding {
             GroupEncoding::Ddc => TupleMap::open_ddc(array, group.tuples),
             GroupEncoding::Sdc => TupleMap::open_sdc(array),
             GroupEncoding::Ole => TupleMap::open_ole(array, group.tuples),
             GroupEncoding::Rle => TupleMap::open_rle(array, group.tuples),
-        })
+        };
+        Ok(map.into_owned())
     }
 }

@@ -5,7 +5,7 @@ use rqc_runtime::storage::TupleMap;
 use rqc_store::{Database, Domain, Encoding, Entries, FileId, Group, GroupEncoding, Stored, Table};
 
 fn map(database: &Database, file: FileId) -> Array {
-    Array::map(&database.path(file)).unwrap()
+    Array::copy_of(&std::fs::read(database.path(file)).unwrap()).unwrap()
 }
 
 fn decode<C: Decode + Open>(array: Array) -> Vec<usize> {

@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use crate::{Column, Interval, Type, Value, format, keep_list, keep_value};
+use crate::{Column, Interval, Mark, Type, Value, format, keep_list, keep_value};
 
 const NULL: u8 = 0;
 const INT: u8 = 1;
@@ -149,26 +149,73 @@ impl<'a> RowReader<'a> {
 /// Reads a stream of one result into columns of these types. A list becomes its text.
 pub fn read_rows(bytes: &[u8], types: &[Type]) -> Result<Vec<Column>, RowsError> {
     let mut rows = RowReader::open(bytes)?;
-    let written = rows.columns().to_vec();
-    let fits = |(&(_, own), &ty): (&(&str, Type), &Type)| own == ty || own == Type::Null;
-    if written.len() != types.len() || !written.iter().zip(types).all(fits) {
+    let fits = |(&(_, written), &ty): (&(&str, Type), &Type)| written == ty || written == Type::Null;
+    if rows.columns.len() != types.len() || !rows.columns.iter().zip(types).all(fits) {
         return Err(RowsError::Damaged);
     }
-    let mut columns: Vec<_> = types.iter().map(|&ty| Column::new(ty)).collect();
-    while let Some(row) = rows.next_row()? {
-        for ((column, &value), &(name, ty)) in columns.iter_mut().zip(row).zip(&written) {
-            match value {
-                Value::Int(number) if !ty.holds(number) => return Err(RowsError::overflow(name, number, ty)),
-                Value::List(_) => {
-                    let mut text = String::new();
-                    format::write(&mut text, value, ty);
-                    column.push(Value::Text(&text));
+    let columns = rows.fill(types)?;
+    if rows.has_ended && rows.rest().is_empty() { Ok(columns) } else { Err(RowsError::Damaged) }
+}
+
+impl RowReader<'_> {
+    /// The rows up to the end of the result, or of the bytes.
+    fn fill(&mut self, types: &[Type]) -> Result<Vec<Column>, RowsError> {
+        let written = self.columns.clone();
+        let mut columns: Vec<_> = types.iter().map(|&ty| Column::new(ty)).collect();
+        while !self.bytes.is_empty()
+            && let Some(row) = self.next_row()?
+        {
+            for ((column, &value), &(name, ty)) in columns.iter_mut().zip(row).zip(&written) {
+                match value {
+                    Value::Int(number) if !ty.holds(number) => return Err(RowsError::overflow(name, number, ty)),
+                    Value::List(_) => {
+                        let mut text = String::new();
+                        format::write(&mut text, value, ty);
+                        column.push(Value::Text(&text));
+                    }
+                    _ => column.push(value),
                 }
-                _ => column.push(value),
             }
         }
+        Ok(columns)
     }
-    if rows.rest().is_empty() { Ok(columns) } else { Err(RowsError::Damaged) }
+}
+
+/// Reads results as they arrive, in pieces that end between two rows.
+#[derive(Default)]
+pub struct BatchReader {
+    /// The header of the result that has begun.
+    open: Option<Vec<(String, Type)>>,
+}
+
+/// Consecutive rows of a result.
+pub struct Batch {
+    pub names: Vec<String>,
+    pub columns: Vec<Column>,
+    pub is_last: bool,
+}
+
+impl BatchReader {
+    /// Takes the rows of one result from the start of `bytes`. `held_as` gives the type of column for each type.
+    pub fn read(&mut self, bytes: &mut &[u8], held_as: fn(Type) -> Type) -> Result<Batch, RowsError> {
+        let header = match self.open.take() {
+            Some(header) => header,
+            None => read_header(bytes).ok_or(RowsError::Damaged)?.iter().map(|&(name, ty)| (name.into(), ty)).collect(),
+        };
+        let columns = header.iter().map(|(name, ty)| (name.as_str(), *ty)).collect();
+        let mut rows = RowReader { columns, bytes, row: vec![Value::Null; header.len()], has_ended: false };
+        let mark = Mark::now();
+        let columns = rows.fill(&header.iter().map(|(_, ty)| held_as(*ty)).collect::<Vec<_>>());
+        let (left, is_last) = (rows.bytes.len(), rows.has_ended);
+        if header.iter().any(|(_, ty)| matches!(ty, Type::List(_))) {
+            // SAFETY: the columns hold copies of the lists that were read.
+            unsafe { mark.release() };
+        }
+        *bytes = &bytes[bytes.len() - left..];
+        let names = header.iter().map(|(name, _)| name.clone()).collect();
+        self.open = (!is_last).then_some(header);
+        Ok(Batch { names, columns: columns?, is_last })
+    }
 }
 
 fn read_header<'a>(bytes: &mut &'a [u8]) -> Option<Vec<(&'a str, Type)>> {

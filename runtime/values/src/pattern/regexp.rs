@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use regex::{Regex, RegexBuilder};
@@ -12,9 +13,12 @@ use crate::{Fault, List, Value, keep_list, keep_with};
 
 const MOST_CACHED: usize = 256;
 
+type Compiled = HashMap<(String, String, bool), Arc<Regex>>;
+
 thread_local! {
     /// For patterns that come from a column: compiling takes a thousand times as long as matching.
-    static COMPILED: RefCell<HashMap<(String, String, bool), Arc<Regex>>> = RefCell::default();
+    /// It has no destructor, for the same reason as the arena.
+    static COMPILED: RefCell<ManuallyDrop<Compiled>> = RefCell::default();
 }
 
 pub struct Regexp {

@@ -1,0 +1,3 @@
+//! What only COMPARE needs.
+
+mod plot;

@@ -1,0 +1,7 @@
+//! Query files and data files: finding them, importing them, and COPY.
+
+mod copy;
+mod import;
+mod load;
+pub mod read;
+pub mod script;

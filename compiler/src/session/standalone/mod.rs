@@ -1,0 +1,4 @@
+//! What only `rqc build` needs.
+
+pub mod open;
+mod package;
