@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use rqc_values::output::{Chunk, Printer, Shape};
-use rqc_values::{FromValue, Type, Value, keep};
+use rqc_values::{FromValue, Type, Value, keep_owned};
 
 use crate::cancel;
 use crate::entry::{Channel, Request, Status, current};
@@ -95,7 +95,8 @@ impl<'a> Run<'a> {
     fn parameter_value(&self, name: &str, ty: Type) -> Value<'static> {
         let given = self.request.parameters.iter().find(|(given, _)| given == name);
         let Some((_, text)) = given else { fail(&format!("${name} has no value"), "") };
-        read_parameter(keep(text), ty).unwrap_or_else(|fault| fail(&format!("${name}: {}", fault.0), ""))
+        read_parameter(keep_owned(text.clone()).as_str(), ty)
+            .unwrap_or_else(|fault| fail(&format!("${name}: {}", fault.0), ""))
     }
 
     /// Runs one pipeline, and reports on it for `rqc explain --analyze`.

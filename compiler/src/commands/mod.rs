@@ -26,7 +26,10 @@ use arguments::{Arguments, CacheCommand, Command, Script, Tuning};
 pub fn main() -> ExitCode {
     let Arguments { command, quiet, timing } = Arguments::parse();
     let console = Console::new(quiet);
-    let outcome = stacker::grow(STACK_BYTES, || execute(command, &console));
+    let outcome = match command {
+        Command::Run { .. } => execute(command, &console),
+        _ => stacker::grow(STACK_BYTES, || execute(command, &console)),
+    };
     if let Err(error) = &outcome {
         console::report(error);
     }

@@ -1,7 +1,7 @@
 //! The statement loop.
 
 use super::queries::parameters;
-use super::{Purpose, Session};
+use super::{Purpose, STACK_BYTES, Session};
 use crate::bind::Changed;
 use crate::error::{Error, Result};
 use crate::source::Source;
@@ -26,6 +26,7 @@ fn is_definition(kind: &StatementKind) -> bool {
 }
 
 impl Session<'_> {
+    /// It takes a large stack only if it has to plan. The other entries need one from their caller.
     pub fn run(mut self, source: &'static Source) -> Result<()> {
         let key = self.launch_key(source);
         match key.as_deref().and_then(|key| self.recall(key)) {
@@ -34,7 +35,7 @@ impl Session<'_> {
                 self.output.check_room(launch.results)?;
                 self.start(&launch)?;
             }
-            None => self.statements(source, key)?,
+            None => stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, || self.statements(source, key))?,
         }
         self.output.commit()
     }

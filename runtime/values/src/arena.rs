@@ -28,7 +28,8 @@ struct Arena {
     blocks: Vec<Vec<MaybeUninit<u8>>>,
     boxes: Vec<Box<dyn Any>>,
     /// Direct-mapped: `upper(city)` over a billion rows takes memory for each city, not for each row.
-    recent: [Option<&'static str>; 1 << RECENT_BITS],
+    /// It is made on first use, since a thread's own storage is copied whenever a thread first runs a query.
+    recent: Vec<Option<&'static str>>,
 }
 
 // Neither has a destructor. One would keep a compiled query loaded for as long as any thread that ran it.
@@ -39,7 +40,7 @@ thread_local! {
 
 impl Arena {
     const fn new() -> Arena {
-        Arena { end: Mark::START, blocks: Vec::new(), boxes: Vec::new(), recent: [None; 1 << RECENT_BITS] }
+        Arena { end: Mark::START, blocks: Vec::new(), boxes: Vec::new(), recent: Vec::new() }
     }
 
     fn adopt<T: 'static>(&mut self, item: T) -> &'static T {
@@ -98,7 +99,7 @@ impl Mark {
             arena.rewind(self);
             arena.blocks.truncate(self.blocks);
             if self.blocks + self.boxes == 0 {
-                (arena.blocks, arena.boxes) = (Vec::new(), Vec::new());
+                **arena = Arena::new();
                 drop(ManuallyDrop::into_inner(SCRATCH.take()));
             }
         });
@@ -120,9 +121,10 @@ impl Mark {
 /// A copy of `text` in the arena.
 pub fn keep(text: &str) -> &'static str {
     let slot = (text.mix(0) >> (64 - RECENT_BITS)) as usize;
-    ARENA.with_borrow_mut(|arena| match arena.recent[slot] {
-        Some(kept) if kept == text => kept,
+    ARENA.with_borrow_mut(|arena| match arena.recent.get(slot) {
+        Some(&Some(kept)) if kept == text => kept,
         _ => {
+            arena.recent.resize(1 << RECENT_BITS, None);
             // SAFETY: the bytes are those of a whole `str`.
             let kept = unsafe { str::from_utf8_unchecked(arena.copy(text.as_bytes())) };
             arena.recent[slot] = Some(kept);

@@ -132,7 +132,8 @@ struct Open {
 impl Printer {
     /// `results_before` counts the results that others have already written to the same place.
     pub fn new(style: Style, out: Box<dyn Write + Send>, results_before: usize) -> Printer {
-        Printer { style, out: io::BufWriter::with_capacity(1 << 16, out), results: results_before, open: None }
+        // A larger buffer would lie in a huge page, and clearing that takes longer than a short query.
+        Printer { style, out: io::BufWriter::with_capacity(1 << 14, out), results: results_before, open: None }
     }
 
     /// Starts a result. Nothing is written before its first row or its end, so a query that fails prints nothing.
