@@ -21,6 +21,7 @@ impl<T> Stage<'_, T> {
 
     #[inline(never)]
     fn flush(&mut self) {
+        crate::cancel::check();
         (self.take)(&self.rows);
         self.rows.clear();
     }
