@@ -6,6 +6,7 @@ mod calls;
 mod kind;
 mod package;
 mod print;
+pub mod scratch;
 mod term;
 mod tidy;
 mod verify;
@@ -15,9 +16,12 @@ pub use kind::{AggregateState, Class, Kind, kind_of};
 pub use package::{Embedded, OpenTable, Package, Piece};
 use rqc_runtime::prelude::Statistic;
 use rqc_values::Type;
-pub use term::{Binary, CAST, Input, Name, POSTFIX, PREFIX, Term, Unary};
+pub use term::{Binary, CAST, Input, POSTFIX, PREFIX, Term, Unary};
 
 use crate::plan::Native;
+
+/// A valid identifier that no other variable in reach has.
+pub type Name = &'static str;
 
 /// The variables that the emitter binds: the part being run, and the state being filled.
 pub const PART: Name = "part";

@@ -3,10 +3,7 @@
 use rqc_store::FileId;
 use rqc_values::Type;
 
-use super::{Call, Item, Kind, Property};
-
-/// A valid identifier that no other variable in reach has.
-pub type Name = &'static str;
+use super::{Call, Item, Kind, Name, Property};
 
 /// A file of a database, which the program is given by name.
 #[derive(Clone, PartialEq)]

@@ -1,5 +1,7 @@
 //! The program while it is written: its records, and the pipelines that are finished.
 
+use rqc_values::keep;
+
 use super::row::Row;
 use super::scope::Scope;
 use crate::loops::{Arrangement, Call, Kind, Method, Name, Pipeline, Program, Record, SINK, State, Term};
@@ -21,7 +23,7 @@ impl Assembler {
 
     /// Ends a pipeline, and names its state.
     pub fn add(&mut self, scope: Scope, stem: &str, state: State) -> Name {
-        let name = &*format!("{stem}_{}", self.program.pipelines.len() + 1).leak();
+        let name = keep(&format!("{stem}_{}", self.program.pipelines.len() + 1));
         let pipeline = self.finish(scope, name, state);
         self.program.pipelines.push(pipeline);
         name
@@ -47,7 +49,7 @@ impl Assembler {
 
     pub fn record_name(&mut self, stem: &str) -> Name {
         self.records += 1;
-        format!("{stem}{}", self.records).leak()
+        keep(&format!("{stem}{}", self.records))
     }
 
     pub fn record(&mut self, stem: &str, fields: Vec<(Name, Kind)>, methods: Vec<Method>) -> Name {

@@ -60,7 +60,7 @@ impl Builder {
             number += 1;
             name = format!("{stem}_{number}");
         }
-        let name = &*name.leak();
+        let name = rqc_values::keep(&name);
         self.names.insert(name);
         name
     }

@@ -25,7 +25,7 @@ pub fn online(assembler: &mut Assembler, scope: &mut Scope, walkers: Vec<Scope>,
         let values = columns[row.0.len()..].iter().map(|column| walker.slot(*column).value.option()).collect();
         let args = walker.body.walk().into_iter().chain([record, Term::Array(values)]);
         walker.body.perform(Term::Var(SINK).method(Call::Add, args.collect::<Vec<_>>()));
-        let name = format!("walker_{}", walks.len() + 1).leak();
+        let name = rqc_values::keep(&format!("walker_{}", walks.len() + 1));
         walks.push((assembler.finish(walker, name, State::Findings { keys }), [cost.round(), *widest]));
     }
     let target = online.target.iter().map(|(name, value)| (*name, driver.value(value).option())).collect::<Vec<_>>();
