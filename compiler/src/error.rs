@@ -128,8 +128,8 @@ fn excerpt(span: Span) -> (String, usize, usize) {
     let from = text.floor_char_boundary(span.start.saturating_sub(CONTEXT)).max(line_start);
     let to = text.floor_char_boundary(end + CONTEXT).min(line_end);
     let before = "\n".repeat(span.line_and_column().0 - 1) + &printable(&text[from..span.start]);
-    let own = printable(&text[span.start..end]);
-    (format!("{before}{own}{} ", printable(&text[end..to])), before.len(), own.len().max(1))
+    let marked = printable(&text[span.start..end]);
+    (format!("{before}{marked}{} ", printable(&text[end..to])), before.len(), marked.len().max(1))
 }
 
 pub fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

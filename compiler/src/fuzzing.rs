@@ -68,9 +68,9 @@ pub fn errors(text: &str, catalog: &Catalog) -> Vec<String> {
     };
     let errors = match syntax::parse_file(Source::new("fuzz", text)) {
         Ok(statements) => {
-            let queries = statements
-                .iter()
-                .filter_map(|own| if let StatementKind::Query(query) = &own.kind { Some(query) } else { None });
+            let queries = statements.iter().filter_map(|statement| {
+                if let StatementKind::Query(query) = &statement.kind { Some(query) } else { None }
+            });
             queries.filter_map(|query| compile(query).err()).collect()
         }
         Err(error) => vec![error],

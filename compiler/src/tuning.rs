@@ -1,4 +1,4 @@
-//! Every threshold by which one way of running a query is preferred to another. None changes an answer.
+//! The thresholds by which one way of running a query is preferred to another. None changes an answer.
 
 use crate::error::{Error, Result};
 

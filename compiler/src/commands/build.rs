@@ -27,7 +27,7 @@ pub struct Product {
 
 pub fn build(mut session: Session, source: &'static Source, product: &Product, context: Context) -> Result<()> {
     let is_source =
-        |path: &PathBuf| path.canonicalize().is_ok_and(|own| Some(own) == std::fs::canonicalize(&source.name).ok());
+        |path: &PathBuf| path.canonicalize().is_ok_and(|place| Some(place) == std::fs::canonicalize(&source.name).ok());
     if let Some(path) = product.output.as_ref().filter(|path| is_source(path)) {
         return Err(Error::io("write", path, "it is the query file"));
     }

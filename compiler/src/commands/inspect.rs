@@ -111,7 +111,7 @@ fn parts(table: &Table) -> Vec<(String, usize, String, Option<FileId>)> {
         Stored::Member { group, .. } => part(&format!("group {}", group + 1), column, *stored),
         Stored::Position | Stored::Codes { .. } | Stored::Offsets { .. } => part(&own_name, column, *stored),
     }));
-    for index in table.indexes.iter().filter(|index| own_index.is_none_or(|own| own.key != index.key)) {
+    for index in table.indexes.iter().filter(|index| own_index.is_none_or(|stored| stored.key != index.key)) {
         let name = index_name(table, index);
         parts.push(part(&name, index.key.first, index.offsets));
         let held = index.columns.iter().enumerate().filter_map(|(column, stored)| Some((column, (*stored)?)));

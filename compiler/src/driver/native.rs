@@ -206,7 +206,8 @@ fn prototype(native: &Native) -> String {
 fn entry(Native { symbol, entry, params, result, .. }: &Native) -> String {
     let mut lists: Vec<Vec<&str>> = vec![Vec::new()];
     for ty in params {
-        let longer = c_types(*ty).1.iter().flat_map(|own| lists.iter().map(move |list| [&list[..], &[own]].concat()));
+        let longer =
+            c_types(*ty).1.iter().flat_map(|c_type| lists.iter().map(move |list| [&list[..], &[c_type]].concat()));
         lists = longer.take(MOST_PROTOTYPES).collect();
     }
     let results = c_types(*result).1.iter().chain((*result == Type::Text).then_some(&"char *"));

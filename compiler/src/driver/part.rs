@@ -94,8 +94,9 @@ impl Part {
     /// The same, with none of them cut short.
     pub fn is_whole_in(self, folder: &Path) -> bool {
         let is_whole = |line: &str| {
-            line.split_once(' ')
-                .is_some_and(|(size, name)| folder.join(name).metadata().is_ok_and(|own| size.parse() == Ok(own.len())))
+            line.split_once(' ').is_some_and(|(size, name)| {
+                folder.join(name).metadata().is_ok_and(|metadata| size.parse() == Ok(metadata.len()))
+            })
         };
         self.is_in(folder)
             && fs::read_to_string(folder.join(SIZES))

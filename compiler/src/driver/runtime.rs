@@ -41,8 +41,8 @@ impl Runtime {
 
     /// The part as the cache has it, or else what came with rqc to do its work.
     pub fn find(driver: &Driver, toolchain: &Toolchain, part: Part) -> Option<Runtime> {
-        let own = driver.cache.shelf(Shelf::Runtimes).ok()?.join(part.key(toolchain));
-        Runtime::at(&own, part).or_else(|| {
+        let cached = driver.cache.shelf(Shelf::Runtimes).ok()?.join(part.key(toolchain));
+        Runtime::at(&cached, part).or_else(|| {
             let folder = shipped::place(toolchain, part).filter(|folder| part.is_whole_in(folder))?;
             Some(Runtime { part, folder, _held: None })
         })
@@ -168,7 +168,7 @@ fn gather(report: &Output, toolchain: &Toolchain, scratch: &Scratch) -> Result<P
         let is_library =
             file.extension().is_some_and(|kind| kind == "rlib" && is_linked || kind == std::env::consts::DLL_EXTENSION);
         if let Some(name) = file.file_name().filter(|_| is_library) {
-            sizes += &format!("{} {}\n", file.metadata().map_or(0, |own| own.len()), name.display());
+            sizes += &format!("{} {}\n", file.metadata().map_or(0, |metadata| metadata.len()), name.display());
             move_whole(&file, &folder.join(name))?;
         }
     }

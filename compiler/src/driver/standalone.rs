@@ -25,10 +25,10 @@ fn source(package: &Package) -> Result<String> {
 
 /// Puts the data files where a source in `folder` includes them from.
 fn place_data(package: &Package, folder: &Path) -> Result<()> {
-    package.embedded.iter().try_for_each(|own| {
-        let place = folder.join(&own.name);
+    package.embedded.iter().try_for_each(|embedded| {
+        let place = folder.join(&embedded.name);
         let made = Disk::REAL.make_folder(folder_of(&place), Durability::Unsynced);
-        made.and_then(|()| Disk::REAL.copy(&own.path, &place)).map_err(|cause| Error::io("write", &place, cause))
+        made.and_then(|()| Disk::REAL.copy(&embedded.path, &place)).map_err(|cause| Error::io("write", &place, cause))
     })
 }
 
@@ -44,9 +44,9 @@ fn check_processor(toolchain: &Toolchain, name: &str) -> Result<()> {
     if known.contains(&name) {
         return Ok(());
     }
-    let mend = nearest(name, known)
+    let fix = nearest(name, known)
         .map_or("`rustc --print target-cpus` lists them".into(), |near| format!("did you mean `{near}`?"));
-    Err(Error::new(format!("rustc knows no processor `{name}`")).help(mend))
+    Err(Error::new(format!("rustc knows no processor `{name}`")).help(fix))
 }
 
 impl Driver<'_> {
@@ -59,9 +59,9 @@ impl Driver<'_> {
         let toolchain =
             self.console.timed("prepare", || Toolchain::find(self.cache, Toolchain::remembered(self.cache)))?;
         if !toolchain.links_statically {
-            let mend =
+            let fix =
                 "it needs Linux and the static C library: `dnf install glibc-static` on Fedora, then `rqc cache clear`";
-            return Err(Error::new("this machine cannot link a static program").help(mend));
+            return Err(Error::new("this machine cannot link a static program").help(fix));
         }
         processor.map_or(Ok(()), |name| check_processor(&toolchain, name))?;
         let objects = self.native_objects(&package.program.natives)?;
@@ -106,7 +106,7 @@ pub fn write_crate(package: &Package, folder: &Path) -> Result<()> {
     let put = |name: &str, text: &str| write_new(&folder.join(name), text.as_bytes());
     let needs_solver = package.program.needs_solver;
     let solver = if needs_solver { "rqc-solver = { path = \"runtime/solver\" }\n" } else { "" };
-    let own = format!(
+    let manifest = format!(
         "[package]\nname = \"{}\"\nversion = \"0.1.0\"\nedition = \"2024\"\npublish = false\n\n\
          [dependencies]\nrqc-runtime = {{ path = \"runtime\" }}\nrqc-standalone = {{ path = \"runtime/standalone\" }}\n{solver}\n\
          # The queries check for overflow themselves, where their values can cause it.\n\
@@ -116,7 +116,7 @@ pub fn write_crate(package: &Package, folder: &Path) -> Result<()> {
     // The solver joins the runtime's workspace, so the files of its own workspace are left out.
     let solver_files = SOLVER_FILES.iter().filter(|(name, _)| needs_solver && name.starts_with("runtime/"));
     for (name, text) in RUNTIME_FILES.iter().chain(solver_files) {
-        put(name, &if *name == "Cargo.toml" { own.clone() + text } else { (*text).into() })?;
+        put(name, &if *name == "Cargo.toml" { manifest.clone() + text } else { (*text).into() })?;
     }
     put("src/main.rs", &source(package)?)?;
     place_data(package, &folder.join("src"))?;

@@ -20,11 +20,11 @@ pub const SKELETON: &str = include_str!("../../../templates/program.rs");
 /// The items that complete [`SKELETON`].
 pub fn emit(program: &Program) -> TokenStream {
     let (mut functions, mut queries, mut calls, mut first) = (Vec::new(), Vec::new(), Vec::new(), 0);
-    for (at, own) in program.pipelines.iter().enumerate() {
+    for (at, pipeline) in program.pipelines.iter().enumerate() {
         let earlier = &program.pipelines[first..at];
-        functions.push(pipeline::function(own, earlier, program.keeps_no_text(own)));
-        calls.extend((!program.is_repeated(own.name)).then(|| pipeline::statement(own, earlier)));
-        if matches!(own.state, State::Printed(_)) {
+        functions.push(pipeline::function(pipeline, earlier, program.keeps_no_text(pipeline)));
+        calls.extend((!program.is_repeated(pipeline.name)).then(|| pipeline::statement(pipeline, earlier)));
+        if matches!(pipeline.state, State::Printed(_)) {
             queries.push(quote!(#(#calls)*));
             calls.clear();
             first = at + 1;
@@ -34,7 +34,7 @@ pub fn emit(program: &Program) -> TokenStream {
     let queries = if let [only] = &queries[..] { only.clone() } else { quote!(#({ #queries })*) };
     let records = program.records.iter().map(record);
     let clock = program.reads_clock().then(clock);
-    let callers = program.natives.iter().map(|own| native::caller(own));
+    let callers = program.natives.iter().map(|function| native::caller(function));
     quote!(fn queries(run: &Run) { #queries } #(#functions)* #(#records)* #(#callers)* #clock)
 }
 

@@ -21,7 +21,7 @@ fn held(ty: Type) -> (TokenStream, TokenStream) {
 pub fn caller(native: &Native) -> TokenStream {
     let (link_name, entry) = (&native.entry, format_ident!("{}", native.entry));
     let names: Vec<_> = (1..=native.params.len()).map(|number| format_ident!("argument_{number}")).collect();
-    let (own, foreign): (Vec<_>, Vec<_>) = native.params.iter().map(|ty| held(*ty)).unzip();
+    let (rust_types, foreign): (Vec<_>, Vec<_>) = native.params.iter().map(|ty| held(*ty)).unzip();
     let has_nul = format!("text that holds a zero byte cannot be passed to the C function `{}`", native.name);
     let not_utf8 = format!("the C function `{}` returned text that is not UTF-8", native.name);
     let (mut copies, mut passed) = (Vec::new(), Vec::new());
@@ -42,7 +42,7 @@ pub fn caller(native: &Native) -> TokenStream {
     let place = native.has_text().then(|| quote!(place: &str));
     quote! {
         #[inline]
-        fn #entry(#(#names: #own,)* #place) -> #result {
+        fn #entry(#(#names: #rust_types,)* #place) -> #result {
             unsafe extern "C" {
                 #[link_name = #link_name]
                 fn entry(#(#names: #foreign),*) -> #returned;

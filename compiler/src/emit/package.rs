@@ -34,7 +34,7 @@ fn piece(piece: Piece) -> TokenStream {
 fn table(OpenTable { name, paths, options, columns, inputs }: &OpenTable) -> TokenStream {
     let (option_names, settings): (Vec<_>, Vec<_>) = options.iter().map(|(name, value)| (name, setting(value))).unzip();
     let (column_names, types): (Vec<_>, Vec<_>) = columns.iter().map(|(name, ty)| (name, sql_type(*ty))).unzip();
-    let (input_names, pieces): (Vec<_>, Vec<_>) = inputs.iter().map(|(name, own)| (name, piece(*own))).unzip();
+    let (input_names, pieces): (Vec<_>, Vec<_>) = inputs.iter().map(|(name, which)| (name, piece(*which))).unzip();
     quote!(standalone::Table {
         name: #name,
         paths: &[#(#paths),*],

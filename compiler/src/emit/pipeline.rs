@@ -178,9 +178,10 @@ fn body(pipeline: &Pipeline, keeps_no_text: bool) -> TokenStream {
 fn rounds(rounds: &Rounds, earlier: &[Pipeline]) -> TokenStream {
     let Rounds { enough, place, .. } = rounds;
     let [row, seed, latest, next] = [rounds.row, rounds.seed, rounds.latest, rounds.next].map(ident);
-    let body = earlier.iter().filter(|own| rounds.body.contains(&own.name));
-    let (names, mut calls): (Vec<_>, Vec<_>) =
-        body.map(|own| (ident(own.name), call(own, earlier, &|state| rounds.body.contains(&state)))).unzip();
+    let body = earlier.iter().filter(|pipeline| rounds.body.contains(&pipeline.name));
+    let (names, mut calls): (Vec<_>, Vec<_>) = body
+        .map(|pipeline| (ident(pipeline.name), call(pipeline, earlier, &|state| rounds.body.contains(&state))))
+        .unzip();
     let (last, names) = (calls.pop(), names.iter().filter(|name| **name != next));
     let enough = enough.map_or(quote!(usize::MAX), |rows| count(rows).into_token_stream());
     let step = quote!(|#latest| { #(let #names = #calls;)* #last });
@@ -206,13 +207,13 @@ fn walker(pipeline: &Pipeline) -> TokenStream {
 fn estimates(estimates: &Estimates) -> TokenStream {
     let Estimates { keys, walks, target, statistics, extremes, is_grouped, most_groups, may_be_exact, place } =
         estimates;
-    let walkers = walks.iter().map(|(own, figures)| {
-        let (name, [cost, widest]) = (ident(own.name), figures.map(Term::float));
+    let walkers = walks.iter().map(|(walk, figures)| {
+        let (name, [cost, widest]) = (ident(walk.name), figures.map(Term::float));
         quote!(Walker { cost: #cost, widest: #widest, walk: &#name })
     });
     let (kinds, titles): (Vec<_>, Vec<_>) =
-        statistics.iter().map(|(own, title)| (format_ident!("{own:?}"), title)).unzip();
-    let extremes = extremes.iter().map(|own| match own.map(|ends| <[f64; 2]>::from(ends).map(Term::float)) {
+        statistics.iter().map(|(statistic, title)| (format_ident!("{statistic:?}"), title)).unzip();
+    let extremes = extremes.iter().map(|extreme| match extreme.map(|ends| <[f64; 2]>::from(ends).map(Term::float)) {
         Some([least, greatest]) => quote!(Some((#least, #greatest))),
         None => quote!(None),
     });
@@ -252,8 +253,8 @@ pub fn function(pipeline: &Pipeline, earlier: &[Pipeline], keeps_no_text: bool) 
     let (walkers, setup) = (pipeline.state.walks().map(walker), setup(pipeline));
     let body = match &pipeline.state {
         State::Latest { .. } => return quote!(),
-        State::Rounds(own) => rounds(own, earlier),
-        State::Estimates(own) => estimates(own),
+        State::Rounds(details) => rounds(details, earlier),
+        State::Estimates(details) => estimates(details),
         State::Printed(columns) => {
             let (titles, types): (Vec<_>, Vec<_>) = columns.iter().map(|(title, ty)| (title, sql_type(*ty))).unzip();
             let body = body(pipeline, keeps_no_text);

@@ -118,9 +118,9 @@ fn plain(steps: &[Step], outer: Place, last: TokenStream) -> TokenStream {
             }
             Step::Stop(test) => quote!(if #test { break; } #inner),
             Step::Do(term) => quote!(#term; #inner),
-            Step::Nest(own) => {
-                let own = apart(own);
-                quote!(#own #inner)
+            Step::Nest(block) => {
+                let block = apart(block);
+                quote!(#block #inner)
             }
             Step::Either(test, first, second) => {
                 let (first, second) = (apart(first), apart(second));

@@ -97,8 +97,8 @@ fn float(number: f64) -> TokenStream {
 }
 
 fn field((name, value): &(Name, Term)) -> TokenStream {
-    let own = ident(name);
-    if *value == Term::Var(name) { quote!(#own) } else { quote!(#own: #value) }
+    let label = ident(name);
+    if *value == Term::Var(name) { quote!(#label) } else { quote!(#label: #value) }
 }
 
 fn choice(test: TokenStream, then: &Term, otherwise: &Term) -> TokenStream {
@@ -143,17 +143,17 @@ impl ToTokens for Term {
                 let (owner, name) = (operand(owner, POSTFIX), ident(property.spelling()));
                 quote!(#owner.#name)
             }
-            Term::Index(own, index) => {
-                let own = operand(own, POSTFIX);
-                quote!(#own[#index])
+            Term::Index(inner, index) => {
+                let inner = operand(inner, POSTFIX);
+                quote!(#inner[#index])
             }
-            Term::Unary(op, own) => {
-                let own = operand(own, PREFIX);
+            Term::Unary(op, inner) => {
+                let inner = operand(inner, PREFIX);
                 match op {
-                    Unary::Not => quote!(!#own),
-                    Unary::Minus => quote!(-#own),
-                    Unary::Borrow => quote!(&#own),
-                    Unary::BorrowMutably => quote!(&mut #own),
+                    Unary::Not => quote!(!#inner),
+                    Unary::Minus => quote!(-#inner),
+                    Unary::Borrow => quote!(&#inner),
+                    Unary::BorrowMutably => quote!(&mut #inner),
                 }
             }
             Term::Binary(op, a, b) => {
@@ -163,9 +163,9 @@ impl ToTokens for Term {
                 let (a, b) = (operand(a, left), operand(b, right));
                 quote!(#a #(#marks)* #b)
             }
-            Term::As(own, kind) => {
-                let own = operand(own, CAST);
-                quote!(#own as #kind)
+            Term::As(inner, kind) => {
+                let inner = operand(inner, CAST);
+                quote!(#inner as #kind)
             }
             Term::If(parts) => choice(operand(&parts[0], 3), &parts[1], &parts[2]),
             Term::IfSome(options, parts) => {

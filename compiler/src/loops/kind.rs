@@ -155,7 +155,9 @@ pub fn kind_of(ty: Type, bounds: Option<Bounds>) -> Kind {
         Type::Text => Kind::Text,
         Type::Interval => Kind::named(Class::Interval),
         Type::List(_) => Kind::named(Class::List),
-        _ if bounds.or(ty.limits()).is_none_or(|own| is_within(own, (i64::MIN.into(), i64::MAX.into()))) => Kind::I64,
+        _ if bounds.or(ty.limits()).is_none_or(|known| is_within(known, (i64::MIN.into(), i64::MAX.into()))) => {
+            Kind::I64
+        }
         _ => Kind::I128,
     }
 }

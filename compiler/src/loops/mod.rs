@@ -295,7 +295,7 @@ impl Pipeline {
     pub fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a Term)) {
         self.setup.iter().chain(&self.locals).map(|(_, term)| term).chain(self.state.term()).for_each(&mut *visitor);
         self.steps.iter().for_each(|step| step.visit(visitor));
-        self.state.walks().for_each(|own| own.visit(visitor));
+        self.state.walks().for_each(|pipeline| pipeline.visit(visitor));
     }
 
     pub fn uses(&self, name: Name) -> bool {
@@ -320,12 +320,14 @@ impl Program {
     /// Whether a state is made within the rounds of a recursion.
     pub fn is_repeated(&self, name: Name) -> bool {
         let repeats = |rounds: &Rounds| rounds.latest == name || rounds.body.contains(&name);
-        self.pipelines.iter().any(|own| matches!(&own.state, State::Rounds(rounds) if repeats(rounds)))
+        self.pipelines.iter().any(|pipeline| matches!(&pipeline.state, State::Rounds(rounds) if repeats(rounds)))
     }
 
     pub fn reads_clock(&self) -> bool {
         let (mut found, clock) = (false, Term::path(Item::StartedAt));
-        self.pipelines.iter().for_each(|own| own.visit(&mut |term| term.visit(&mut |part| found |= *part == clock)));
+        self.pipelines
+            .iter()
+            .for_each(|pipeline| pipeline.visit(&mut |term| term.visit(&mut |part| found |= *part == clock)));
         found
     }
 

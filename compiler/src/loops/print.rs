@@ -55,15 +55,15 @@ impl Display for Term {
                 write!(f, "{}.{}({})", operand(receiver, POSTFIX), call.spelling(), list(args))
             }
             Term::Field(owner, property) => write!(f, "{}.{}", operand(owner, POSTFIX), property.spelling()),
-            Term::Index(own, index) => write!(f, "{}[{index}]", operand(own, POSTFIX)),
-            Term::Unary(Unary::Not, own) => write!(f, "!{}", operand(own, PREFIX)),
-            Term::Unary(Unary::Minus, own) => write!(f, "-{}", operand(own, PREFIX)),
-            Term::Unary(Unary::Borrow | Unary::BorrowMutably, own) => own.fmt(f),
+            Term::Index(inner, index) => write!(f, "{}[{index}]", operand(inner, POSTFIX)),
+            Term::Unary(Unary::Not, inner) => write!(f, "!{}", operand(inner, PREFIX)),
+            Term::Unary(Unary::Minus, inner) => write!(f, "-{}", operand(inner, PREFIX)),
+            Term::Unary(Unary::Borrow | Unary::BorrowMutably, inner) => inner.fmt(f),
             Term::Binary(op, a, b) => {
                 let (left, right) = Term::operand_bindings(*op);
                 write!(f, "{} {} {}", operand(a, left), op.notation().0, operand(b, right))
             }
-            Term::As(own, kind) => write!(f, "{} as {kind}", operand(own, CAST)),
+            Term::As(inner, kind) => write!(f, "{} as {kind}", operand(inner, CAST)),
             Term::If(parts) => write!(f, "if {} then {} else {}", parts[0], parts[1], parts[2]),
             Term::IfSome(options, parts) => write!(f, "with {} then {} else {}", named(options), parts[0], parts[1]),
             Term::Closure(names, body) => write!(f, "|{}| {body}", list(names)),
@@ -91,8 +91,10 @@ impl Display for State {
             State::Hashed { .. } => f.write_str("hash table of groups"),
             State::Latest { .. } => f.write_str("the rows of the round before"),
             State::Findings { .. } => f.write_str("the rows that a batch of walks reaches"),
-            State::Estimates(_) => write!(f, "estimates from the best of {}", list(self.walks().map(|own| own.name))),
-            State::Rounds(own) => write!(f, "{}, and rounds of {} from {}", own.seed, list(&own.body), own.latest),
+            State::Estimates(_) => write!(f, "estimates from the best of {}", list(self.walks().map(|walk| walk.name))),
+            State::Rounds(rounds) => {
+                write!(f, "{}, and rounds of {} from {}", rounds.seed, list(&rounds.body), rounds.latest)
+            }
         }
     }
 }

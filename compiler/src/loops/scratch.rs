@@ -9,6 +9,7 @@ use crate::plan::Kernel;
 fn makes_text(item: Item) -> bool {
     match item {
         Item::Kernel(Kernel(function)) => matches!(function.result, Type::Text | Type::List(_) | Type::Null),
+        Item::Native(native) => native.result == Type::Text,
         Item::Prepare(_) | Item::CastValue | Item::CastAttempt | Item::MakeList => true,
         _ => false,
     }

@@ -269,8 +269,8 @@ impl Term {
             Binary::Less => (PREFIX, 6),
             Binary::ShiftRight | Binary::BitAnd => (PREFIX - u8::from(op == Binary::BitAnd) * 5, PREFIX),
             _ => match op.notation().1 {
-                own @ (2 | 5) => (own + 1, own + 1),
-                own => (own, own + 1),
+                binding @ (2 | 5) => (binding + 1, binding + 1),
+                binding => (binding, binding + 1),
             },
         }
     }

@@ -40,9 +40,10 @@ pub fn compare(
     let points = Term::call(Item::LabelsOf, [sides[0].list.clone(), key_of(&sides[0].points)]);
     let points = scope.body.hoist("points", points.borrowed());
     let mut args = Vec::new();
-    for Listed { list, keys, points: own, measure } in &sides {
+    for Listed { list, keys, points: of_side, measure } in &sides {
         let measure = Term::closure("row", Term::Var("row").field(measure));
-        let trends = Term::call(Item::TrendsNew, [list.clone(), key_of(keys), points.clone(), key_of(own), measure]);
+        let trends =
+            Term::call(Item::TrendsNew, [list.clone(), key_of(keys), points.clone(), key_of(of_side), measure]);
         args.push(scope.body.hoist("trends", trends.borrowed()));
     }
     let fold = match compare.fold {

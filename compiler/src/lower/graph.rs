@@ -33,14 +33,14 @@ pub fn reach(
     let lists = listings.map(|(mut input, vertices)| {
         for vertex in vertices {
             let mut fields: Vec<_> =
-                row.0.iter().zip(vertex).map(|(own, slot)| (own.name, own.form.pack(slot))).collect();
+                row.0.iter().zip(vertex).map(|(field, slot)| (field.name, field.form.pack(slot))).collect();
             let item =
                 if coding.is_some() { fields.remove(0).1 } else { Term::Record { name: record, fields, whole: true } };
             input.body.perform(Term::Var(SINK).method(Call::Push, [item]));
         }
         Term::Var(assembler.add(input, "buffer", State::Buffer { row: record, then: Arrangement::Kept }))
     });
-    let (mut lists, mut count) = (Term::Array(lists.into()), coding.as_ref().map_or(0, |own| own.slots()).into());
+    let (mut lists, mut count) = (Term::Array(lists.into()), coding.as_ref().map_or(0, |coding| coding.slots()).into());
     let numbered = coding.is_none().then(|| {
         let method = |function| Term::path(Item::Associated(record, function));
         let vertices = scope.body.hoist(

@@ -163,7 +163,7 @@ impl Comparison {
     ];
 
     pub fn of_symbol(symbol: &str) -> Option<Comparison> {
-        Comparison::SYMBOLS.iter().find(|(_, own)| *own == symbol).map(|(comparison, _)| *comparison)
+        Comparison::SYMBOLS.iter().find(|(_, spelling)| *spelling == symbol).map(|(comparison, _)| *comparison)
     }
 
     pub fn symbol(self) -> &'static str {
@@ -275,7 +275,7 @@ impl Expr {
     /// The operands if this is a call of `op`, and else the expression alone.
     pub fn operands_of(self, op: Op) -> Vec<Expr> {
         match self.kind {
-            ExprKind::Call(own, args) if own == op => args,
+            ExprKind::Call(outer, args) if outer == op => args,
             _ => vec![self],
         }
     }
@@ -325,7 +325,7 @@ impl Expr {
 
     /// The other operand, if this is an equality that has `column` as one.
     pub fn equated_with(&self, column: Column) -> Option<&Expr> {
-        let found = self.as_comparison(|own| own.as_column() == Some(column), |_| true)?;
+        let found = self.as_comparison(|side| side.as_column() == Some(column), |_| true)?;
         (found.1 == Comparison::Equal).then_some(found.2)
     }
 

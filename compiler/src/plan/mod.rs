@@ -300,13 +300,15 @@ impl Reducer {
 
     /// Whether another order of the rows can change more than the rounding.
     pub fn needs_order(self) -> bool {
-        matches!(self, Reducer::Library(own) if !matches!(own.state, "Sample" | "Series" | "Moments" | "CoMoments" | "Product"))
+        matches!(self, Reducer::Library(library) if !matches!(library.state, "Sample" | "Series" | "Moments" | "CoMoments" | "Product"))
     }
 
     /// The same for arguments that are never NULL, so that they need not travel as dynamic values.
     pub fn without_nulls(self) -> Reducer {
         match self {
-            Reducer::Library(own) if own.generic => Reducer::Library(LibraryReducer { dynamic: false, ..own }),
+            Reducer::Library(library) if library.generic => {
+                Reducer::Library(LibraryReducer { dynamic: false, ..library })
+            }
             other => other,
         }
     }
@@ -325,11 +327,11 @@ impl LibraryReducer {
 
 impl Scan {
     pub fn position(&self, column: Column) -> Option<usize> {
-        self.columns.iter().find(|(own, _)| *own == column).map(|(_, position)| *position)
+        self.columns.iter().find(|(other, _)| *other == column).map(|(_, position)| *position)
     }
 
     pub fn column_at(&self, position: usize) -> Option<Column> {
-        self.columns.iter().find(|(_, own)| *own == position).map(|(column, _)| *column)
+        self.columns.iter().find(|(_, other)| *other == position).map(|(column, _)| *column)
     }
 }
 

@@ -47,7 +47,7 @@ impl Online {
     /// The clauses that decide when the walks end. One that a parameter gives has its default.
     pub fn known_target(&self) -> Target {
         let clause = |name, default| {
-            let (_, value) = self.target.iter().find(|(own, _)| *own == name)?;
+            let (_, value) = self.target.iter().find(|(clause, _)| *clause == name)?;
             Some(if let Some(Value::Float(number)) = value.as_literal() { number } else { default })
         };
         let (time, error) = (clause("time", Target::MILLISECONDS), clause("error", Target::ERROR));

@@ -56,7 +56,7 @@ impl Lengths {
     }
 
     pub fn is_within(self, other: Lengths) -> bool {
-        self.least >= other.least && other.most.is_none_or(|most| self.most.is_some_and(|own| own <= most))
+        self.least >= other.least && other.most.is_none_or(|most| self.most.is_some_and(|longest| longest <= most))
     }
 }
 
@@ -71,18 +71,18 @@ impl Hop {
 impl Reach {
     /// The end that makes a column, and the key that it stands for.
     pub fn source(&self, column: Column) -> Option<(&Plan, Column)> {
-        self.ends.iter().find_map(|end| Some((&end.plan, end.keys[end.made.iter().position(|own| *own == column)?])))
+        self.ends.iter().find_map(|end| Some((&end.plan, end.keys[end.made.iter().position(|made| *made == column)?])))
     }
 
     /// Keeps at an end only the vertices that are among the `keys` of `plan`.
     pub fn restrict(&mut self, end: usize, plan: Plan, keys: Vec<Column>) {
         let end = &mut self.ends[end];
-        let is_own = |(own, key): (&Column, &Column)| end.plan.holds_all(*own, &plan, *key);
+        let is_own = |(column, key): (&Column, &Column)| end.plan.holds_all(*column, &plan, *key);
         if keys.len() == 1 && end.keys.iter().zip(&keys).all(is_own) {
             (end.plan, end.keys) = (plan, keys);
         } else {
-            let equal = end.keys.iter().zip(keys).map(|(own, key)| Expr::from(*own).equals(key.into())).collect();
-            end.plan.update(|own| own.join(JoinKind::Semi, plan, equal));
+            let equal = end.keys.iter().zip(keys).map(|(column, key)| Expr::from(*column).equals(key.into())).collect();
+            end.plan.update(|vertices| vertices.join(JoinKind::Semi, plan, equal));
         }
         self.hop = None;
     }

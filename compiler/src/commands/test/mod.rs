@@ -93,5 +93,5 @@ pub fn test(suite: &Suite, settings: Settings, cache: &Cache, console: &Console)
         file.write_text(&junit::document(&finished).map_err(Error::bug)?)?;
         file.commit()?;
     }
-    if finished.iter().any(|own| own.verdict.is_failure()) { Err(Error::silent(1)) } else { Ok(()) }
+    if finished.iter().any(|case| case.verdict.is_failure()) { Err(Error::silent(1)) } else { Ok(()) }
 }

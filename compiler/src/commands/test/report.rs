@@ -50,7 +50,7 @@ impl<'a> Report<'a> {
     /// Prints the totals, and gives every case in order.
     pub fn close(self) -> Vec<Finished<'a>> {
         self.bar.finish_and_clear();
-        let count = |wanted: fn(&Verdict) -> bool| self.printed.iter().filter(|own| wanted(&own.verdict)).count();
+        let count = |wanted: fn(&Verdict) -> bool| self.printed.iter().filter(|case| wanted(&case.verdict)).count();
         let (failed, blessed) = (count(Verdict::is_failure), count(|verdict| matches!(verdict, Verdict::Blessed)));
         let written = if blessed > 0 { format!(", {blessed} blessed") } else { String::new() };
         print(&format!("{} passed, {failed} failed{written}\n", self.printed.len() - failed - blessed));

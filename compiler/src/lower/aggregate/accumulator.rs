@@ -59,12 +59,14 @@ impl Accumulator {
         if let (Reducer::Count, [], Some(test)) =
             (aggregate.reducer, &aggregate.args[..], aggregate.filter.iter().find(is_cheap))
         {
-            let passes: Vec<Term> = test.clone().conjuncts().iter().map(|own| scope.has_truth(own, true)).collect();
-            let (own, _) = Accumulator::for_values(scope, column, aggregate, Vec::new(), true, input);
-            scope.body.extend(own.add(group, vec![Term::chain(Binary::BitAnd, passes).cast(own.kind.clone())]));
-            return own;
+            let passes: Vec<Term> = test.clone().conjuncts().iter().map(|part| scope.has_truth(part, true)).collect();
+            let (accumulator, _) = Accumulator::for_values(scope, column, aggregate, Vec::new(), true, input);
+            scope.body.extend(
+                accumulator.add(group, vec![Term::chain(Binary::BitAnd, passes).cast(accumulator.kind.clone())]),
+            );
+            return accumulator;
         }
-        let (mut steps, own) = scope.nested(|scope| {
+        let (mut steps, accumulator) = scope.nested(|scope| {
             scope.filter(aggregate.filter.as_slice());
             scope.is_guarded = aggregate.filter.is_some();
             let values = scope.values(&aggregate.args);
@@ -77,15 +79,15 @@ impl Accumulator {
                 false => scope.present("input", value),
             };
             let values: Vec<Value> = values.into_iter().map(pass).collect();
-            let (own, values) = Accumulator::for_values(scope, column, aggregate, values, may_skip, input);
-            scope.body.extend(own.add(group, values));
-            own
+            let (accumulator, values) = Accumulator::for_values(scope, column, aggregate, values, may_skip, input);
+            scope.body.extend(accumulator.add(group, values));
+            accumulator
         });
         if steps.iter().any(|step| !matches!(step, Step::Do(_) | Step::Let(..))) {
             steps = vec![Step::Nest(steps)];
         }
         scope.body.extend(steps);
-        own
+        accumulator
     }
 
     pub fn packed(column: Column, packed: Packed, bounds: Option<Bounds>) -> Accumulator {
@@ -156,8 +158,8 @@ impl Accumulator {
 
     pub fn fields(&self) -> Vec<(Name, Kind)> {
         let seen = if let Method::Sum { seen, .. } = self.method { seen } else { None };
-        let own = self.has_field().then(|| (self.field, self.kind.clone()));
-        own.into_iter().chain(seen.map(|seen| (seen, Kind::Bool))).collect()
+        let first = self.has_field().then(|| (self.field, self.kind.clone()));
+        first.into_iter().chain(seen.map(|seen| (seen, Kind::Bool))).collect()
     }
 
     fn add(&self, group: &Term, values: Vec<Term>) -> Vec<Step> {
@@ -172,28 +174,30 @@ impl Accumulator {
     }
 
     fn combine(&self, group: &Term, verb: Call, mut values: Vec<Term>, note: impl Fn(Name) -> Term) -> Vec<Step> {
-        let own = group.clone().field(self.field);
+        let held = group.clone().field(self.field);
         let (update, seen) = match self.method {
-            Method::Sum { seen, checked: false, .. } => (own.op(Binary::Increase, values.remove(0)), seen),
+            Method::Sum { seen, checked: false, .. } => (held.op(Binary::Increase, values.remove(0)), seen),
             Method::Sum { seen, span, .. } => {
-                (own.clone().op(Binary::Assign, or_fail(own.method(Call::CheckedAdd, values), span)), seen)
+                (held.clone().op(Binary::Assign, or_fail(held.method(Call::CheckedAdd, values), span)), seen)
             }
             Method::Packed(_) if !self.has_field() => return Vec::new(),
-            Method::Packed(_) => (own.op(Binary::Increase, values.remove(0)), None),
-            Method::Extreme(name) => (own.clone().op(Binary::Assign, Term::call(name, [own, values.remove(0)])), None),
-            Method::Library(_) => (own.method(verb, values), None),
+            Method::Packed(_) => (held.op(Binary::Increase, values.remove(0)), None),
+            Method::Extreme(name) => {
+                (held.clone().op(Binary::Assign, Term::call(name, [held, values.remove(0)])), None)
+            }
+            Method::Library(_) => (held.method(verb, values), None),
         };
         [update].into_iter().chain(seen.map(note)).map(Step::Do).collect()
     }
 
     pub fn result(&self, group: &Term) -> Value {
-        let (own, ty) = (group.clone().field(self.field), self.column.ty);
+        let (held, ty) = (group.clone().field(self.field), self.column.ty);
         match self.method {
             Method::Sum { seen, span, .. } => {
                 let mut result = self.result.with(if self.kind == self.result.kind {
-                    own
+                    held
                 } else {
-                    own.cast(self.result.kind.clone())
+                    held.cast(self.result.kind.clone())
                 });
                 // A count is exact past its type's 64 bits, but a decimal has its digits and no more.
                 if let (Type::Decimal { .. }, Some(bounds), Some(limits)) = (ty, result.bounds, ty.limits())
@@ -209,10 +213,10 @@ impl Accumulator {
             }
             Method::Packed(packed) => self.result.with(packed.read(group)),
             Method::Extreme(_) => {
-                self.result.with(if self.result.nullable { own } else { own.method(Call::UnwrapOrDefault, []) })
+                self.result.with(if self.result.nullable { held } else { held.method(Call::UnwrapOrDefault, []) })
             }
             Method::Library(library) => {
-                let term = own
+                let term = held
                     .method(Call::Finish(library), library.fraction.map(Term::float).into_iter().collect::<Vec<_>>());
                 if library.generic && library.dynamic {
                     from_optional_dynamic(term, ty)

@@ -56,7 +56,9 @@ pub fn slots(codings: &[Rc<Coding>]) -> usize {
 
 pub fn slot(codes: &[Code], codings: &[Rc<Coding>]) -> Term {
     let digits = codes.iter().zip(codings).skip(1);
-    digits.fold(codes[0].slot(), |slot, (code, own)| slot.op(Binary::Times, own.slots()).op(Binary::Plus, code.slot()))
+    digits.fold(codes[0].slot(), |slot, (code, coding)| {
+        slot.op(Binary::Times, coding.slots()).op(Binary::Plus, code.slot())
+    })
 }
 
 /// The code of the key at a position, from a slot.
@@ -201,10 +203,10 @@ impl Grouped {
     /// Goes on with the group whose keys are equal to these, if there is one. The groups are not in a hash table.
     pub fn look_up(&self, scope: &mut Scope, keys: &[Key]) {
         let Layout::Array(codings) = &self.layout else {
-            for own in &self.accumulators {
-                let value = own.result(&self.state.clone().at(0.into()));
-                let term = scope.body.hoist(own.column.name, value.term.clone());
-                scope.set_value(own.column, value.with(term));
+            for accumulator in &self.accumulators {
+                let value = accumulator.result(&self.state.clone().at(0.into()));
+                let term = scope.body.hoist(accumulator.column.name, value.term.clone());
+                scope.set_value(accumulator.column, value.with(term));
             }
             return;
         };

@@ -25,10 +25,10 @@ pub struct Packing {
     pub counter: Option<Name>,
 }
 
-fn addend(scope: &mut Scope, (column, own): &(Column, Aggregate), most_rows: f64) -> Option<Addend> {
+fn addend(scope: &mut Scope, (column, aggregate): &(Column, Aggregate), most_rows: f64) -> Option<Addend> {
     let is_nullable = |column| scope.slots.get(&column).is_none_or(|slot| slot.value.nullable);
     let is_read = |arg: &Expr| arg.as_column().is_some() || arg.op() == Some(Op::PerTuple);
-    let value = match (own.reducer, &own.args[..], &own.filter) {
+    let value = match (aggregate.reducer, &aggregate.args[..], &aggregate.filter) {
         (Reducer::Count, [], None) => Value::bounded(Term::Whole(1, Some(Kind::I64)), column.ty, Some((1, 1))),
         (Reducer::Sum, [arg], None) if is_read(arg) && !arg.is_nullable(&is_nullable) => scope.value(arg),
         _ => return None,
@@ -40,10 +40,11 @@ fn addend(scope: &mut Scope, (column, own): &(Column, Aggregate), most_rows: f64
 }
 
 pub fn pack(scope: &mut Scope, aggregates: &[(Column, Aggregate)], input: Input) -> Packing {
-    let mut addends: Vec<Addend> = aggregates.iter().filter_map(|own| addend(scope, own, input.most_rows)).collect();
-    addends.sort_by_key(|own| own.bounds != (1, 1));
+    let mut addends: Vec<Addend> =
+        aggregates.iter().filter_map(|aggregate| addend(scope, aggregate, input.most_rows)).collect();
+    addends.sort_by_key(|addend| addend.bounds != (1, 1));
     let has_count = addends.first().is_some_and(|first| first.bounds == (1, 1));
-    addends.retain(|own| has_count || own.bounds.0 >= 0);
+    addends.retain(|addend| has_count || addend.bounds.0 >= 0);
     let (mut packing, mut used, mut count) = (Packing::default(), Vec::<u32>::new(), None);
     if addends.len() < 2 {
         return packing;
@@ -56,9 +57,9 @@ pub fn pack(scope: &mut Scope, aggregates: &[(Column, Aggregate)], input: Input)
         }
         let (lane, by) = (Lane { word: packing.words[at].0, shift: used[at], bits }, -bounds.0.min(0));
         used[at] += bits;
-        let own = value.to(&Kind::I64).op(Binary::Plus, Term::Whole(by, None)).cast(Kind::Code(64));
+        let raised = value.to(&Kind::I64).op(Binary::Plus, Term::Whole(by, None)).cast(Kind::Code(64));
         let total = &mut packing.words[at].1;
-        *total = own.op(Binary::Times, Term::Whole(1 << lane.shift, None)).op(Binary::Plus, total.clone());
+        *total = raised.op(Binary::Times, Term::Whole(1 << lane.shift, None)).op(Binary::Plus, total.clone());
         count = count.or(has_count.then_some(lane));
         let packed = Packed { lane, raised: count.filter(|_| by > 0).map(|count| (by, count)) };
         packing.accumulators.push(Accumulator::packed(column, packed, sum_bounds(bounds, input.most_rows)));

@@ -16,7 +16,7 @@ use crate::plan::{self, Column};
 
 /// The term that belongs to the set of this number.
 fn of_set(number: &Term, terms: impl DoubleEndedIterator<Item = Term> + ExactSizeIterator) -> Term {
-    let choose = |(_, later): (usize, Term), (at, own)| (at, number.clone().op(Binary::Equal, at).choose(own, later));
+    let choose = |(_, later): (usize, Term), (at, term)| (at, number.clone().op(Binary::Equal, at).choose(term, later));
     terms.enumerate().rev().reduce(choose).map_or(0.into(), |(_, term)| term)
 }
 
@@ -66,12 +66,12 @@ impl EachSet<'_> {
     ) {
         let EachSet { mut input, sets, most_rows, number } = self;
         let codings: Vec<Vec<Rc<Coding>>> =
-            codes.iter().map(|own| own.iter().map(|code| code.coding.clone()).collect()).collect();
+            codes.iter().map(|of_keys| of_keys.iter().map(|code| code.coding.clone()).collect()).collect();
         let starts: Vec<usize> =
-            (0..=codings.len()).map(|at| codings[..at].iter().map(|own| slots(own)).sum()).collect();
+            (0..=codings.len()).map(|at| codings[..at].iter().map(|of_keys| slots(of_keys)).sum()).collect();
         let places = (0..codes.len()).map(|at| match &codes[at][..] {
             [] => starts[at].into(),
-            own => slot(own, &codings[at]).op(Binary::Plus, starts[at]),
+            of_keys => slot(of_keys, &codings[at]).op(Binary::Plus, starts[at]),
         });
         let cell = [Column::new("cell", Type::BigInt)];
         let code = Code::new(
@@ -88,7 +88,7 @@ impl EachSet<'_> {
         for key in sets.keys() {
             let (mut coding, mut digits) = (None, Vec::new());
             for (at, set) in sets.sets.iter().enumerate() {
-                let position = set.iter().position(|own| *own == key);
+                let position = set.iter().position(|other| *other == key);
                 coding = coding.or(position.map(|position| codings[at][position].clone()));
                 let within = cell.clone().op(Binary::Minus, starts[at]);
                 digits.push(position.map_or(0.into(), |position| digit(within, &codings[at], position)));

@@ -14,7 +14,7 @@ const MICROS_PER_DAY: i128 = 86_400_000_000;
 
 /// Whether a test is so cheap and safe that it can be run on every row of a block, without a branch.
 pub fn is_branch_free(term: &Term) -> bool {
-    let own = match term {
+    let is_cheap = match term {
         Term::Var(_) | Term::Bool(_) | Term::Whole(..) | Term::Float(_) | Term::Path(..) => true,
         Term::Index(..) | Term::Unary(..) | Term::As(..) => true,
         Term::Binary(op, ..) => !matches!(op, Binary::Over | Binary::Modulo),
@@ -22,7 +22,7 @@ pub fn is_branch_free(term: &Term) -> bool {
         Term::Call(function, _) => matches!(**function, Term::Path(Item::Less | Item::F64FromBits, _)),
         _ => false,
     };
-    own && term.parts().into_iter().all(is_branch_free)
+    is_cheap && term.parts().into_iter().all(is_branch_free)
 }
 
 fn join(is_all: bool, terms: Vec<Term>) -> Term {
@@ -155,11 +155,11 @@ impl Scope {
         for condition in conditions {
             match self.limit(condition, truth) {
                 None => rest.push(condition),
-                Some(mut own) => match all.iter_mut().find(|other| other.column == own.column) {
-                    None => all.push(own),
+                Some(mut limits) => match all.iter_mut().find(|other| other.column == limits.column) {
+                    None => all.push(limits),
                     Some(other) => {
-                        other.starts.append(&mut own.starts);
-                        other.ends.append(&mut own.ends);
+                        other.starts.append(&mut limits.starts);
+                        other.ends.append(&mut limits.ends);
                     }
                 },
             }
@@ -184,9 +184,10 @@ impl Scope {
     }
 
     fn limit(&mut self, condition: &Expr, truth: bool) -> Option<Limits> {
-        let (own, comparison, bound) = condition.as_comparison(|a| self.scaled(a).is_some(), |b| self.is_fixed(b))?;
+        let (tested, comparison, bound) =
+            condition.as_comparison(|a| self.scaled(a).is_some(), |b| self.is_fixed(b))?;
         let comparison = if truth { comparison } else { comparison.negated() };
-        let ((column, code, factor), bound) = (self.scaled(own)?, self.value(bound));
+        let ((column, code, factor), bound) = (self.scaled(tested)?, self.value(bound));
         let (dictionary, kind) = match code.coding.domain {
             Domain::Range { base, .. } => {
                 (Term::call(Item::ScaledNew, [base.into(), factor].map(|number| Term::Whole(number, None))), Kind::I128)

@@ -63,7 +63,7 @@ struct Exact {
 
 impl Exact {
     fn fits(&self, limits: Bounds) -> bool {
-        self.unchecked.is_some_and(|own| is_within(own, limits))
+        self.unchecked.is_some_and(|bounds| is_within(bounds, limits))
     }
 
     fn held(&self, mut term: Term, kind: Kind) -> Value {

@@ -13,9 +13,10 @@ impl Scope {
     /// What `lower` makes of an expression within a closure over the tuples of its group, and the row's own tuple.
     /// It is `None` unless the columns still are those of one row of the group.
     fn for_any_tuple<T>(&mut self, expr: &Expr, lower: impl FnOnce(&mut Scope) -> T) -> Option<(T, Tuple)> {
-        let slots: Vec<(Column, Slot)> = expr.columns().into_iter().map(|own| (own, self.slot(own))).collect();
+        let slots: Vec<(Column, Slot)> = expr.columns().into_iter().map(|column| (column, self.slot(column))).collect();
         let members: Vec<&Member> = slots.iter().map(|(_, slot)| slot.member.as_ref()).collect::<Option<_>>()?;
-        let tuple = members.first().filter(|first| members.iter().all(|own| own.tuple == first.tuple))?.tuple.clone();
+        let tuple =
+            members.first().filter(|first| members.iter().all(|member| member.tuple == first.tuple))?.tuple.clone();
         for ((column, _), member) in slots.iter().zip(members) {
             self.set_inline(*column, member.code_of(Term::Var(TUPLE)));
         }

@@ -39,7 +39,7 @@ struct Held {
 
 impl Held {
     fn find(&self, expr: &Expr, is_plain: bool) -> Option<&Field> {
-        let fits = |(own, field): &&(Expr, Field)| own == expr && (!is_plain || matches!(field.form, Form::Plain(_)));
+        let fits = |(held, field): &&(Expr, Field)| held == expr && (!is_plain || matches!(field.form, Form::Plain(_)));
         self.fields.iter().find(fits).map(|(_, field)| field)
     }
 
@@ -79,8 +79,8 @@ pub fn kernel(call: &WindowCall) -> Kernel {
         WindowFunction::Aggregate { reducer, distinct } => match (reducer, distinct, &call.args[..]) {
             (Reducer::Count, false, []) if call.filter.is_none() => Kernel::Size,
             (Reducer::Count, true, [_]) => Kernel::CountDistinct,
-            (Reducer::Library(own), false, _) if reducer.is_holistic() => {
-                own.fraction.map_or(Kernel::Mode, |fraction| Kernel::Quantile(own, fraction))
+            (Reducer::Library(library), false, _) if reducer.is_holistic() => {
+                library.fraction.map_or(Kernel::Mode, |fraction| Kernel::Quantile(library, fraction))
             }
             _ => Kernel::Fold,
         },

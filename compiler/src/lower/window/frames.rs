@@ -47,7 +47,7 @@ impl Arranged<'_> {
             Unit::Value { key, descending } => {
                 let is_whole = offset.ty.is_numeric() && offset.ty != Type::Double;
                 let [key, offset] = [key, offset]
-                    .map(|own| self.reader(own, &if is_whole { Kind::I128 } else { kind_of(own.ty, None) }));
+                    .map(|expr| self.reader(expr, &if is_whole { Kind::I128 } else { kind_of(expr.ty, None) }));
                 (Call::EdgeByValue, vec![key, offset, Term::Bool(*descending)])
             }
         };

@@ -66,45 +66,45 @@ fn fold(assembler: &mut Assembler, arranged: &mut Arranged, calls: &[&(Column, W
     let method = if keys.is_some() { Call::FoldOrdered } else { Call::Fold };
     args.extend(keys.into_iter().flat_map(|keys| [keys.borrowed(), Term::Bool(is_distinct(first))]));
     args.extend([Associated::Add, Associated::Merge].map(|function| Term::path(Item::Associated(record, function))));
-    let group = arranged.own("folded", arranged.call(method, args));
-    accumulators.iter().for_each(|own| arranged.scope.set_value(own.column, own.result(&group)));
+    let group = arranged.item_of("folded", arranged.call(method, args));
+    accumulators.iter().for_each(|each| arranged.scope.set_value(each.column, each.result(&group)));
 }
 
 impl Arranged<'_> {
     /// The current row's item of a list that is computed once.
-    fn own(&mut self, name: &str, list: Term) -> Term {
+    fn item_of(&mut self, name: &str, list: Term) -> Term {
         self.scope.body.hoist(name, list).at(self.at.clone())
     }
 
     /// `None` for a fold.
     fn result(&mut self, column: Column, call: &WindowCall) -> Option<Value> {
         let (name, args) = (format!("{} of rows", column.name), arguments(call));
-        let count = |own: Term| Value::bounded(own.cast(Kind::I64), Type::BigInt, Some((0, u32::MAX.into())));
+        let count = |number: Term| Value::bounded(number.cast(Kind::I64), Type::BigInt, Some((0, u32::MAX.into())));
         let null = Expr::literal(Literal::Null, column.ty);
         Some(match kernel(call) {
             Kernel::Fold => return None,
             Kernel::Size => {
                 let sizes = self.frames(call).method(Call::Sizes, []);
-                count(self.own(&name, sizes))
+                count(self.item_of(&name, sizes))
             }
             Kernel::DenseRank => {
                 let peers = self.peers();
-                count(self.own(&name, self.call(Call::DenseRanks, [peers])))
+                count(self.item_of(&name, self.call(Call::DenseRanks, [peers])))
             }
             Kernel::CountDistinct => {
                 let counts = self.frames(call).method(Call::CountDistinct, [self.keys(&args[0])]);
-                count(self.own(&name, counts))
+                count(self.item_of(&name, counts))
             }
             Kernel::Mode => {
                 let modes = self.frames(call).method(Call::Modes, [self.keys(&args[0])]);
-                let position = self.own(&name, modes);
+                let position = self.item_of(&name, modes);
                 self.value_at(position, &args[0], &null)
             }
             Kernel::Quantile(reducer, fraction) => {
                 let interpolates = reducer.finish != "quantile_disc";
                 let asked = [self.keys(&args[0]), Term::float(fraction), Term::Bool(interpolates)];
                 let quantiles = self.frames(call).method(Call::Quantiles, asked);
-                let picked = self.own(&name, quantiles);
+                let picked = self.item_of(&name, quantiles);
                 if !interpolates {
                     return Some(self.value_at(picked.method(Call::Row, []), &args[0], &null));
                 }
@@ -124,7 +124,7 @@ impl Arranged<'_> {
             }
             Kernel::Shift(skips_nulls) => {
                 let asked = [self.reader(&args[1], &Kind::I64), self.presence(&args[0], skips_nulls)];
-                let position = self.own(&name, self.call(Call::Shifted, asked));
+                let position = self.item_of(&name, self.call(Call::Shifted, asked));
                 // No offset gives NULL, and not the value for rows past the edge.
                 let ahead = self.value_in(&self.row_at(self.at.clone()), &args[1]);
                 let value = self.value_at(position, &args[0], &args[2]);
@@ -136,7 +136,7 @@ impl Arranged<'_> {
                     self.reader(&args[1], &Kind::I64),
                     self.presence(&args[0], skips_nulls),
                 ];
-                let position = self.own(&name, self.call(Call::Nth, asked));
+                let position = self.item_of(&name, self.call(Call::Nth, asked));
                 self.value_at(position, &args[0], &null)
             }
         })

@@ -77,10 +77,10 @@ fn stream_aggregates(
         }
     };
     let field = scope.body.name(if width.is_some() { "moving" } else { "running" });
-    let own = state.clone().field(field);
+    let held = state.clone().field(field);
     let group = match &width {
         Some(_) => scope.body.bind("frame", default_of(record).borrowed_mutably()),
-        None => own.clone(),
+        None => held.clone(),
     };
     let (mut accumulators, mut counts) = (Vec::new(), Vec::new());
     for (column, aggregate) in calls.iter().filter_map(|(column, call)| Some((*column, as_aggregate(call)?))) {
@@ -93,13 +93,13 @@ fn stream_aggregates(
     assembler.program.records.push(group_record(record, &Row::default(), &accumulators));
     let mut kind = Kind::Record(record);
     if let Some(width) = width {
-        scope.body.perform(own.clone().method(Call::Slide, [width, group.clone(), merge]));
+        scope.body.perform(held.clone().method(Call::Slide, [width, group.clone(), merge]));
         let rows =
-            Value::bounded(own.method(Call::Rows, []), Type::BigInt, sum_bounds((0, 1), input.most_rows.min(9e18)));
+            Value::bounded(held.method(Call::Rows, []), Type::BigInt, sum_bounds((0, 1), input.most_rows.min(9e18)));
         counts.into_iter().for_each(|column| scope.set_value(column, rows.clone()));
         kind = kind.within(Class::Sliding);
     }
-    accumulators.iter().for_each(|own| scope.set_value(own.column, own.result(&group)));
+    accumulators.iter().for_each(|each| scope.set_value(each.column, each.result(&group)));
     (field, kind)
 }
 
@@ -107,12 +107,12 @@ fn stream_aggregates(
 fn delay(scope: &mut Scope, state: &Term, column: Column, call: &WindowCall) -> (Name, Kind) {
     let (value, field) = (scope.value(&call.args[0]), scope.body.name("earlier"));
     let distance = call.args[1].as_integer().map_or(1, |ahead| ahead.unsigned_abs() as usize);
-    let (own, kind) = (state.clone().field(field), value.kind.clone().optional(value.nullable));
+    let (held, kind) = (state.clone().field(field), value.kind.clone().optional(value.nullable));
     let (due, push, holder) = match distance {
-        1 => (own.clone(), own.op(Binary::Assign, value.term.clone().some()), Class::Option),
+        1 => (held.clone(), held.op(Binary::Assign, value.term.clone().some()), Class::Option),
         _ => (
-            own.clone().method(Call::Due, [distance.into()]),
-            own.method(Call::Push, [distance.into(), value.term.clone()]),
+            held.clone().method(Call::Due, [distance.into()]),
+            held.method(Call::Push, [distance.into(), value.term.clone()]),
             Class::Delay,
         ),
     };

@@ -90,7 +90,7 @@ impl<'q> Comparison<'q> {
 
     fn position(&self, item: &Aliased) -> usize {
         let name = name_of(item);
-        self.items.iter().take_while(|(own, _)| !same_name(own, &name)).count()
+        self.items.iter().take_while(|(item, _)| !same_name(item, &name)).count()
     }
 
     /// The query, with a [`Pair`] after its own columns. Their aliases keep ORDER BY from taking them for its own.
@@ -148,18 +148,19 @@ impl Session<'_> {
         let Some(comparison) = Comparison::of(query) else { return Ok(false) };
         let extended = comparison.with_pairs();
         // Either the query is at fault, which running it will show, or it aggregates its pairs.
-        let (Ok(own), Ok(_)) = (self.binder().query(query), self.binder().query(&extended)) else { return Ok(false) };
+        let (Ok(asked), Ok(_)) = (self.binder().query(query), self.binder().query(&extended)) else { return Ok(false) };
         self.print_queries(false)?;
         self.output.check_room(1)?;
         let planned = self.plan(|binder| binder.query(&extended))?;
         let result = self.collect(planned, false)?;
         let mut reader = RowReader::open(&result).map_err(Error::bug)?;
-        let (columns, width) = (reader.columns().to_vec(), own.outputs.len());
+        let (columns, width) = (reader.columns().to_vec(), asked.outputs.len());
         let (mut rows, mut pairs) = (Vec::new(), Vec::new());
         while let Some(row) = reader.next_row().map_err(Error::bug)? {
             rows.push(row[..width].to_vec());
             if pairs.len() < MOST_PAIRS {
-                let pair: Pair = row.iter().zip(&columns).skip(width).map(|(value, own)| (*value, own.1)).collect();
+                let pair: Pair =
+                    row.iter().zip(&columns).skip(width).map(|(value, column)| (*value, column.1)).collect();
                 if pairs.first().is_none_or(|first| comparison.view(first) == comparison.view(&pair)) {
                     pairs.push(pair);
                 }
@@ -199,7 +200,7 @@ impl Session<'_> {
         }
         let points = comparison.points(trends, view);
         let mut planned = self.plan(|binder| binder.query(&points))?;
-        planned.outputs.iter_mut().zip([grouping, "trend", measure]).for_each(|(own, name)| own.0 = name.into());
+        planned.outputs.iter_mut().zip([grouping, "trend", measure]).for_each(|(output, name)| output.0 = name.into());
         let points = self.collect(planned, false)?;
         self.plot(Some(points), notes);
         Ok(())

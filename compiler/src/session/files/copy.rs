@@ -74,7 +74,9 @@ impl Session<'_> {
             notes.iter().for_each(|note| context.console.note(note));
             let rows = columns.first().map_or(0, Column::len);
             let mut placed: Vec<(usize, Column)> = targets.iter().copied().zip(columns).collect();
-            for (position, field) in schema.fields.iter().enumerate().filter(|(own, _)| !targets.contains(own)) {
+            for (position, field) in
+                schema.fields.iter().enumerate().filter(|(position, _)| !targets.contains(position))
+            {
                 let default = self.binder().default_of(field, table.span)?.as_literal().unwrap_or(Value::Null);
                 placed.push((position, repeated(default, field.ty, rows)));
             }

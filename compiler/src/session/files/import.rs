@@ -43,13 +43,13 @@ impl Databases<'_> {
 
     /// The empty table that stands for a file which an earlier statement only pretended to write.
     pub fn stand_in(&self, file: &ast::File) -> Option<usize> {
-        let is_named = |path: &Path| file.paths.iter().any(|own| Path::new(&own.text) == path);
+        let is_named = |path: &Path| file.paths.iter().any(|written| Path::new(&written.text) == path);
         self.unwritten.iter().rev().find(|(path, _)| is_named(path)).map(|(_, database)| *database)
     }
 
     fn import_files(&mut self, files: &Files) -> Result<usize> {
         let name = entry_name(files);
-        if let Some((_, database)) = self.imports.iter().find(|(own, _)| *own == name) {
+        if let Some((_, database)) = self.imports.iter().find(|(known, _)| *known == name) {
             return Ok(*database);
         }
         let place = self.context.cache.shelf(Shelf::Imports)?.join(&name);
@@ -78,7 +78,7 @@ impl Databases<'_> {
         // Imports of what the files held before are of no more use, and nor is a damaged one.
         let identity = &name.as_bytes()[..IDENTITY_LENGTH];
         for entry in cache.entries(Shelf::Imports) {
-            if entry.file_name().is_some_and(|own| own.as_encoded_bytes().starts_with(identity)) {
+            if entry.file_name().is_some_and(|file_name| file_name.as_encoded_bytes().starts_with(identity)) {
                 let _ = cache.evict(&entry);
             }
         }

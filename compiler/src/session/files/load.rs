@@ -28,9 +28,9 @@ fn by_table<'a>(
         if catalog.view(name).is_some() {
             return Err(Error::new(format!("`{name}` is a view, not a table")).help("name another with NAME=PATH"));
         }
-        if tables.iter().all(|(own, _)| !same_name(own, name)) {
-            let own = sources.iter().filter(|(own, _)| same_name(own, name));
-            let mut files = Files::given(own.map(|(_, path)| path.as_path()), options)?;
+        if tables.iter().all(|(known, _)| !same_name(known, name)) {
+            let named = sources.iter().filter(|(table, _)| same_name(table, name));
+            let mut files = Files::given(named.map(|(_, path)| path.as_path()), options)?;
             if catalog.table(name).is_some_and(|table| has_declarations(&table.schema)) {
                 files.options.declared();
                 if replace {
@@ -55,8 +55,8 @@ fn load(transaction: &mut Transaction, name: &str, files: &Files, replace: bool,
         }
     }
     if replace && kept.is_some() {
-        let mend = format!("--replace keeps the columns of `{name}`; to give it others, drop the table first");
-        contents = contents.map_err(|error| error.help(mend));
+        let fix = format!("--replace keeps the columns of `{name}`; to give it others, drop the table first");
+        contents = contents.map_err(|error| error.help(fix));
     }
     let Contents { schema, columns, notes, origins } = contents?;
     notes
@@ -81,7 +81,8 @@ impl Session<'_> {
             let tables = by_table(sources, options, &transaction.catalog, replace)?;
             // Rows that are about to go must not hold on to the keys that they refer to.
             for (name, _) in tables.iter().rev().filter(|_| replace) {
-                if let Some(table) = transaction.catalog.table(name).filter(|own| !own.schema.references.is_empty()) {
+                if let Some(table) = transaction.catalog.table(name).filter(|table| !table.schema.references.is_empty())
+                {
                     transaction.replace(name, no_rows(&table.schema))?;
                 }
             }

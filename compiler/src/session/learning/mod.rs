@@ -63,7 +63,8 @@ impl Session<'_> {
         let Some(database) = self.home_of(target, Object::Model)? else { return Ok(()) };
         // A program that is built without its data still carries its model, so that learns from the rows at hand.
         let open = self.databases.open.take();
-        let model = self.learn(target, options, query, &|table| open.as_ref().is_some_and(|own| own.awaits(table)));
+        let model =
+            self.learn(target, options, query, &|table| open.as_ref().is_some_and(|tables| tables.awaits(table)));
         self.databases.open = open;
         let model = Model { name: target.name.text.clone(), query: query.span.stored(), ..model? };
         self.put(database, target, Object::Model, |transaction| {

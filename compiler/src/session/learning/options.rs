@@ -50,16 +50,17 @@ impl<'a> Session<'a> {
         if let Some((name, _)) = given.iter().find(|(name, _)| !applies(&name.text, kind)) {
             return Err(Error::at(name.span, format!("a {} model does not take {}", kind.name(), name.text)));
         }
-        let l2_reg = match find("l2_reg").map(|own| self.constant(own, Type::Double).map(|value| (value, own.span))) {
-            None => 0.0,
-            Some(found) => match found? {
-                (Some(Value::Float(penalty @ 0.0..=f64::MAX)), _) => penalty,
-                (None, _) => 0.0,
-                (_, span) => return Err(Error::at(span, "l2_reg must be a finite number, 0 or more")),
-            },
-        };
+        let l2_reg =
+            match find("l2_reg").map(|option| self.constant(option, Type::Double).map(|value| (value, option.span))) {
+                None => 0.0,
+                Some(found) => match found? {
+                    (Some(Value::Float(penalty @ 0.0..=f64::MAX)), _) => penalty,
+                    (None, _) => 0.0,
+                    (_, span) => return Err(Error::at(span, "l2_reg must be a finite number, 0 or more")),
+                },
+            };
         let by_conjugate_gradient = match find("optimize_strategy") {
-            Some(own) => choose("optimize_strategy", &self.text(own)?, own.span, &STRATEGIES)?,
+            Some(option) => choose("optimize_strategy", &self.text(option)?, option.span, &STRATEGIES)?,
             None => None,
         };
         let components = match (kind, find("num_principal_components")) {
@@ -68,7 +69,7 @@ impl<'a> Session<'a> {
         };
         let max_iterations = find("max_iterations").map(|count| self.count(count)).transpose()?;
         let label = match find("input_label_cols") {
-            Some(own) => Some(self.label(own)?),
+            Some(option) => Some(self.label(option)?),
             None => (kind != ModelKind::Pca).then(|| Name { text: "label".into(), span }),
         };
         Ok((Options { kind, l2_reg, by_conjugate_gradient, components, max_iterations }, label))

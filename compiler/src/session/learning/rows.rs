@@ -25,8 +25,8 @@ impl Selection {
         loop {
             plan = match plan {
                 Plan::Scan(scan) => return Some(Selection { scan: scan.clone(), conditions, outputs }),
-                Plan::Filter { input, conditions: own } => {
-                    conditions.splice(0..0, own.iter().cloned());
+                Plan::Filter { input, conditions: tests } => {
+                    conditions.splice(0..0, tests.iter().cloned());
                     input
                 }
                 Plan::Map { input, definitions } => {
@@ -56,7 +56,7 @@ impl Selection {
             let null = Expr::null(value.ty);
             plan.define(
                 "feature",
-                passes.into_iter().fold(value, |own, test| Expr::from(test).choose(own, null.clone())),
+                passes.into_iter().fold(value, |kept, test| Expr::from(test).choose(kept, null.clone())),
             )
         };
         let columns: Vec<Column> = outputs.iter().map(&mut column).chain(passes).collect();
@@ -84,7 +84,7 @@ impl Session<'_> {
         console.timed("compress", || {
             let positions: Vec<usize> = stored.iter().flatten().copied().collect();
             let mut parts = self.databases.get(relation.database).compressed(&relation.table, &positions)?;
-            let output = |position| stored.iter().position(|own| *own == Some(position)).unwrap_or_default();
+            let output = |position| stored.iter().position(|source| *source == Some(position)).unwrap_or_default();
             parts.iter_mut().for_each(|part| part.renumber(output));
             for mut part in compress(columns) {
                 part.renumber(|at| computed[at]);

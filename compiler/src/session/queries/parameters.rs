@@ -13,12 +13,12 @@ use crate::syntax::ast::{Statement, StatementKind};
 
 /// The last value given for a parameter.
 pub fn text<'a>(settings: &'a Settings, name: &str) -> Option<&'a str> {
-    settings.parameters.iter().rev().find(|(own, _)| same_name(own, name)).map(|(_, text)| text.as_str())
+    settings.parameters.iter().rev().find(|(given, _)| same_name(given, name)).map(|(_, text)| text.as_str())
 }
 
 fn required<'a>(settings: &'a Settings, name: &str, span: Span) -> Result<&'a str> {
     text(settings, name).ok_or_else(|| {
-        let near = nearest(name, settings.parameters.iter().map(|(own, _)| own.as_str()));
+        let near = nearest(name, settings.parameters.iter().map(|(given, _)| given.as_str()));
         let near = near.map_or_else(String::new, |near| format!("; the command line has `{near}`"));
         Error::at(span, format!("the parameter ${name} has no value"))
             .help(format!("give it with -p {name}=VALUE{near}"))

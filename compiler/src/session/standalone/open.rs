@@ -43,12 +43,12 @@ pub fn refusal(what: &str) -> Error {
 
 impl OpenTables {
     fn filling(&mut self, name: &str) -> Option<&mut Filling> {
-        self.declared.iter_mut().rev().find(|(own, _)| same_name(own, name)).map(|(_, filling)| filling)
+        self.declared.iter_mut().rev().find(|(declared, _)| same_name(declared, name)).map(|(_, filling)| filling)
     }
 
     /// Whether the query file declares the table, and leaves it empty until the program runs.
     pub fn awaits(&self, name: &str) -> bool {
-        let last = self.declared.iter().rev().find(|(own, _)| same_name(own, name));
+        let last = self.declared.iter().rev().find(|(declared, _)| same_name(declared, name));
         last.is_some_and(|(_, filling)| !matches!(filling, Filling::Values))
     }
 
@@ -85,7 +85,7 @@ impl OpenTables {
         let mut table: Table = sample.table.clone();
         match self.filling(name).filter(|_| file.is_none()) {
             Some(Filling::Values) => return sample,
-            Some(Filling::Files(own)) => file = Some(own.clone()),
+            Some(Filling::Files(named)) => file = Some(named.clone()),
             Some(Filling::Nothing) => {}
             None => table.schema.fields.iter_mut().for_each(|field| field.ty = widened(field.ty)),
         }
@@ -108,8 +108,8 @@ impl OpenTables {
                     table.domains.iter().position(|domain| domain.file() == Some(input.file)).map(Piece::Dictionary);
                 codes.or(values).or((relation.extent == Some(input.file)).then_some(Piece::Rows))
             };
-            let own = inputs.extract_if(.., |input| piece(input).is_some());
-            let inputs: Vec<_> = own.filter_map(|input| Some((input.name.clone(), piece(input)?))).collect();
+            let of_table = inputs.extract_if(.., |input| piece(input).is_some());
+            let inputs: Vec<_> = of_table.filter_map(|input| Some((input.name.clone(), piece(input)?))).collect();
             // Two files of different folders may have one name.
             let numbered = (2..).map(|number| format!("{}_{number}", table.schema.name));
             let mut names = [table.schema.name.clone()].into_iter().chain(numbered);

@@ -79,7 +79,7 @@ impl Session<'_> {
         let unsupported =
             |what: &str, fix: &str| Err(Error::new(format!("{what} is not supported in a built program")).help(fix));
         let (follows_query, frozen) = (!self.queries.is_empty(), &self.databases.frozen);
-        if changed(&statement.kind).is_some_and(|name| frozen.iter().any(|own| same_name(own, &name.text))) {
+        if changed(&statement.kind).is_some_and(|name| frozen.iter().any(|table| same_name(table, &name.text))) {
             return unsupported("changing an earlier table after CREATE TABLE AS", "put the changes first");
         }
         let is_open = self.databases.open.is_some();

@@ -191,7 +191,7 @@ impl<'a> Databases<'a> {
     }
 
     fn given(&self, name: &str) -> Option<usize> {
-        self.given.iter().find(|(own, _)| same_name(own, name)).map(|(_, database)| *database)
+        self.given.iter().find(|(given, _)| same_name(given, name)).map(|(_, database)| *database)
     }
 
     pub fn refuse_given(&self, name: &Name) -> Result<()> {
@@ -231,7 +231,7 @@ impl Drop for Databases<'_> {
 
 impl Tables for Databases<'_> {
     fn named(&mut self, name: &str) -> Option<Named> {
-        if let Some((name, database)) = self.given.iter().find(|(own, _)| same_name(own, name)).cloned() {
+        if let Some((name, database)) = self.given.iter().find(|(given, _)| same_name(given, name)).cloned() {
             return self.only_table(database).map(|relation| Named::Table(self.seen(relation, &name, None)));
         }
         Some(match self.stored(name)? {

@@ -38,8 +38,8 @@ fn object_named(catalog: &Catalog, object: Object, name: &str) -> Option<Object>
 fn table_of_index(catalog: &Catalog, index: &str) -> Option<String> {
     let mut schemas = catalog.tables.iter().map(|table| &table.schema);
     schemas
-        .find(|schema| schema.named_indexes.iter().any(|(own, ..)| same_name(own, index)))
-        .map(|own| own.name.clone())
+        .find(|schema| schema.named_indexes.iter().any(|(named, ..)| same_name(named, index)))
+        .map(|schema| schema.name.clone())
 }
 
 /// Whether the object is to be made, given what has its name now.
@@ -51,8 +51,8 @@ fn is_wanted(target: &Creation, object: Object, catalog: &Catalog) -> Result<boo
         (Some(present), IfPresent::Replace) if present == object => Ok(true),
         (Some(present), _) => {
             let may_replace = present == object && object != Object::Index;
-            let mend = if may_replace { "write CREATE OR REPLACE, or IF NOT EXISTS" } else { "drop it first" };
-            Err(Error::at(*span, format!("the {} `{text}` already exists", noun(present))).help(mend))
+            let fix = if may_replace { "write CREATE OR REPLACE, or IF NOT EXISTS" } else { "drop it first" };
+            Err(Error::at(*span, format!("the {} `{text}` already exists", noun(present))).help(fix))
         }
     }
 }
@@ -66,7 +66,8 @@ fn remove(transaction: &mut Transaction, object: Object, name: &str) -> Result<(
         Object::Graph => transaction.catalog.graphs.retain(|graph| !same_name(&graph.name, name)),
         Object::Index => {
             if let Some(table) = table_of_index(&transaction.catalog, name) {
-                transaction.alter(&table, |schema| schema.named_indexes.retain(|(own, ..)| !same_name(own, name)))?;
+                transaction
+                    .alter(&table, |schema| schema.named_indexes.retain(|(named, ..)| !same_name(named, name)))?;
             }
         }
     }
@@ -132,7 +133,7 @@ impl Session<'_> {
         let Some(database) = self.home_of(target, Object::Table)? else { return Ok(()) };
         let bound = self.binder().query(query)?;
         let schema_of =
-            |query: &Query| schema::of_result(&target.name.text, query, names).map(|own| Schema { layout, ..own });
+            |query: &Query| schema::of_result(&target.name.text, query, names).map(|made| Schema { layout, ..made });
         let (schema, columns) = match (schema_of(&bound)?, literal_rows(&bound, self.context)?) {
             (schema, Some(columns)) => (schema, columns),
             // Building an index may bring in another process's changes, and with them other columns.
@@ -198,9 +199,9 @@ impl Session<'_> {
             None => {
                 let names = match object {
                     Object::Index => Vec::new(),
-                    Object::Function => self.databases.functions().into_iter().map(|own| own.name).collect(),
+                    Object::Function => self.databases.functions().into_iter().map(|function| function.name).collect(),
                     Object::Model => self.databases.model_names(),
-                    Object::Graph => self.databases.graphs().into_iter().map(|own| own.name).collect(),
+                    Object::Graph => self.databases.graphs().into_iter().map(|graph| graph.name).collect(),
                     Object::Table | Object::View => self.databases.names(),
                 };
                 let error = Error::at(name.span, format!("there is no {} `{}`", noun(object), name.text));

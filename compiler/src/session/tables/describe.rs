@@ -41,7 +41,8 @@ impl Session<'_> {
             return Ok(());
         }
         let outputs = query.outputs.iter();
-        let rows: Vec<_> = outputs.map(|(name, own)| description(name, own.ty, origin(&query.plan, *own))).collect();
+        let rows: Vec<_> =
+            outputs.map(|(name, output)| description(name, output.ty, origin(&query.plan, *output))).collect();
         self.output.write_rows(&HEADINGS.map(|heading| (heading, Type::Text)), &rows)
     }
 }

@@ -43,8 +43,8 @@ pub fn literal_rows(query: &Query, context: Context) -> Result<Option<Vec<Column
     let mut result = Vec::new();
     for (_, output) in &query.outputs {
         let mut column = Column::new(stored_type(output.ty));
-        let position = columns.iter().position(|own| own == output);
-        let defined = definitions.iter().find(|(own, _)| own == output).map(|(_, expr)| expr);
+        let position = columns.iter().position(|column| column == output);
+        let defined = definitions.iter().find(|(column, _)| column == output).map(|(_, expr)| expr);
         for row in rows {
             match position.map(|position| &row[position]).or(defined) {
                 Some(Expr { kind: ExprKind::Literal(value), .. }) => push(&mut column, *value),
@@ -101,7 +101,9 @@ impl Insertions {
 fn append_together(transaction: &mut Transaction, insertions: &[Insertion]) -> Result<()> {
     let mut sorted: Vec<&Insertion> = insertions.iter().collect();
     let tables = &transaction.catalog.tables;
-    sorted.sort_by_cached_key(|own| tables.iter().position(|table| same_name(&table.schema.name, &own.table)));
+    sorted.sort_by_cached_key(|insertion| {
+        tables.iter().position(|table| same_name(&table.schema.name, &insertion.table))
+    });
     for same in sorted.chunk_by(|a, b| a.table == b.table) {
         let mut columns = same[0].columns.clone();
         for later in &same[1..] {

@@ -20,8 +20,8 @@ pub fn of_result(name: &str, query: &Query, names: &[Name]) -> Result<Schema> {
         return Err(Error::at(extra.span, format!("there are {} names for {columns}", names.len())));
     }
     let mut schema = Schema { name: name.into(), ..Schema::default() };
-    for (at, (own, column)) in query.outputs.iter().enumerate() {
-        let wanted = names.get(at).map_or(own, |name| &name.text);
+    for (at, (title, column)) in query.outputs.iter().enumerate() {
+        let wanted = names.get(at).map_or(title, |name| &name.text);
         let mut spellings = std::iter::once(wanted.clone()).chain((1..).map(|number| format!("{wanted}_{number}")));
         let free = spellings.find(|spelling| schema.column(spelling).is_none()).unwrap_or_default();
         schema.fields.push(Field::new(free, stored_type(column.ty)));
@@ -89,29 +89,30 @@ fn referenced_table<'a>(name: &Name, catalog: &'a Catalog) -> Result<&'a Schema>
 }
 
 fn reference(schema: &Schema, columns: &[Name], other: &Schema, referenced: &[Name]) -> Result<Reference> {
-    let own = positions(schema, columns)?;
+    let referring = positions(schema, columns)?;
     let referenced = if referenced.is_empty() { other.primary_key.clone() } else { positions(other, referenced)? };
     if referenced.is_empty() {
         return Err(Error::new(format!("`{}` has no primary key to refer to", other.name)));
     }
-    if own.len() != referenced.len() {
-        let (own, key) = (counted(own.len(), "column"), referenced.len());
-        return Err(Error::new(format!("this reference has {own}, and the key of `{}` has {key}", other.name)));
+    if referring.len() != referenced.len() {
+        let (count, key) = (counted(referring.len(), "column"), referenced.len());
+        return Err(Error::new(format!("this reference has {count}, and the key of `{}` has {key}", other.name)));
     }
-    let is_same = |key: &Vec<usize>| key.len() == referenced.len() && key.iter().all(|own| referenced.contains(own));
+    let is_same =
+        |key: &Vec<usize>| key.len() == referenced.len() && key.iter().all(|position| referenced.contains(position));
     if !is_same(&other.primary_key) && !other.unique.iter().any(is_same) {
         let message = format!("a reference must name the primary key of `{}`, or columns that are UNIQUE", other.name);
         return Err(Error::new(message));
     }
-    for ((name, own), key) in columns.iter().zip(&own).zip(&referenced) {
-        let (ty, key) = (schema.fields[*own].ty, &other.fields[*key]);
+    for ((name, position), key) in columns.iter().zip(&referring).zip(&referenced) {
+        let (ty, key) = (schema.fields[*position].ty, &other.fields[*key]);
         if !are_held_alike(ty, key.ty) {
             let message =
                 format!("`{}` is {ty}, but it refers to {}.{}, which is {}", name.text, other.name, key.name, key.ty);
             return Err(Error::at(name.span, message));
         }
     }
-    Ok(Reference { columns: own, table: other.name.clone(), referenced })
+    Ok(Reference { columns: referring, table: other.name.clone(), referenced })
 }
 
 /// A foreign key shares the dictionary of its key, so equal values must be stored as equal bits.
