@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -60,6 +68,7 @@ fn fill_groups_1(run: &Run) -> Dense<Group1> {
     let mut sink = Dense::<Group1>::new(1116);
     let flights_rows = 0..8848;
     for flights_block in blocks(flights_rows) {
+        cancel::check();
         if flights_origin_zones.may_hold(flights_block, flights_origin_span) {
             let flights_date_codes = flights_date_column.block(flights_block.index);
             let flights_hour_codes = flights_hour_column.block(flights_block.index);
@@ -73,6 +82,7 @@ fn fill_groups_1(run: &Run) -> Dense<Group1> {
             for at in flights_block
                 .select(|at| flights_origin_span.holds(flights_origin_codes[at]))
             {
+                cancel::check();
                 let flights_date_code = flights_date_codes[at];
                 let flights_date = flights_date_code as i64 + 15706;
                 let flights_hour_code = flights_hour_codes[at];
@@ -130,6 +140,7 @@ fn fill_buffer_2(run: &Run, groups_1: &Dense<Group1>) -> Vec<Row2> {
     let mut sink = Vec::<Row2>::new();
     let slots = 0..1116;
     for (slot, group) in groups_1.entries(slots) {
+        cancel::check();
         let cell_code = slot as u32;
         let cell = cell_code as i64;
         let avg = group.has_avg.then_some(group.avg);
@@ -178,6 +189,7 @@ fn fill_groups_3(run: &Run, buffer_2: &Vec<Row2>) -> Dense<Group3> {
     let mut sink = Dense::<Group3>::new(36);
     let range = 0..buffer_2.len();
     for row in &buffer_2[range] {
+        cancel::check();
         let flights_origin_code = row.flights_origin_2;
         if flights_origin_span.holds(flights_origin_code) {
             let set = row.set_3;
@@ -217,6 +229,7 @@ fn fill_groups_4(run: &Run, buffer_2: &Vec<Row2>) -> Dense<Group4> {
     let mut sink = Dense::<Group4>::new(432);
     let range = 0..buffer_2.len();
     for row in &buffer_2[range] {
+        cancel::check();
         let flights_origin_code = row.flights_origin_2;
         if flights_origin_span.holds(flights_origin_code) {
             let flights_carrier_code = row.flights_carrier_2;
@@ -248,6 +261,7 @@ fn fill_buffer_5(run: &Run, groups_3: &Dense<Group3>) -> Vec<Point5> {
     let mut sink = Vec::<Point5>::new();
     let slots = 0..36;
     for (slot, group) in groups_3.entries(slots) {
+        cancel::check();
         let avg = group.has_avg_2.then_some(group.avg_2);
         let count = group.count_2 as i64;
         if (if let Some(known_2) = if let Some(known) = avg {
@@ -289,6 +303,7 @@ fn fill_buffer_6(run: &Run, groups_4: &Dense<Group4>) -> Vec<Point6> {
     let mut sink = Vec::<Point6>::new();
     let slots = 0..432;
     for (slot, group) in groups_4.entries(slots) {
+        cancel::check();
         let avg = group.has_avg_2.then_some(group.avg_2);
         let count = group.count_2 as i64;
         if (if let Some(known_2) = if let Some(known) = avg {
@@ -332,6 +347,7 @@ fn fill_groups_7(run: &Run, buffer_2: &Vec<Row2>) -> Dense<Group7> {
     let mut sink = Dense::<Group7>::new(57);
     let range = 0..buffer_2.len();
     for row in &buffer_2[range] {
+        cancel::check();
         let set = row.set_3;
         if set == 1_i64 {
             let flights_hour_code = row.flights_hour_2;
@@ -361,6 +377,7 @@ fn fill_groups_8(run: &Run, buffer_2: &Vec<Row2>) -> Dense<Group8> {
     let mut sink = Dense::<Group8>::new(684);
     let range = 0..buffer_2.len();
     for row in &buffer_2[range] {
+        cancel::check();
         let set = row.set_3;
         if set == 1_i64 {
             let flights_hour_code = row.flights_hour_2;
@@ -401,6 +418,7 @@ fn fill_buffer_9(run: &Run, groups_7: &Dense<Group7>) -> Vec<Point9> {
     let mut sink = Vec::<Point9>::new();
     let slots = 0..57;
     for (slot, group) in groups_7.entries(slots) {
+        cancel::check();
         let flights_origin_code = (slot / 19) as u32;
         if airport_span.holds(flights_origin_code) {
             let count_2 = (group.sums >> 23 & 8388607) as i64;
@@ -458,6 +476,7 @@ fn fill_buffer_10(run: &Run, groups_8: &Dense<Group8>) -> Vec<Point10> {
     let mut sink = Vec::<Point10>::new();
     let slots = 0..684;
     for (slot, group) in groups_8.entries(slots) {
+        cancel::check();
         let flights_origin_code = (slot / 228) as u32;
         if airport_span.holds(flights_origin_code) {
             let flights_carrier_code = (slot / 19 % 12) as u32;
@@ -512,6 +531,7 @@ fn fill_buffer_11(run: &Run, groups_7: &Dense<Group7>) -> Vec<Point11> {
     let mut sink = Vec::<Point11>::new();
     let slots = 0..57;
     for (slot, group) in groups_7.entries(slots) {
+        cancel::check();
         let flights_origin_code = (slot / 19) as u32;
         if airport_span.holds(flights_origin_code) {
             let count = (group.sums & 8388607) as i64;
@@ -569,6 +589,7 @@ fn fill_buffer_12(run: &Run, groups_8: &Dense<Group8>) -> Vec<Point12> {
     let mut sink = Vec::<Point12>::new();
     let slots = 0..684;
     for (slot, group) in groups_8.entries(slots) {
+        cancel::check();
         let flights_origin_code = (slot / 228) as u32;
         if airport_span.holds(flights_origin_code) {
             let flights_carrier_code = (slot / 19 % 12) as u32;
@@ -640,8 +661,9 @@ fn fill_buffer_13(
     );
     let mut scratch = Scratch::default();
     let mut sink = Vec::<Row13>::new();
-    let tiles = 0..pairs.tiles();
-    for tile in tiles {
+    let range = 0..pairs.tiles();
+    for tile in range {
+        cancel::check();
         for pair in pairs.tile(tile, &mut scratch) {
             let flights_origin_code = buffer_5[pair.left].flights_origin_2;
             let flights_carrier_code = buffer_6[pair.right].flights_carrier_2;
@@ -691,8 +713,9 @@ fn fill_buffer_14(
     );
     let mut scratch = Scratch::default();
     let mut sink = Vec::<Row13>::new();
-    let tiles = 0..pairs.tiles();
-    for tile in tiles {
+    let range = 0..pairs.tiles();
+    for tile in range {
+        cancel::check();
         for pair in pairs.tile(tile, &mut scratch) {
             let airport_code = buffer_9[pair.left].airport;
             let line_code = buffer_10[pair.right].line;
@@ -742,8 +765,9 @@ fn fill_buffer_15(
     );
     let mut scratch = Scratch::default();
     let mut sink = Vec::<Row13>::new();
-    let tiles = 0..pairs.tiles();
-    for tile in tiles {
+    let range = 0..pairs.tiles();
+    for tile in range {
+        cancel::check();
         for pair in pairs.tile(tile, &mut scratch) {
             let airport_code = buffer_11[pair.left].airport;
             let line_code = buffer_12[pair.right].line;
@@ -776,6 +800,7 @@ fn fill_ordered_16(
     let mut sink = Vec::<Row14>::new();
     let range = 0..united.len();
     for row in &united[range] {
+        cancel::check();
         let airport_code = row.airport;
         let line_code = row.line;
         let m_2 = row.m;
@@ -818,6 +843,7 @@ fn fill_result_17(run: &Run, ordered_16: &Vec<Row14>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_16.len();
     for row in &ordered_16[range] {
+        cancel::check();
         let airport_code = row.airport_3;
         let airport = flights_origin_values.value(airport_code);
         let line_code = row.line_3;

@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -36,6 +44,7 @@ fn fill_groups_1(run: &Run) -> Dense<Group1> {
     if let Some(code) = key {
         let da1_rows = da1_offsets.fragment(code as usize);
         for da1_row in da1_rows {
+            cancel::check();
             let da1_doc_code = da1_doc_column.get(da1_row);
             let dt1_rows = dt1_offsets.fragment(da1_doc_code as usize);
             for dt1_row in dt1_rows {
@@ -61,6 +70,7 @@ fn fill_groups_2(run: &Run, groups_1: &Dense<Group1>) -> Dense<Group2> {
     let mut sink = Dense::<Group2>::new(200);
     let slots = 0..40;
     for (slot, group) in groups_1.entries(slots) {
+        cancel::check();
         let dt1_term_code = slot as u32;
         let weight = group.weight;
         let dt2_rows = dt2_offsets.fragment(dt1_term_code as usize);
@@ -86,6 +96,7 @@ fn fill_groups_3(run: &Run, groups_2: &Dense<Group2>) -> Dense<Group3> {
     let mut sink = Dense::<Group3>::new(60);
     let da2_rows = 0..382;
     for da2_block in blocks(da2_rows) {
+        cancel::check();
         let da2_doc_codes = da2_doc_cursor.block(da2_block.index);
         let da2_author_codes = da2_author_cursor.block(da2_block.index);
         for at in da2_block.all() {
@@ -110,6 +121,7 @@ fn fill_ordered_4(run: &Run, groups_3: &Dense<Group3>) -> Vec<Row4> {
     let mut sink = Top::new(10_usize, Row4::order);
     let slots = 0..60;
     for (slot, group) in groups_3.entries(slots) {
+        cancel::check();
         let da2_author_code = slot as u32;
         let sum = group.sum;
         let similarity = math::round_to(sum, 4_i64);
@@ -132,6 +144,7 @@ fn fill_result_5(run: &Run, ordered_4: &Vec<Row4>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_4.len();
     for row in &ordered_4[range] {
+        cancel::check();
         let da2_author_code = row.da2_author_2;
         let da2_author = da2_author_code as i64;
         let similarity = row.similarity_2;

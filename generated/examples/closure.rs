@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -33,6 +41,7 @@ fn fill_buffer_1(run: &Run) -> Vec<u32> {
     let mut sink = Vec::<u32>::new();
     let hypernyms_rows = 0..3829;
     for hypernyms_block in blocks(hypernyms_rows) {
+        cancel::check();
         let hypernyms_child_id_codes = hypernyms_child_id_cursor
             .block(hypernyms_block.index);
         let hypernyms_parent_id_codes = hypernyms_parent_id_cursor
@@ -52,6 +61,7 @@ fn fill_buffer_2(run: &Run) -> Vec<u32> {
     let mut sink = Vec::<u32>::new();
     let synsets_rows = 0..3986;
     for synsets_block in blocks(synsets_rows) {
+        cancel::check();
         for at in synsets_block.all() {
             let synsets_synset_id_code = (synsets_block.index * BLOCK + at) as u32;
             sink.push(synsets_synset_id_code);
@@ -65,6 +75,7 @@ fn fill_buffer_3(run: &Run) -> Vec<u32> {
     let mut sink = Vec::<u32>::new();
     let synsets_rows = 0..3986;
     for synsets_block in blocks(synsets_rows) {
+        cancel::check();
         for at in synsets_block.all() {
             let synsets_synset_id_code = (synsets_block.index * BLOCK + at) as u32;
             sink.push(synsets_synset_id_code);
@@ -90,9 +101,11 @@ fn fill_groups_4(
             let mut frontiers = Frontiers::default();
             let mut sink = Groups::<Group1>::default();
             for part in parts {
-                let batches = part.share(0..search.batches());
-                for batch_value in batches {
+                let range = part.share(0..search.batches());
+                for batch_value in range {
+                    cancel::check();
                     for (end, starts) in search.reached_by(batch_value, &mut frontiers) {
+                        cancel::check();
                         for _ in search.starts(batch_value, starts) {
                             let top_head_word_code = top_head_word_column
                                 .get(end as usize);
@@ -126,6 +139,7 @@ fn fill_ordered_5(run: &Run, groups_4: &Vec<Group1>) -> Vec<Row2> {
     let mut sink = Top::new(5_usize, Row2::order);
     let range = 0..groups_4.len();
     for row in &groups_4[range] {
+        cancel::check();
         let top_synset_id_code = row.top_synset_id_3;
         let top_head_word_code = row.top_head_word_2;
         let count = row.count;
@@ -154,6 +168,7 @@ fn fill_result_6(run: &Run, ordered_5: &Vec<Row2>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_5.len();
     for row in &ordered_5[range] {
+        cancel::check();
         let top_synset_id_code = row.top_synset_id_2;
         let top_synset_id = synsets_synset_id_values.value(top_synset_id_code);
         let top_head_word_code = row.top_head_word_2;

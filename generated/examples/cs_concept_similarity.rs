@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -36,11 +44,13 @@ fn fill_members_1(run: &Run) -> Bitset {
     );
     let mut sink = Bitset::new(40);
     let c1_rows = 0..40;
-    for c1_row in c1_rows {
-        let c1_cid_code = c1_cid_column.get(c1_row);
-        if c1_cid_span.holds(c1_cid_code) {
-            let c1_csid_code = c1_row as u32;
-            sink.insert(c1_csid_code as usize);
+    for c1_rows in cancel::pieces(c1_rows) {
+        for c1_row in c1_rows {
+            let c1_cid_code = c1_cid_column.get(c1_row);
+            if c1_cid_span.holds(c1_cid_code) {
+                let c1_csid_code = c1_row as u32;
+                sink.insert(c1_csid_code as usize);
+            }
         }
     }
     sink
@@ -55,9 +65,11 @@ fn fill_members_2(run: &Run, members_1: &Bitset) -> Bitset {
     let mut sink = Bitset::new(100);
     let p1_rows = 0..160;
     for p1_block in blocks(p1_rows) {
+        cancel::check();
         let p1_pid_codes = p1_pid_column.block(p1_block.index);
         let p1_csid_codes = p1_csid_column.block(p1_block.index);
         for at in p1_block.select(|at| members_1.contains(p1_csid_codes[at] as usize)) {
+            cancel::check();
             let p1_pid_code = p1_pid_codes[at];
             let s1_rows = s1_offsets.fragment(p1_pid_code as usize);
             for s1_row in s1_rows {
@@ -76,6 +88,7 @@ fn fill_groups_3(run: &Run, members_2: &Bitset) -> Dense<Group1> {
     let mut sink = Dense::<Group1>::new(80);
     let slots = 0..100;
     for slot in members_2.slots(slots) {
+        cancel::check();
         let s1_sid_code = slot as u32;
         let s2_rows = s2_offsets.fragment(s1_sid_code as usize);
         for s2_row in s2_rows {
@@ -92,13 +105,15 @@ fn fill_built_4(run: &Run) -> JoinTable<Row2> {
     let c2_cid_column = run.input::<Ua<u8>>("cs.cid");
     let mut sink = Vec::<Row2>::new();
     let c2_rows = 0..40;
-    for c2_row in c2_rows {
-        let c2_csid_code = c2_row as u32;
-        let c2_cid_code = c2_cid_column.get(c2_row);
-        sink.push(Row2 {
-            key: c2_csid_code,
-            c2_cid_2: c2_cid_code as u32,
-        });
+    for c2_rows in cancel::pieces(c2_rows) {
+        for c2_row in c2_rows {
+            let c2_csid_code = c2_row as u32;
+            let c2_cid_code = c2_cid_column.get(c2_row);
+            sink.push(Row2 {
+                key: c2_csid_code,
+                c2_cid_2: c2_cid_code as u32,
+            });
+        }
     }
     JoinTable::new(sink, Row2::hash)
 }
@@ -114,6 +129,7 @@ fn fill_groups_5(
     let mut sink = Dense::<Group3>::new(24);
     let p2_rows = 0..160;
     for p2_block in blocks(p2_rows) {
+        cancel::check();
         let p2_pid_codes = p2_pid_column.block(p2_block.index);
         let p2_csid_codes = p2_csid_column.block(p2_block.index);
         for at in p2_block.all() {
@@ -140,6 +156,7 @@ fn fill_ordered_6(run: &Run, groups_5: &Dense<Group3>) -> Vec<Row4> {
     let mut sink = Top::new(10_usize, Row4::order);
     let slots = 0..24;
     for (slot, group) in groups_5.entries(slots) {
+        cancel::check();
         let c2_cid_code = slot as u32;
         let count = group.count as i64;
         sink.offer(
@@ -161,6 +178,7 @@ fn fill_result_7(run: &Run, ordered_6: &Vec<Row4>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_6.len();
     for row in &ordered_6[range] {
+        cancel::check();
         let c2_cid_code = row.c2_cid_2;
         let c2_cid = c2_cid_code as i64;
         let count = row.count_2;

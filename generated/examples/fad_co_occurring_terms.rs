@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -32,6 +40,7 @@ fn fill_members_1(run: &Run) -> Bitset {
     if let Some(code) = key {
         let dt_rows = dt_offsets.fragment(code as usize);
         for dt_row in dt_rows {
+            cancel::check();
             let dt_doc_code = dt_doc_cursor.get(dt_row);
             sink.insert(dt_doc_code as usize);
         }
@@ -54,6 +63,7 @@ fn fill_groups_2(run: &Run, members_1: &Bitset) -> Dense<Group1> {
     if let Some(code) = key {
         let dt_rows = dt_offsets.fragment(code as usize);
         for dt_row in dt_rows {
+            cancel::check();
             let dt_doc_code = dt_doc_cursor.get(dt_row);
             if members_1.contains(dt_doc_code as usize) {
                 let dt1_rows = dt1_offsets.fragment(dt_doc_code as usize);
@@ -76,6 +86,7 @@ fn fill_ordered_3(run: &Run, groups_2: &Dense<Group1>) -> Vec<Row2> {
     let mut sink = Top::new(10_usize, Row2::order);
     let slots = 0..40;
     for (slot, group) in groups_2.entries(slots) {
+        cancel::check();
         let dt1_term_code = slot as u32;
         let sum = group.sum as i64;
         sink.offer(
@@ -97,6 +108,7 @@ fn fill_result_4(run: &Run, ordered_3: &Vec<Row2>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_3.len();
     for row in &ordered_3[range] {
+        cancel::check();
         let dt1_term_code = row.dt1_term_2;
         let dt1_term = dt1_term_code as i64;
         let sum = row.sum_2;

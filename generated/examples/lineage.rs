@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -31,6 +39,7 @@ fn fill_buffer_2(run: &Run, latest_1: &Vec<Row1>) -> Vec<Row1> {
     let mut sink = Vec::<Row1>::new();
     let range = 0..latest_1.len();
     for row in &latest_1[range] {
+        cancel::check();
         let synset_id_code = row.senses_synset_id_2;
         let depth = row.column_0;
         let path = row.words_lemma_2;
@@ -68,6 +77,7 @@ fn fill_buffer_3(run: &Run) -> Vec<Row1> {
         let words_lemma = words_lemma_values.value(code);
         let senses_rows = senses_offsets.fragment(words_word_id_code as usize);
         for senses_row in senses_rows {
+            cancel::check();
             let senses_synset_id_code = senses_synset_id_column.get(senses_row);
             sink.push(Row1 {
                 senses_synset_id_2: senses_synset_id_code,
@@ -93,6 +103,7 @@ fn fill_ordered_5(run: &Run, recursion_4: &Vec<Row1>) -> Vec<Row2> {
     let mut sink = Vec::<Row2>::new();
     let range = 0..recursion_4.len();
     for row in &recursion_4[range] {
+        cancel::check();
         let depth = row.column_0;
         let path = row.words_lemma_2;
         sink.push(Row2 {
@@ -110,6 +121,7 @@ fn fill_result_6(run: &Run, ordered_5: &Vec<Row2>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_5.len();
     for row in &ordered_5[range] {
+        cancel::check();
         let depth = row.depth_2;
         let path = row.path_2;
         sink.row(&[Value::from(depth), Value::from(path)]);

@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -42,6 +50,17 @@ fn fill_groups_1(run: &Run) -> Dense<Group1> {
     >::new(&[Scaled::new(0, 1).up_to(8_i128)], &[17]);
     let prepared = pattern::like_pattern("%college%")
         .or_fail("`education LIKE '%college%'` at line 4, column 7");
+    let passing = TupleSet::new(
+        157,
+        |tuple| {
+            people_education_num_span.holds(people_education_num_column.of(tuple))
+                && pattern::like(
+                    people_education_values
+                        .value(people_education_column.of(tuple) as u32),
+                    &prepared,
+                )
+        },
+    );
     let people_age_span = Span::<
         u8,
     >::new(
@@ -56,27 +75,15 @@ fn fill_groups_1(run: &Run) -> Dense<Group1> {
                 | people_age_span_2.holds(people_age_column.of(tuple))
         },
     );
-    let people_education_passes_2 = Bitset::of(
-            16,
-            &(|code_2| pattern::like(people_education_values.value(code_2), &prepared)),
-        )
-        .mask();
-    let passing_3 = TupleSet::new(
-        157,
-        |tuple| {
-            people_education_num_span.holds(people_education_num_column.of(tuple))
-                & (people_education_passes_2 >> people_education_column.of(tuple) & 1
-                    == 1)
-        },
-    );
     let mut sink = Dense::<Group1>::new(10);
     let people_rows = 0..2036;
     for people_block in blocks(people_rows) {
+        cancel::check();
         let people_tuples_1 = people_map_1.block(people_block.index);
         let people_tuples_2 = people_map_2.block(people_block.index);
         let people_tuples_3 = people_map_3.block(people_block.index);
         let people_tuples_5 = people_map_5.block(people_block.index);
-        let passes_3 = passing_3.among(people_tuples_3);
+        let passes_3 = passing.among(people_tuples_3);
         let passes_4 = passing_2.among(people_tuples_1);
         for at in people_block.select(|at| (passes_3[at] != 0) & (passes_4[at] != 0)) {
             let people_workclass_tuple = people_tuples_2[at];
@@ -109,6 +116,7 @@ fn fill_ordered_2(run: &Run, groups_1: &Dense<Group1>) -> Vec<Row2> {
     let mut sink = Vec::<Row2>::new();
     let slots = 0..10;
     for (slot, group) in groups_1.entries(slots) {
+        cancel::check();
         let people_sex_code = (slot / 5) as u32;
         let people_race_code = (slot % 5) as u32;
         let count = (group.sums & 2047) as i64;
@@ -144,6 +152,7 @@ fn fill_result_3(run: &Run, ordered_2: &Vec<Row2>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_2.len();
     for row in &ordered_2[range] {
+        cancel::check();
         let people_sex_code = row.people_sex_2;
         let people_sex = people_sex_values.value(people_sex_code);
         let people_race_code = row.people_race_2;

@@ -7,112 +7,75 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
-    let buffer_1 = run.pipeline("buffer_1", || fill_buffer_1(run));
-    let groups_2 = run.pipeline("groups_2", || fill_groups_2(run));
-    let groups_3 = run.pipeline("groups_3", || fill_groups_3(run));
-    let groups_4 = run
-        .pipeline("groups_4", || fill_groups_4(run, &buffer_1, &groups_2, &groups_3));
-    let ordered_5 = run.pipeline("ordered_5", || fill_ordered_5(run, &groups_4));
-    run.pipeline("result_6", || fill_result_6(run, &ordered_5));
+    let built_1 = run.pipeline("built_1", || fill_built_1(run));
+    let groups_2 = run.pipeline("groups_2", || fill_groups_2(run, &built_1));
+    let built_3 = run.pipeline("built_3", || fill_built_3(run, &groups_2));
+    let groups_4 = run.pipeline("groups_4", || fill_groups_4(run, &built_3));
+    let groups_5 = run.pipeline("groups_5", || fill_groups_5(run, &groups_4));
+    let ordered_6 = run.pipeline("ordered_6", || fill_ordered_6(run, &groups_5));
+    run.pipeline("result_7", || fill_result_7(run, &ordered_6));
 }
 
 #[inline(never)]
-fn fill_buffer_1(run: &Run) -> Vec<Row1> {
+fn fill_built_1(run: &Run) -> JoinTable<Row1> {
     let sky_p_column = run.input::<Ua<u64>>("sky.p");
     let mut sink = Vec::<Row1>::new();
     let sky_rows = 0..2;
-    for sky_row in sky_rows {
-        let sky_cloudy_code = sky_row as u32;
-        let sky_p_code = sky_p_column.get(sky_row);
-        let sky_p = f64::from_bits(sky_p_code);
-        sink.push(Row1 {
-            sky_cloudy_2: sky_cloudy_code,
-            sky_p_2: sky_p,
-        });
+    for sky_rows in cancel::pieces(sky_rows) {
+        for sky_row in sky_rows {
+            let sky_cloudy_code = sky_row as u32;
+            let sky_p_code = sky_p_column.get(sky_row);
+            let sky_p = f64::from_bits(sky_p_code);
+            sink.push(Row1 {
+                key: sky_cloudy_code,
+                sky_cloudy_2: sky_cloudy_code,
+                sky_p_2: sky_p,
+            });
+        }
     }
-    sink
+    JoinTable::new(sink, Row1::hash)
 }
 
 #[inline(never)]
-fn fill_groups_2(run: &Run) -> Dense<Group2> {
+fn fill_groups_2(run: &Run, built_1: &JoinTable<Row1>) -> Dense<Group2> {
     let rain_cloudy_column = run.input::<Ua<u8>>("rain.cloudy");
     let rain_raining_column = run.input::<Ua<u8>>("rain.raining");
     let rain_p_column = run.input::<Ua<u64>>("rain.p");
     let mut sink = Dense::<Group2>::new(4);
     let rain_rows = 0..4;
-    for rain_row in rain_rows {
-        let rain_cloudy_code = rain_cloudy_column.get(rain_row);
-        let rain_raining_code = rain_raining_column.get(rain_row);
-        let rain_p_code = rain_p_column.get(rain_row);
-        let rain_p = f64::from_bits(rain_p_code);
-        let group = sink
-            .entry(rain_cloudy_code as usize * 2 + rain_raining_code as usize);
-        group.weight += rain_p;
-    }
-    sink.finish()
-}
-
-#[inline(never)]
-fn fill_groups_3(run: &Run) -> Dense<Group3> {
-    let sprinkler_cloudy_column = run.input::<Ua<u8>>("sprinkler.cloudy");
-    let sprinkler_running_column = run.input::<Ua<u8>>("sprinkler.running");
-    let sprinkler_p_column = run.input::<Ua<u64>>("sprinkler.p");
-    let mut sink = Dense::<Group3>::new(4);
-    let sprinkler_rows = 0..4;
-    for sprinkler_row in sprinkler_rows {
-        let sprinkler_cloudy_code = sprinkler_cloudy_column.get(sprinkler_row);
-        let sprinkler_running_code = sprinkler_running_column.get(sprinkler_row);
-        let sprinkler_p_code = sprinkler_p_column.get(sprinkler_row);
-        let sprinkler_p = f64::from_bits(sprinkler_p_code);
-        let group = sink
-            .entry(sprinkler_cloudy_code as usize * 2 + sprinkler_running_code as usize);
-        group.weight += sprinkler_p;
-    }
-    sink.finish()
-}
-
-#[inline(never)]
-fn fill_groups_4(
-    run: &Run,
-    buffer_1: &Vec<Row1>,
-    groups_2: &Dense<Group2>,
-    groups_3: &Dense<Group3>,
-) -> Dense<Group4> {
-    let grass_running_column = run.input::<Ua<u8>>("grass.running");
-    let grass_raining_column = run.input::<Ua<u8>>("grass.raining");
-    let grass_wet_column = run.input::<Ua<u8>>("grass.wet");
-    let grass_p_column = run.input::<Ua<u64>>("grass.p");
-    let mut sink = Dense::<Group4>::new(4);
-    let grass_rows = 0..7;
-    for grass_row in grass_rows {
-        let grass_running_code = grass_running_column.get(grass_row);
-        let grass_raining_code = grass_raining_column.get(grass_row);
-        let grass_wet_code = grass_wet_column.get(grass_row);
-        let grass_p_code = grass_p_column.get(grass_row);
-        let grass_p = f64::from_bits(grass_p_code);
-        let range = 0..buffer_1.len();
-        for row in &buffer_1[range] {
-            let sky_cloudy_code = row.sky_cloudy_2;
-            if let Some(group) = groups_2
-                .get(sky_cloudy_code as usize * 2 + grass_raining_code as usize)
-                && let Some(group_2) = groups_3
-                    .get(sky_cloudy_code as usize * 2 + grass_running_code as usize)
-            {
-                let sky_p = row.sky_p_2;
-                let weight = group.weight;
-                let weight_2 = group_2.weight;
-                let group_3 = sink
-                    .entry(grass_raining_code as usize * 2 + grass_wet_code as usize);
-                let input = weight_2 * (weight * sky_p) * grass_p;
-                group_3.sum += input;
+    for rain_rows in cancel::pieces(rain_rows) {
+        for rain_row in rain_rows {
+            let rain_cloudy_code = rain_cloudy_column.get(rain_row);
+            for row in built_1.candidates((rain_cloudy_code as u32).mix(0)) {
+                if row.key.same(rain_cloudy_code as u32) {
+                    let rain_raining_code = rain_raining_column.get(rain_row);
+                    let rain_p_code = rain_p_column.get(rain_row);
+                    let rain_p = f64::from_bits(rain_p_code);
+                    let sky_cloudy_code = row.sky_cloudy_2;
+                    let sky_p = row.sky_p_2;
+                    let group = sink
+                        .entry(
+                            sky_cloudy_code as usize * 2 + rain_raining_code as usize,
+                        );
+                    let input = sky_p * rain_p;
+                    group.weight += input;
+                }
             }
         }
     }
@@ -120,32 +83,110 @@ fn fill_groups_4(
 }
 
 #[inline(never)]
-fn fill_ordered_5(run: &Run, groups_4: &Dense<Group4>) -> Vec<Row5> {
-    let mut sink = Vec::<Row5>::new();
+fn fill_built_3(run: &Run, groups_2: &Dense<Group2>) -> JoinTable<Row3> {
+    let mut sink = Vec::<Row3>::new();
     let slots = 0..4;
-    for (slot, group) in groups_4.entries(slots) {
+    for (slot, group) in groups_2.entries(slots) {
+        cancel::check();
+        let sky_cloudy_code = (slot / 2) as u32;
+        let rain_raining_code = (slot % 2) as u32;
+        let weight = group.weight;
+        sink.push(Row3 {
+            key: sky_cloudy_code,
+            rain_raining_2: rain_raining_code,
+            weight_2: weight,
+        });
+    }
+    JoinTable::new(sink, Row3::hash)
+}
+
+#[inline(never)]
+fn fill_groups_4(run: &Run, built_3: &JoinTable<Row3>) -> Dense<Group4> {
+    let sprinkler_cloudy_column = run.input::<Ua<u8>>("sprinkler.cloudy");
+    let sprinkler_running_column = run.input::<Ua<u8>>("sprinkler.running");
+    let sprinkler_p_column = run.input::<Ua<u64>>("sprinkler.p");
+    let mut sink = Dense::<Group4>::new(4);
+    let sprinkler_rows = 0..4;
+    for sprinkler_row in sprinkler_rows {
+        cancel::check();
+        let sprinkler_cloudy_code = sprinkler_cloudy_column.get(sprinkler_row);
+        let sprinkler_running_code = sprinkler_running_column.get(sprinkler_row);
+        let sprinkler_p_code = sprinkler_p_column.get(sprinkler_row);
+        let sprinkler_p = f64::from_bits(sprinkler_p_code);
+        for row in built_3.candidates((sprinkler_cloudy_code as u32).mix(0)) {
+            if row.key.same(sprinkler_cloudy_code as u32) {
+                let rain_raining_code = row.rain_raining_2;
+                let weight = row.weight_2;
+                let group = sink
+                    .entry(
+                        rain_raining_code as usize * 2 + sprinkler_running_code as usize,
+                    );
+                let input = weight * sprinkler_p;
+                group.weight_2 += input;
+            }
+        }
+    }
+    sink.finish()
+}
+
+#[inline(never)]
+fn fill_groups_5(run: &Run, groups_4: &Dense<Group4>) -> Dense<Group5> {
+    let grass_running_column = run.input::<Ua<u8>>("grass.running");
+    let grass_raining_column = run.input::<Ua<u8>>("grass.raining");
+    let grass_wet_column = run.input::<Ua<u8>>("grass.wet");
+    let grass_p_column = run.input::<Ua<u64>>("grass.p");
+    let mut sink = Dense::<Group5>::new(4);
+    let grass_rows = 0..7;
+    for grass_rows in cancel::pieces(grass_rows) {
+        for grass_row in grass_rows {
+            let grass_running_code = grass_running_column.get(grass_row);
+            let grass_raining_code = grass_raining_column.get(grass_row);
+            if let Some(group) = groups_4
+                .get(grass_raining_code as usize * 2 + grass_running_code as usize)
+            {
+                let grass_wet_code = grass_wet_column.get(grass_row);
+                let grass_p_code = grass_p_column.get(grass_row);
+                let grass_p = f64::from_bits(grass_p_code);
+                let weight = group.weight_2;
+                let group_2 = sink
+                    .entry(grass_raining_code as usize * 2 + grass_wet_code as usize);
+                let input = weight * grass_p;
+                group_2.sum += input;
+            }
+        }
+    }
+    sink.finish()
+}
+
+#[inline(never)]
+fn fill_ordered_6(run: &Run, groups_5: &Dense<Group5>) -> Vec<Row6> {
+    let mut sink = Vec::<Row6>::new();
+    let slots = 0..4;
+    for (slot, group) in groups_5.entries(slots) {
+        cancel::check();
         let rain_raining_code = (slot / 2) as u32;
         let grass_wet_code = (slot % 2) as u32;
         let sum = group.sum;
-        sink.push(Row5 {
+        sink.push(Row6 {
             rain_raining_2: rain_raining_code,
             grass_wet_2: grass_wet_code,
             sum_2: sum,
         });
     }
-    sorted(&sink, Row5::prefix, Row5::order)
+    sorted(&sink, Row6::prefix, Row6::order)
 }
 
 #[inline(never)]
-fn fill_result_6(run: &Run, ordered_5: &Vec<Row5>) -> usize {
+fn fill_result_7(run: &Run, ordered_6: &Vec<Row6>) -> usize {
     let output = run
         .output(
             &[("raining", Type::Integer), ("wet", Type::Integer), ("p", Type::Double)],
         );
     let part = Part::WHOLE;
     let mut sink = output.chunk();
-    let range = 0..ordered_5.len();
-    for row in &ordered_5[range] {
+    let range = 0..ordered_6.len();
+    for row in &ordered_6[range] {
+        cancel::check();
         let rain_raining_code = row.rain_raining_2;
         let rain_raining = rain_raining_code as i64;
         let grass_wet_code = row.grass_wet_2;
@@ -160,8 +201,16 @@ fn fill_result_6(run: &Run, ordered_5: &Vec<Row5>) -> usize {
 
 #[derive(Clone, Copy)]
 struct Row1 {
+    key: u32,
     sky_cloudy_2: u32,
     sky_p_2: f64,
+}
+
+impl Row1 {
+    #[inline]
+    fn hash(&self) -> u64 {
+        self.key.mix(0)
+    }
 }
 
 #[derive(Clone, Default)]
@@ -176,24 +225,38 @@ impl Group2 {
     }
 }
 
-#[derive(Clone, Default)]
-struct Group3 {
-    weight: f64,
+#[derive(Clone, Copy)]
+struct Row3 {
+    key: u32,
+    rain_raining_2: u32,
+    weight_2: f64,
 }
 
-impl Group3 {
+impl Row3 {
     #[inline]
-    fn merge(&mut self, other: Self) {
-        self.weight += other.weight;
+    fn hash(&self) -> u64 {
+        self.key.mix(0)
     }
 }
 
 #[derive(Clone, Default)]
 struct Group4 {
-    sum: f64,
+    weight_2: f64,
 }
 
 impl Group4 {
+    #[inline]
+    fn merge(&mut self, other: Self) {
+        self.weight_2 += other.weight_2;
+    }
+}
+
+#[derive(Clone, Default)]
+struct Group5 {
+    sum: f64,
+}
+
+impl Group5 {
     #[inline]
     fn merge(&mut self, other: Self) {
         self.sum += other.sum;
@@ -201,13 +264,13 @@ impl Group4 {
 }
 
 #[derive(Clone, Copy)]
-struct Row5 {
+struct Row6 {
     rain_raining_2: u32,
     grass_wet_2: u32,
     sum_2: f64,
 }
 
-impl Row5 {
+impl Row6 {
     #[inline]
     fn order(&self, other: &Self) -> Ordering {
         self.rain_raining_2

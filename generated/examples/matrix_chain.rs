@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -33,15 +41,17 @@ fn fill_built_1(run: &Run) -> JoinTable<Row1> {
     let d_v_column = run.input::<Ua<u8>>("d.v");
     let mut sink = Vec::<Row1>::new();
     let d_rows = 0..13;
-    for d_row in d_rows {
-        let d_i_code = d_i_column.get(d_row);
-        let d_j_code = d_j_column.get(d_row);
-        let d_v_code = d_v_column.get(d_row);
-        sink.push(Row1 {
-            key: d_i_code as u32,
-            d_j_2: d_j_code as u32,
-            d_v_2: d_v_code as u32,
-        });
+    for d_rows in cancel::pieces(d_rows) {
+        for d_row in d_rows {
+            let d_i_code = d_i_column.get(d_row);
+            let d_j_code = d_j_column.get(d_row);
+            let d_v_code = d_v_column.get(d_row);
+            sink.push(Row1 {
+                key: d_i_code as u32,
+                d_j_2: d_j_code as u32,
+                d_v_2: d_v_code as u32,
+            });
+        }
     }
     JoinTable::new(sink, Row1::hash)
 }
@@ -54,6 +64,7 @@ fn fill_groups_2(run: &Run, built_1: &JoinTable<Row1>) -> Dense<Group2> {
     let mut sink = Dense::<Group2>::new(30);
     let c_rows = 0..46;
     for c_row in c_rows {
+        cancel::check();
         let c_i_code = c_i_column.get(c_row);
         let c_j_code = c_j_column.get(c_row);
         let c_v_code = c_v_column.get(c_row);
@@ -79,13 +90,15 @@ fn fill_groups_3(run: &Run) -> Dense<Group3> {
     let a_v_column = run.input::<Ua<u8>>("a.v");
     let mut sink = Dense::<Group3>::new(21);
     let a_rows = 0..15;
-    for a_row in a_rows {
-        let a_i_code = a_i_column.get(a_row);
-        let a_j_code = a_j_column.get(a_row);
-        let a_v_code = a_v_column.get(a_row);
-        let a_v = a_v_code as i64 + -3;
-        let group = sink.entry(a_i_code as usize * 7 + a_j_code as usize);
-        group.weight += a_v;
+    for a_rows in cancel::pieces(a_rows) {
+        for a_row in a_rows {
+            let a_i_code = a_i_column.get(a_row);
+            let a_j_code = a_j_column.get(a_row);
+            let a_v_code = a_v_column.get(a_row);
+            let a_v = a_v_code as i64 + -3;
+            let group = sink.entry(a_i_code as usize * 7 + a_j_code as usize);
+            group.weight += a_v;
+        }
     }
     sink.finish()
 }
@@ -95,6 +108,7 @@ fn fill_built_4(run: &Run, groups_3: &Dense<Group3>) -> JoinTable<Row4> {
     let mut sink = Vec::<Row4>::new();
     let slots = 0..21;
     for (slot, group) in groups_3.entries(slots) {
+        cancel::check();
         let a_i_code = (slot / 7) as u32;
         let a_j_code = (slot % 7) as u32;
         let a_j = a_j_code as i64 + 1;
@@ -116,10 +130,12 @@ fn fill_groups_5(run: &Run, built_4: &JoinTable<Row4>) -> Dense<Group5> {
     let mut sink = Dense::<Group5>::new(30);
     let b_rows = 0..57;
     for b_block in blocks(b_rows) {
+        cancel::check();
         let b_i_codes = b_i_column.block(b_block.index);
         let b_j_codes = b_j_column.block(b_block.index);
         let b_v_codes = b_v_column.block(b_block.index);
         for at in b_block.all() {
+            cancel::check();
             let b_i_code = b_i_codes[at];
             let b_i = b_i_code as i64;
             let b_j_code = b_j_codes[at];
@@ -144,6 +160,7 @@ fn fill_built_6(run: &Run, groups_5: &Dense<Group5>) -> JoinTable<Row6> {
     let mut sink = Vec::<Row6>::new();
     let slots = 0..30;
     for (slot, group) in groups_5.entries(slots) {
+        cancel::check();
         let a_i_code = (slot / 10) as u32;
         let b_j_code = (slot % 10) as u32;
         let weight = group.weight_2;
@@ -165,6 +182,7 @@ fn fill_groups_7(
     let mut sink = Dense::<Group7>::new(9);
     let slots = 0..30;
     for (slot, group) in groups_2.entries(slots) {
+        cancel::check();
         let c_i_code = (slot / 3) as u32;
         let d_j_code = (slot % 3) as u32;
         let weight = group.weight;
@@ -186,6 +204,7 @@ fn fill_ordered_8(run: &Run, groups_7: &Dense<Group7>) -> Vec<Row8> {
     let mut sink = Vec::<Row8>::new();
     let slots = 0..9;
     for (slot, group) in groups_7.entries(slots) {
+        cancel::check();
         let a_i_code = (slot / 3) as u32;
         let d_j_code = (slot % 3) as u32;
         let sum = group.sum;
@@ -206,6 +225,7 @@ fn fill_result_9(run: &Run, ordered_8: &Vec<Row8>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_8.len();
     for row in &ordered_8[range] {
+        cancel::check();
         let a_i_code = row.a_i_2;
         let a_i = a_i_code as i64;
         let d_j_code = row.d_j_2;

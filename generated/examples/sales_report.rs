@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -35,23 +43,25 @@ fn fill_built_1(run: &Run) -> JoinTable<Row1> {
     let mut o_customer_cursor = Cursor::new(o_customer_column);
     let mut sink = Vec::<Row1>::new();
     let o_rows = 0..8;
-    for o_row in o_rows {
-        let o_placed_code = o_placed_column.get(o_row);
-        if o_placed_span.holds(o_placed_code) {
-            let o_paid_code = o_paid_column.get(o_row);
-            let o_paid = if o_paid_code != 2 {
-                Some(o_paid_code as i64 != 0)
-            } else {
-                None::<bool>
-            };
-            if o_paid == Some(true) {
-                let o_customer_code = o_customer_cursor.get(o_row);
-                if o_customer_code != 6 {
-                    let o_id_code = o_id_column.get(o_row);
-                    sink.push(Row1 {
-                        key: o_customer_code,
-                        o_id_2: o_id_code,
-                    });
+    for o_rows in cancel::pieces(o_rows) {
+        for o_row in o_rows {
+            let o_placed_code = o_placed_column.get(o_row);
+            if o_placed_span.holds(o_placed_code) {
+                let o_paid_code = o_paid_column.get(o_row);
+                let o_paid = if o_paid_code != 2 {
+                    Some(o_paid_code as i64 != 0)
+                } else {
+                    None::<bool>
+                };
+                if o_paid == Some(true) {
+                    let o_customer_code = o_customer_cursor.get(o_row);
+                    if o_customer_code != 6 {
+                        let o_id_code = o_id_column.get(o_row);
+                        sink.push(Row1 {
+                            key: o_customer_code,
+                            o_id_2: o_id_code,
+                        });
+                    }
                 }
             }
         }
@@ -66,15 +76,17 @@ fn fill_built_2(run: &Run) -> JoinTable<Row2> {
     let p_price_column = run.input::<Ua<u16>>("products.price");
     let mut sink = Vec::<Row2>::new();
     let p_rows = 0..6;
-    for p_row in p_rows {
-        let p_code_code = p_code_column.get(p_row);
-        let p_category_code = p_category_column.get(p_row);
-        let p_price_code = p_price_column.get(p_row);
-        sink.push(Row2 {
-            key: p_code_code as u32,
-            p_category_2: p_category_code as u32,
-            p_price_2: p_price_code as u32,
-        });
+    for p_rows in cancel::pieces(p_rows) {
+        for p_row in p_rows {
+            let p_code_code = p_code_column.get(p_row);
+            let p_category_code = p_category_column.get(p_row);
+            let p_price_code = p_price_column.get(p_row);
+            sink.push(Row2 {
+                key: p_code_code as u32,
+                p_category_2: p_category_code as u32,
+                p_price_2: p_price_code as u32,
+            });
+        }
     }
     JoinTable::new(sink, Row2::hash)
 }
@@ -93,9 +105,11 @@ fn fill_groups_3(
     let mut sink = Dense::<Group3>::new(12);
     let c_rows = 0..6;
     for c_row in c_rows {
+        cancel::check();
         let c_id_code = c_row as u32;
         let c_country_code = c_country_column.get(c_row);
         for row in built_1.candidates(c_id_code.mix(0)) {
+            cancel::check();
             if row.key.same(c_id_code) {
                 let o_id_code = row.o_id_2;
                 let i_rows = i_offsets.fragment(o_id_code as usize);
@@ -141,6 +155,7 @@ fn fill_ordered_4(run: &Run, groups_3: &Dense<Group3>) -> Vec<Row4> {
     let mut sink = Vec::<Row4>::new();
     let slots = 0..12;
     for (slot, group) in groups_3.entries(slots) {
+        cancel::check();
         let c_country_code = (slot / 3) as u32;
         let p_category_code = (slot % 3) as u32;
         let sum = group.sum as i64;
@@ -184,6 +199,7 @@ fn fill_result_5(run: &Run, ordered_4: &Vec<Row4>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_4.len();
     for row in &ordered_4[range] {
+        cancel::check();
         let c_country_code = row.c_country_2;
         let c_country = if c_country_code != 3 {
             Some(customers_country_values.value(c_country_code))

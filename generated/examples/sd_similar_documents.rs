@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -33,6 +41,7 @@ fn fill_groups_1(run: &Run) -> Dense<Group1> {
     if let Some(code) = key {
         let dt1_rows = dt1_offsets.fragment(code as usize);
         for dt1_row in dt1_rows {
+            cancel::check();
             let dt1_term_code = dt1_term_column.get(dt1_row);
             let dt2_rows = dt2_offsets.fragment(dt1_term_code as usize);
             for dt2_row in dt2_rows {
@@ -51,6 +60,7 @@ fn fill_ordered_2(run: &Run, groups_1: &Dense<Group1>) -> Vec<Row2> {
     let mut sink = Top::new(10_usize, Row2::order);
     let slots = 0..200;
     for (slot, group) in groups_1.entries(slots) {
+        cancel::check();
         let dt2_doc_code = slot as u32;
         let count = group.count as i64;
         sink.offer(
@@ -72,6 +82,7 @@ fn fill_result_3(run: &Run, ordered_2: &Vec<Row2>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_2.len();
     for row in &ordered_2[range] {
+        cancel::check();
         let dt2_doc_code = row.dt2_doc_2;
         let dt2_doc = dt2_doc_code as i64;
         let count = row.count_2;

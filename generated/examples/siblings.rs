@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -41,12 +49,15 @@ fn fill_groups_1(run: &Run) -> Dense<Group1> {
         let words_word_id_code = code as usize as u32;
         let s1_rows = s1_offsets.fragment(words_word_id_code as usize);
         for s1_row in s1_rows {
+            cancel::check();
             let s1_synset_id_code = s1_synset_id_column.get(s1_row);
             let up_rows = up_offsets.fragment(s1_synset_id_code as usize);
             for up_row in up_rows {
+                cancel::check();
                 let up_parent_id_code = up_parent_id_column.get(up_row);
                 let down_rows = down_offsets.fragment(up_parent_id_code as usize);
                 for down_row in down_rows {
+                    cancel::check();
                     let down_child_id_code = down_child_id_column.get(down_row);
                     if down_child_id_code != s1_synset_id_code {
                         let sibling_head_word_code = sibling_head_word_column
@@ -73,6 +84,7 @@ fn fill_ordered_2(run: &Run, groups_1: &Dense<Group1>) -> Vec<Row2> {
     let mut sink = Top::new(10_usize, Row2::order);
     let slots = 0..3518;
     for (slot, group) in groups_1.entries(slots) {
+        cancel::check();
         let sibling_head_word_code = slot as u32;
         let sum = group.sum as i64;
         sink.offer(
@@ -95,6 +107,7 @@ fn fill_result_3(run: &Run, ordered_2: &Vec<Row2>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_2.len();
     for row in &ordered_2[range] {
+        cancel::check();
         let sibling_head_word_code = row.sibling_head_word_2;
         let sibling_head_word = synsets_head_word_values.value(sibling_head_word_code);
         let sum = row.sum_2;

@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -34,6 +42,7 @@ fn fill_groups_1(run: &Run) -> Dense<Group5> {
     let mut sink = Dense::<Group5>::new(4);
     let rates_rows = 0..2044;
     for rates_block in blocks(rates_rows) {
+        cancel::check();
         let rates_date_codes = rates_date_column.block(rates_block.index);
         let rates_currency_codes = rates_currency_column.block(rates_block.index);
         let rates_rate_codes = rates_rate_column.block(rates_block.index);
@@ -85,6 +94,7 @@ fn fill_ordered_2(run: &Run, groups_1: &Dense<Group5>) -> Vec<Row6> {
     let mut sink = Vec::<Row6>::new();
     let slots = 0..4;
     for (slot, group) in groups_1.entries(slots) {
+        cancel::check();
         let rates_currency_code = slot as u32;
         let max = group.max_3.unwrap_or_default();
         let arg_min = group.arg_min.value();
@@ -119,6 +129,7 @@ fn fill_result_3(run: &Run, ordered_2: &Vec<Row6>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_2.len();
     for row in &ordered_2[range] {
+        cancel::check();
         let rates_currency_code = row.rates_currency_2;
         let rates_currency = rates_currency_values.value(rates_currency_code);
         let max = row.max_3;

@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -37,6 +45,7 @@ fn fill_groups_1(run: &Run) -> Dense<Group1> {
         let given_word_id_code = code as usize as u32;
         let s1_rows = s1_offsets.fragment(given_word_id_code as usize);
         for s1_row in s1_rows {
+            cancel::check();
             let s1_synset_id_code = s1_synset_id_column.get(s1_row);
             let s2_rows = s2_offsets.fragment(s1_synset_id_code as usize);
             for s2_row in s2_rows {
@@ -58,6 +67,7 @@ fn fill_ordered_2(run: &Run, groups_1: &Dense<Group1>) -> Vec<Row2> {
     let mut sink = Top::new(5_usize, Row2::order);
     let slots = 0..5246;
     for (slot, group) in groups_1.entries(slots) {
+        cancel::check();
         let other_lemma_code = slot as u32;
         let count = group.count as i64;
         sink.offer(
@@ -80,6 +90,7 @@ fn fill_result_3(run: &Run, ordered_2: &Vec<Row2>) -> usize {
     let mut sink = output.chunk();
     let range = 0..ordered_2.len();
     for row in &ordered_2[range] {
+        cancel::check();
         let other_lemma_code = row.other_lemma_2;
         let other_lemma = words_lemma_values.value(other_lemma_code);
         let count = row.count_2;

@@ -7,11 +7,19 @@
 
 use rqc_runtime::prelude::*;
 
+// It serves this query alone, even in another program's process.
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-fn main() {
-    Run::main(queries);
+/// The entry, when this is built as a shared library.
+#[unsafe(no_mangle)]
+pub extern "C" fn rqc_query(call: &Call) -> Status {
+    call.serve(queries)
+}
+
+/// A query with functions in C, or with the solver, is built as a program.
+fn main() -> std::process::ExitCode {
+    Terminal::main(queries)
 }
 
 fn queries(run: &Run) {
@@ -29,9 +37,11 @@ fn fill_groups_1(run: &Run) -> Dense<Group1> {
     let mut sink = Dense::<Group1>::new(3249);
     let bc_rows = 0..351;
     for bc_block in blocks(bc_rows) {
+        cancel::check();
         let bc_src_codes = bc_src_column.block(bc_block.index);
         let bc_dst_codes = bc_dst_column.block(bc_block.index);
         for at in bc_block.all() {
+            cancel::check();
             let bc_src_code = bc_src_codes[at];
             let bc_dst_code = bc_dst_codes[at];
             let ac_rows = ac_offsets.fragment(bc_dst_code as usize);
@@ -52,6 +62,7 @@ fn fill_groups_2(run: &Run, groups_1: &Dense<Group1>) -> Vec<Group2> {
     let mut sink = Group2::default();
     let ab_rows = 0..351;
     for ab_block in blocks(ab_rows) {
+        cancel::check();
         let ab_src_codes = ab_src_column.block(ab_block.index);
         let ab_dst_codes = ab_dst_column.block(ab_block.index);
         for at in ab_block.all() {

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use rqc_tests::files_under;
+use rqc_tests::{Scratch, files_under};
 
 use crate::{EDGES, files, graph, state};
 

@@ -65,7 +65,7 @@ fn short_floats_and_infinite_dates() {
     let mut stream = StreamWriter::try_new(Vec::new(), &batch.schema()).unwrap();
     stream.write(&batch).unwrap();
     file("a.arrow", stream.into_inner().unwrap()).gives(&[
-        "price DOUBLE: 2.7|100000000000.0",
+        "price DOUBLE: 2.7|99999997952.0",
         "day is unreadable",
         "at is unreadable",
     ]);
