@@ -182,12 +182,12 @@ impl Output<'_> {
 
     fn write(&self, chunk: Chunk) {
         *lock(&self.rows) += chunk.len();
-        written(lock(&self.printer).write(chunk));
+        written(lock(self.printer).write(chunk));
     }
 
     /// Ends the result, and gives its number of rows.
     pub fn finish(self) -> usize {
-        written(lock(&self.printer).end());
+        written(lock(self.printer).end());
         *lock(&self.rows)
     }
 }

@@ -226,7 +226,7 @@ impl<'a> Probe<'a> {
             }
         }
         let then = layers.into_iter().filter_map(|layer| row_operator(draft, layer)).collect();
-        JoinMethod::Groups { aggregation, keys, then }
+        JoinMethod::Groups { aggregation: aggregation.into(), keys, then }
     }
 
     fn build(&self, draft: &mut Draft, building: Draft) -> JoinMethod {
@@ -288,7 +288,7 @@ fn test_by_blocks(draft: &mut Draft, set: Set) -> Option<Set> {
         && let Decoding::Blocks { set: place @ None, .. } = &mut scan.decoding
         && scan.conditions.is_empty()
     {
-        *place = Some(Set { key: Key { value: column.into(), is_translated: false }, ..set });
+        *place = Some(Set { key: Key { value: column.into(), is_translated: false }, ..set }.into());
         return None;
     }
     Some(set)

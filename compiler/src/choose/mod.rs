@@ -220,11 +220,11 @@ impl<'t> Chooser<'t> {
         let outputs = query.output_columns();
         let (kept, columns) = if let Plan::Aggregate { input, keys, aggregates } = &query.plan {
             let grouped = self.grouping(input, keys, aggregates)?.store();
-            (Kept::Groups(grouped.aggregation), grouped.columns)
+            (Kept::Groups(grouped.aggregation.into()), grouped.columns)
         } else {
             let mut draft = self.giving(&query.plan, &outputs)?;
             let columns = std::mem::take(&mut draft.columns);
-            (Kept::List(draft.finish(Sink::Any)), columns)
+            (Kept::List(draft.finish(Sink::Any).into()), columns)
         };
         self.shared.push((query.clone(), Rc::new(Shared { outputs, kept }), columns));
         Ok(self.shared.len() - 1)

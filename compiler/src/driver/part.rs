@@ -18,17 +18,24 @@ pub const PROFILE: [&str; 7] = [
     "lto=false",
     "incremental=false",
 ];
-/// These would be most of a standalone program, and no query's loops run in them, so they are built for size.
-/// Arrow's kernels are hardly used, so they are built for a short wait.
-pub const SMALL: [(&str, &str); 8] = [
-    ("brotli", "'z'"),
-    ("clap_builder", "'z'"),
-    ("parquet", "'s'"),
-    ("zstd-sys", "'s'"),
-    ("calamine", "'s'"),
-    ("arrow-array", "1"),
-    ("arrow-data", "1"),
+/// These would be most of a standalone program, and no query's loops run in them, so they are built for size, each in
+/// one unit. Arrow's kernels are never linked, so they are built for a short wait.
+pub const SMALL: [(&str, &str); 15] = [
+    ("arrow-array", "'z'"),
+    ("arrow-buffer", "'s'"),
+    ("arrow-data", "'z'"),
+    ("arrow-ipc", "'z'"),
+    ("arrow-schema", "'z'"),
     ("arrow-select", "0"),
+    ("brotli", "'z'"),
+    ("brotli-decompressor", "'z'"),
+    ("calamine", "'s'"),
+    ("clap_builder", "'z'"),
+    ("comfy-table", "'z'"),
+    ("parquet", "'s'"),
+    ("rqc-export", "'z'"),
+    ("rqc-standalone", "'s'"),
+    ("zstd-sys", "'s'"),
 ];
 
 /// The file that lists a part's libraries, each after its size, and then says `end`.

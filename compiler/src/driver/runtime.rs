@@ -132,8 +132,10 @@ fn build(toolchain: &Toolchain, scratch: &Scratch, part: Part) -> Result<Output>
         let target = scratch.path().join("target");
         command.arg("--target-dir").arg(&target).env("CARGO_BUILD_BUILD_DIR", &target);
         command.args(["--message-format=json-render-diagnostics", "--target", &toolchain.host]);
-        let small = SMALL.iter().filter(|_| part == Part::Standalone);
-        command.args(small.map(|(name, level)| format!("--config=profile.release.package.{name}.opt-level={level}")));
+        for (name, level) in SMALL.iter().filter(|_| part == Part::Standalone) {
+            let settings = [format!("opt-level={level}"), "codegen-units=1".into()];
+            command.args(settings.map(|setting| format!("--config=profile.release.package.{name}.{setting}")));
+        }
         command.args(PROFILE.map(|setting| format!("--config=profile.release.{setting}")));
         command
             .args(matches!(part, Part::Regex | Part::Common).then_some("--features=regex"))

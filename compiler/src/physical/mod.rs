@@ -137,7 +137,7 @@ pub enum Decoding {
     /// The tests of a block are made for all its rows at once: whether a column is in a set, and whether the part owns
     /// a column's code.
     Blocks {
-        set: Option<Set>,
+        set: Option<Box<Set>>,
         owned: Option<Column>,
     },
 }
@@ -178,7 +178,7 @@ pub enum JoinMethod {
     Set(Set),
     /// Looks up an array of groups, or the one group. `then` are the filters and maps on top of it.
     Groups {
-        aggregation: Aggregation,
+        aggregation: Box<Aggregation>,
         keys: Vec<Key>,
         then: Vec<Operator>,
     },
@@ -337,9 +337,9 @@ pub struct Shared {
 }
 
 pub enum Kept {
-    List(Pipeline),
+    List(Box<Pipeline>),
     /// It is read where it was made.
-    Groups(Aggregation),
+    Groups(Box<Aggregation>),
 }
 
 pub struct Recursion {

@@ -59,9 +59,12 @@ impl Scan {
         let parts = Parts::making(defined(&self.table.columns).into_iter().chain(self.row_number).collect());
         let parts = parts.using(of_keys(&self.keys)).using(columns(&self.conditions));
         match &self.decoding {
-            Decoding::Blocks { set, owned } => {
-                set.iter().map(Set::parts).fold(parts, Parts::and).using(owned.iter().copied().collect())
-            }
+            Decoding::Blocks { set, owned } => set
+                .as_deref()
+                .into_iter()
+                .map(Set::parts)
+                .fold(parts, Parts::and)
+                .using(owned.iter().copied().collect()),
             Decoding::Direct { .. } | Decoding::Rows { .. } => parts,
         }
     }

@@ -5,53 +5,24 @@ mod difference;
 mod junit;
 mod report;
 mod sandbox;
+mod suite;
 mod verdict;
 
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use clap::Args;
 use rqc_export::OutputOptions;
-use rqc_export::parsers::threads;
 
 use crate::console::Console;
 use crate::driver::Cache;
 use crate::error::{Error, Result};
 use crate::session::Settings;
-use difference::Tolerance;
 use report::Report;
 use sandbox::Sandboxes;
+pub use suite::Suite;
 use verdict::Verdict;
-
-#[derive(Args)]
-pub struct Suite {
-    /// Query files, or folders to search for them
-    #[arg(required = true, value_name = "PATH")]
-    paths: Vec<PathBuf>,
-    /// Write what each query gives to its expected file, where that is absent or differs
-    #[arg(long)]
-    bless: bool,
-    /// How far two fractional numbers may differ, relatively or absolutely [default: 1e-9, relatively]
-    #[arg(long, value_name = "T")]
-    tolerance: Option<Tolerance>,
-    /// Write a report in JUnit's XML
-    #[arg(long, value_name = "FILE")]
-    junit: Option<PathBuf>,
-    /// The number of cases that run at once [default: one per core]
-    #[arg(short, long, value_name = "N", value_parser = threads())]
-    jobs: Option<usize>,
-    /// Fail a case whose queries run for longer than this. Compiling and importing do not count
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
-}
-
-fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.filter(|time| !time.is_zero()).ok_or("it takes a number of seconds above 0, such as 30 or 0.5")
-}
 
 /// A case that has run.
 struct Finished<'a> {
