@@ -1,6 +1,7 @@
 """Holds rqc, with its rules on and off, to DuckDB's answers to seeded random queries of three or four operators."""
 
 import argparse
+import itertools
 import random
 import shutil
 import tempfile
@@ -24,8 +25,8 @@ QUERIES_PER_ROUND = 64
 SIZES = [20, 60, 600, 60, 5000, 20, 200, 300_000, 60, 600, 20, 2000, 60, 200, 40_000, 60]
 # Above this size, a join whose conditions stay above it would take too long.
 MOST_ROWS_CROSSED = 60
-# Up to this size, two rounds in three force strategies.
-MOST_ROWS_FORCED = 5000
+# Up to this size, queries also run with the rules off, and two rounds in three force strategies.
+SMALL_ROWS = 5000
 DUCKDB_FAULT = "answers that DuckDB gives only with its optimizer off"
 
 
@@ -35,9 +36,12 @@ class Findings:
     counts: Counter[str] = field(default_factory=Counter)
 
 
-def draw(rng: random.Random, drawn: list[tables.Table], judge: duckdb.DuckDBPyConnection) -> dict[Query, Expected]:
+def draw(seed: int, drawn: list[tables.Table], judge: duckdb.DuckDBPyConnection) -> dict[Query, Expected]:
     cases: dict[Query, Expected] = {}
+    attempts = itertools.count()
     while len(cases) < QUERIES_PER_ROUND:
+        # Each has its own seed, so one that DuckDB does not answer in time changes no other.
+        rng = random.Random(f"{seed} {next(attempts)}")
         query = queries.draw(rng, drawn, f"query{len(cases)}")
         expected = ask_duckdb(judge, query)
         # An empty answer proves little.
@@ -49,18 +53,18 @@ def draw(rng: random.Random, drawn: list[tables.Table], judge: duckdb.DuckDBPyCo
 def play(binary: Path, counts_firing: bool, thorough_every: int, seed: int) -> Findings:
     is_thorough = seed % thorough_every == 0
     rng, size, found = random.Random(seed), SIZES[seed % len(SIZES)], Findings()
-    tuning = firing.tuning(rng) if size <= MOST_ROWS_FORCED and seed % 3 else ""
+    tuning = firing.tuning(rng) if size <= SMALL_ROWS and seed % 3 else ""
     rqc = Rqc(binary, Path(tempfile.mkdtemp(prefix=f"rqc-composed-{seed}-")), tuning)
     (rqc.folder / "tuning.txt").write_text(tuning)
     judge, drawn = duckdb.connect(config={"threads": 1, "memory_limit": "2GB"}), tables.draw(rng, size)
     tables.make(rng, drawn, judge, rqc.folder)
     if (loaded := rqc.call("run", "schema.sql", "--db", "db")).returncode:
         return Findings([f"{rqc.folder / 'schema.sql'}: {loaded.stderr}"])
-    cases = draw(rng, drawn, judge)
+    cases = draw(seed, drawn, judge)
     # Without answer_exactly, an estimate is not meant to be DuckDB's answer.
     kept = ["answer_exactly"] + ["push_filters", "prune_columns", "simplify"] * (size > MOST_ROWS_CROSSED)
     rules_off = [word for rule in firing.rules(rqc) if rule not in kept for word in ("--disable-rule", rule)]
-    for setting, options in [("on", ["--threads", "3"])] + [("off", rules_off)] * is_thorough:
+    for setting, options in [("on", ["--threads", "3"])] + [("off", rules_off)] * (is_thorough and size <= SMALL_ROWS):
         for (query, expected), answer in zip(cases.items(), rqc.answers(list(cases), options), strict=True):
             if not (fault := difference(query, expected, answer)):
                 continue

@@ -41,6 +41,18 @@ def chain(build: Builder) -> Relation:
     return build.select(keys + totals, rest, keys[0].distinct if keys else 1, keys)
 
 
+def three_hops(build: Builder) -> Relation:
+    """Counts of paths, which are pushed from one step to the next or pulled."""
+    a, b, c = (build.table("fact") for _ in range(3))
+    if not 6 <= degree(a) <= 30:
+        raise TooLarge
+    ends = [build.values(a).test(0), f"{a.named('j').text} = {b.named('j').text}"]
+    where = " AND ".join([*ends, f"{b.named('k').text} = {c.named('k').text}"])
+    items = [c.named("j"), Value("count(*)", Kind.INTEGER)]
+    rest = f"FROM {a.text}, {b.text}, {c.text} WHERE {where} GROUP BY {items[0].text}"
+    return build.select(items, rest, items[0].distinct, items[:1])
+
+
 def triangle(build: Builder) -> Relation:
     a, b, c = (build.table(*EDGES) for _ in range(3))
     if a.rows * degree(a) > 40 * build.most_rows:
@@ -124,6 +136,13 @@ def counted_as_of(build: Builder) -> Relation:
     return counted_join(build, as_of(build, build.table(*EDGES), build.table("log", "dim")), build.table(*EDGES))
 
 
+def by_text(build: Builder) -> Relation:
+    """A semijoin on texts whose dictionaries differ."""
+    outer, inner = build.table("log", "fact", wanted="s"), build.table("bag", "pile", wanted="s")
+    test = f"{outer.named('s').text} IN (SELECT {inner.named('s').text} FROM {inner.text})"
+    return build.select(build.carried(outer), f"FROM {outer.text} WHERE {test}", outer.rows, outer.key)
+
+
 def sorted_groups(build: Builder) -> Relation:
     table = build.table("log")
     items = [table.named("k"), build.values(table).aggregate(may_be_distinct=False)]
@@ -158,6 +177,6 @@ def trends(build: Builder) -> Relation:
 
 SHAPES = (
     [chain] * 5
-    + [triangle, packed_sum, trends, running, counted_as_of] * 2
-    + [self_join, assuming, online, pattern, sorted_groups]
+    + [triangle, three_hops, packed_sum, trends, running, counted_as_of] * 2
+    + [self_join, by_text, assuming, online, pattern, sorted_groups]
 )

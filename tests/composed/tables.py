@@ -56,7 +56,7 @@ def draw(rng: random.Random, size: int) -> list[Table]:
         few = kind.get("is_packed", False)
         distinct = {name: rng.choice([2, 3] if few else [1, 5, 20, 60]) for name in TYPES}
         distinct |= {"id": max(rows, 1), "k": 6 if few else keys, "j": 4 if few else keys, "g": 4, "b": 2}
-        return Table(name, rows, distinct | {"s": len(WORDS), "w": 10}, **kind)
+        return Table(name, rows, distinct | {"s": len(WORDS) - 3 * (name in ("bag", "pile")), "w": 10}, **kind)
 
     return [
         table("dim", keys, is_sorted=True, is_keyed=True),

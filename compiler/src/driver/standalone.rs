@@ -77,9 +77,12 @@ impl Driver<'_> {
                 .map(Into::into),
         );
         flags.extend(objects.link_arguments());
-        let made = self.console.timed("compile", || {
-            rustc::compile(self.cache, &scratch, &toolchain, &runtime, &source(package)?, Product::Program, &flags)
-        })?;
+        let source = source(package)?;
+        let compile =
+            |flags: &[_]| rustc::compile(self.cache, &scratch, &toolchain, &runtime, &source, Product::Program, flags);
+        // Folding identical code makes the program 3% smaller, but GNU's linker cannot.
+        let folding = [&flags[..], &["-Clink-arg=-Wl,--icf=all".into()]].concat();
+        let made = self.console.timed("compile", || compile(&folding).or_else(|_| compile(&flags)))?;
         let mut partial = Disk::REAL.begin(path, 0o777).map_err(failed)?;
         File::open(made).and_then(|mut made| io::copy(&mut made, &mut partial)).map_err(failed)?;
         partial.commit().map_err(failed)
